@@ -1,0 +1,44 @@
+"""The q-state Potts model, computed exactly on lattice strips.
+
+>>> import pottstm as pt
+>>> pt.chromatic_polynomial(pt.Strip("square", 3, 3), q=3)
+12
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from pottstm.errors import ComputationError, FileError, InputError, PottsError, TooLargeError
+
+__version__ = "0.1.0"
+
+# Names load on first use, so that a command pays only for the libraries that it needs.
+_HOMES = {
+    "Lattice": "geometry.lattice",
+    "Strip": "geometry.strip",
+    "Polynomial": "algebra.polynomial",
+    "partition_function": "exact.polynomials",
+    "tutte_polynomial": "exact.polynomials",
+    "chromatic_polynomial": "exact.polynomials",
+    "flow_polynomial": "exact.polynomials",
+}
+
+if TYPE_CHECKING:
+    from pottstm.algebra.polynomial import Polynomial as Polynomial
+    from pottstm.exact.polynomials import chromatic_polynomial as chromatic_polynomial
+    from pottstm.exact.polynomials import flow_polynomial as flow_polynomial
+    from pottstm.exact.polynomials import partition_function as partition_function
+    from pottstm.exact.polynomials import tutte_polynomial as tutte_polynomial
+    from pottstm.geometry.lattice import Lattice as Lattice
+    from pottstm.geometry.strip import Strip as Strip
+else:
+    __all__ = ["ComputationError", "FileError", "InputError", "PottsError", "TooLargeError"]
+    __all__ += _HOMES
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'pottstm' has no attribute {name!r}")
+        return getattr(import_module(f"pottstm.{_HOMES[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return sorted(__all__)

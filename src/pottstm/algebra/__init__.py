@@ -1,0 +1,1 @@
+"""States, join and detach, weights, counts and the polynomial type."""

@@ -1,0 +1,1 @@
+"""Spectra, thermodynamics, zeros and loci."""

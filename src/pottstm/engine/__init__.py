@@ -1,0 +1,1 @@
+"""Plans, modular evaluation, reconstruction, jobs and checkpoints."""

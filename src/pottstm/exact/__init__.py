@@ -1,0 +1,1 @@
+"""Exact polynomials, matrices and closed forms."""

@@ -1,0 +1,1 @@
+"""Lattices as data, strips, explicit graphs, and the steps that sweep them."""
