@@ -1,0 +1,106 @@
+"""Sums of monomials as text, in the notation of one or another system."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from pottstm.algebra.numbers import Exact, number_text
+
+Term = tuple[tuple[int, ...], Exact]
+
+_LONG_NUMBER = re.compile(r"[0-9]{100,}")
+
+
+@dataclass(frozen=True)
+class Notation:
+    """How one system spells products, powers, fractions and long sums.
+
+    >>> from fractions import Fraction
+    >>> terms = [((2, 0), 1), ((1, 1), Fraction(-3, 2))]
+    >>> print(PLAIN.expression(("q", "v"), terms))
+    q^2 - 3/2*q*v
+    >>> print(LATEX.expression(("q", "v"), terms))
+    q^{2} - \\frac{3}{2} q v
+    """
+
+    times: str = "*"
+    power: str = "{}^{}"
+    ratio: str = "{}/{}"
+    line_width: int | None = None  # lines end after an operator, so that parsers read on
+    longest_sum: int | None = None  # longer sums are nested, for parsers that recurse on each +
+
+    def number(self, number: Exact) -> str:
+        """Write an integer or a fraction."""
+        if number.denominator == 1:
+            return number_text(number)
+        top, bottom = number_text(abs(number.numerator)), number_text(number.denominator)
+        return ("-" if number < 0 else "") + self.ratio.format(top, bottom)
+
+    def expression(self, variables: Sequence[str], terms: Iterable[Term]) -> str:
+        """Write the sum of the terms, in the order given."""
+        summands = self.summands(variables, terms)
+        size = self.longest_sum
+        while size and len(summands) > size:
+            starts = range(0, len(summands), size)
+            summands = [f"({self.sum(summands[start : start + size])})" for start in starts]
+        return self.sum(summands)
+
+    def summands(self, variables: Sequence[str], terms: Iterable[Term]) -> list[str]:
+        """Write each term by itself, with a sign only if it is negative."""
+        powers = [_Powers(self, name) for name in variables]
+        texts = []
+        for exponents, coefficient in terms:
+            monomial = "".join(map(_Powers.__getitem__, powers, exponents))
+            if monomial and coefficient in (1, -1):
+                texts.append(("-" if coefficient < 0 else "") + monomial[len(self.times) :])
+            else:
+                texts.append(self.number(coefficient) + monomial)
+        return texts
+
+    def sum(self, summands: Iterable[str]) -> str:
+        """Join summands with plus and minus signs."""
+        pieces: list[str] = []
+        column = 0
+        for text in summands:
+            if pieces:
+                sign, text = (" -", text[1:]) if text[0] == "-" else (" +", text)
+                if self.line_width and column + len(text) + 5 > self.line_width:
+                    pieces.append(sign + "\n  ")
+                    column = 2
+                else:
+                    pieces.append(sign + " ")
+                    column += 3
+            pieces.append(text)
+            column += len(text)
+        return "".join(pieces) or "0"
+
+
+class _Powers(dict[int, str]):
+    """The powers of one variable, each formatted once and led by the product sign."""
+
+    def __init__(self, notation: Notation, name: str) -> None:
+        super().__init__({0: "", 1: notation.times + name})
+        self._pattern = notation.times + notation.power
+        self._name = name
+
+    def __missing__(self, exponent: int) -> str:
+        self[exponent] = text = self._pattern.format(self._name, exponent)
+        return text
+
+
+PLAIN = Notation()
+LATEX = Notation(times=" ", power="{}^{{{}}}", ratio=r"\frac{{{}}}{{{}}}", line_width=100)
+
+
+def abridged(notation: Notation, variables: Sequence[str], terms: Sequence[Term], dots: str) -> str:
+    """Write a sum for display: whole if short, otherwise its two ends around ``dots``.
+
+    >>> abridged(PLAIN, ["q"], [((n,), 1) for n in range(99, -1, -1)], "...")
+    'q^99 + q^98 + q^97 + ... + q^2 + q + 1'
+    """
+    if len(terms) <= 60:
+        summands = notation.summands(variables, terms)
+    else:
+        first, last = (notation.summands(variables, end) for end in (terms[:3], terms[-3:]))
+        summands = [*first, dots, *last]
+    return _LONG_NUMBER.sub(lambda run: run[0][:20] + dots + run[0][-20:], notation.sum(summands))

@@ -1,0 +1,163 @@
+"""Exact numbers of any size, read from users and written as text.
+
+Python's own conversions are quadratic and refuse long integers (past 640 digits at the strictest
+setting of ``sys.set_int_max_str_digits``), so long ones go through FLINT.
+"""
+
+import operator
+import re
+from decimal import Decimal
+from fractions import Fraction
+from numbers import Rational, Real
+from typing import Any
+
+from pottstm.errors import InputError
+
+Exact = int | Fraction
+
+MAX_EXPONENT = 100_000
+MAX_DIGITS = 1_000_000
+_SHORT_DIGITS = 600
+_SHORT_BITS = 1990
+
+_MINUS_SIGNS = str.maketrans("−–", "--")
+_INTEGER = re.compile(r"[+-]?[0-9]+")
+_RATIO = re.compile(r"([+-]?[0-9]+) */ *([+-]?[0-9]+)")
+_DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eE]([+-]?[0-9]+))?")
+_EXAMPLES = "such as 3, -1/2 or 0.25"
+
+
+def exact_number(value: object, name: str) -> Fraction:
+    """Read a rational number. A float means its shortest decimal, so 0.1 is 1/10.
+
+    ``name`` is what an error message calls the value.
+
+    >>> exact_number("-1/2", "v"), exact_number(0.1, "v"), exact_number("1e-3", "v")
+    (Fraction(-1, 2), Fraction(1, 10), Fraction(1, 1000))
+    """
+    if isinstance(value, str):
+        return _read_text(value, name)
+    if isinstance(value, Fraction):
+        return value
+    number: Any = value
+    if not isinstance(value, bool):
+        if isinstance(value, Rational) or type(value).__name__ in ("fmpz", "fmpq"):
+            return Fraction(operator.index(number.numerator), operator.index(number.denominator))
+        if isinstance(value, Real | Decimal):
+            return _read_text(str(value), name)
+    raise InputError(f"{name} must be a rational number {_EXAMPLES}, not {quoted(value)}")
+
+
+def _read_text(text: str, name: str) -> Fraction:
+    plain = text.strip().translate(_MINUS_SIGNS)
+    if ratio := _RATIO.fullmatch(plain):
+        numerator, denominator = map(read_integer, ratio.groups())
+        if denominator == 0:
+            raise InputError(f"{name} = {quoted(text)} divides by zero; give a number {_EXAMPLES}")
+        return Fraction(numerator, denominator)
+    if decimal := _DECIMAL.fullmatch(plain):
+        sign, whole, places, power = decimal.groups("")
+        exponent = read_integer(power or "0")
+        if abs(exponent) > MAX_EXPONENT:
+            raise InputError(
+                f"{name} = {quoted(text)} is too long to hold exactly; "
+                f"keep the exponent between -{MAX_EXPONENT} and {MAX_EXPONENT}"
+            )
+        return read_integer(sign + whole + places) * Fraction(10) ** (exponent - len(places))
+    hint = "; write decimals with a point, and no separators" if "," in plain else ""
+    raise InputError(f"{name} must be a rational number {_EXAMPLES}, not {quoted(text)}{hint}")
+
+
+def quoted(value: object) -> str:
+    """Show a user's value in a message: on one line, and cut if long.
+
+    >>> print(quoted("4.5"))
+    '4.5'
+    """
+    text = number_text(value) if type(value) is int else " ".join(repr(value).split())
+    return text if len(text) <= 40 else text[:37] + "..."
+
+
+def narrowed(number: Exact) -> Exact:
+    """Give a whole number the type int.
+
+    >>> narrowed(Fraction(6, 2)), narrowed(Fraction(1, 2))
+    (3, Fraction(1, 2))
+    """
+    return number.numerator if number.denominator == 1 else number
+
+
+def read_integer(text: str) -> int:
+    """Read a decimal integer of any length.
+
+    >>> read_integer("1" + "0" * 5000) == 10**5000
+    True
+    """
+    if not _INTEGER.fullmatch(text):
+        raise InputError(f"expected an integer, not {quoted(text)}")
+    if len(text) <= _SHORT_DIGITS:
+        return int(text)
+    from flint import fmpz
+
+    return int(fmpz(text.removeprefix("+")))
+
+
+def number_text(number: Exact) -> str:
+    """Write an integer or a fraction in full, however long it is.
+
+    >>> number_text(Fraction(-3, 2)), len(number_text(10**5000))
+    ('-3/2', 5001)
+    """
+    if not isinstance(number, int):
+        top = number_text(int(number.numerator))
+        return top if number.denominator == 1 else f"{top}/{number_text(int(number.denominator))}"
+    if number.bit_length() <= _SHORT_BITS:
+        return str(number)
+    from flint import fmpz
+
+    return str(fmpz(number))
+
+
+def check_digits(digits: int) -> None:
+    """Refuse a count of significant digits that `decimal_text` cannot give."""
+    if isinstance(digits, bool) or not isinstance(digits, int) or not 1 <= digits <= MAX_DIGITS:
+        raise InputError(
+            f"digits must be a whole number from 1 to {MAX_DIGITS}, not {quoted(digits)}"
+        )
+
+
+def decimal_text(number: Exact, digits: int) -> str:
+    """Round to ``digits`` significant digits, correctly, with ties going to the even digit.
+
+    >>> decimal_text(Fraction(2, 3), 4), decimal_text(-12345 * 10**400, 4), decimal_text(12, 4)
+    ('0.6667', '-1.234e+404', '12.00')
+    """
+    check_digits(digits)
+    if number == 0:
+        return "0"
+    mantissa, exponent = _rounded(abs(number), digits)
+    if -4 <= exponent < 0:
+        whole, places, power = "0", "0" * (-exponent - 1) + mantissa, ""
+    elif 0 <= exponent < digits:
+        whole, places, power = mantissa[: exponent + 1], mantissa[exponent + 1 :], ""
+    else:
+        whole, places, power = mantissa[0], mantissa[1:], f"e{exponent:+d}"
+    return ("-" if number < 0 else "") + whole + ("." if places else "") + places + power
+
+
+def _rounded(number: Exact, digits: int) -> tuple[str, int]:
+    """The leading digits of a positive number, and the power of ten of the first of them."""
+    from flint import fmpq, fmpz
+
+    value = fmpq(number.numerator, number.denominator)
+    bits = number.numerator.bit_length() - number.denominator.bit_length()
+    exponent = int(bits * 0.30102999566398) + 2  # log10(2); never below the true exponent
+    scaled = value * fmpq(10) ** (digits - 1 - exponent)
+    smallest = fmpz(10) ** (digits - 1)
+    while scaled < smallest:
+        scaled, exponent = scaled * 10, exponent - 1
+    mantissa, rest = divmod(scaled.p, scaled.q)
+    if 2 * rest > scaled.q or (2 * rest == scaled.q and mantissa % 2 == 1):
+        mantissa += 1
+    text = str(mantissa)
+    return text[:digits], exponent + len(text) - digits

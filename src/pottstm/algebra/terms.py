@@ -1,0 +1,99 @@
+"""The dictionary of terms inside a polynomial: its checks, and its passage to and from FLINT."""
+
+import operator
+import re
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from itertools import chain
+from typing import Any
+
+from pottstm.algebra.numbers import Exact, exact_number, narrowed, quoted
+from pottstm.errors import InputError
+
+Terms = dict[tuple[int, ...], Exact]
+
+_NAME = re.compile(r"[A-Za-z][A-Za-z0-9]*")  # what every output format reads as one symbol
+
+
+def checked_variables(variables: Iterable[str]) -> tuple[str, ...]:
+    """Refuse names that repeat, or that another system would read as something else."""
+    names = (variables,) if isinstance(variables, str) else tuple(variables)
+    for name in names:
+        if not isinstance(name, str) or not _NAME.fullmatch(name):
+            raise InputError(
+                f"a variable is named by letters and digits, such as 'q', not {quoted(name)}"
+            )
+    if len(set(names)) < len(names):
+        raise InputError(f"the variables must differ, but they are {', '.join(names)}")
+    return names
+
+
+def checked_terms(terms: Mapping[tuple[int, ...], Exact], count: int) -> Terms:
+    """Copy terms in ``count`` variables, highest first, without zeros, as int or Fraction."""
+    # The types are gathered in bulk, so that the usual input costs no Python call for each term.
+    try:
+        if not set(map(type, chain.from_iterable(terms))) <= {int}:
+            terms = {tuple(map(operator.index, powers)): c for powers, c in terms.items()}
+        valid = set(map(len, terms)) <= {count} and min(chain.from_iterable(terms), default=0) >= 0
+    except TypeError:
+        valid = False
+    if not valid:
+        raise InputError(f"each term needs a tuple of {count} whole exponents, none negative")
+    if not set(map(type, terms.values())) <= {int}:
+        terms = {e: narrowed(exact_number(c, "a coefficient")) for e, c in terms.items()}
+    return {powers: c for powers in sorted(terms, reverse=True) if (c := terms[powers])}
+
+
+def dense(terms: Iterable[tuple[int, Any]]) -> list[Any]:
+    """List coefficients by exponent, from 0 up to the degree."""
+    by_exponent = dict(terms)
+    return [by_exponent.get(power, 0) for power in range(max(by_exponent, default=-1) + 1)]
+
+
+def renamed(terms: Terms, old: tuple[str, ...], new: tuple[str, ...]) -> Terms:
+    """Rewrite exponents for another list of variables, which has all those that occur."""
+    if old == new:
+        return terms
+    places = [old.index(name) if name in old else None for name in new]
+    return {tuple(0 if i is None else e[i] for i in places): c for e, c in terms.items()}
+
+
+def flint_polynomial(terms: Terms, variables: tuple[str, ...], rational: bool) -> Any:
+    """Make an ``fmpz_mpoly``, or an ``fmpq_mpoly`` if ``rational``."""
+    from flint import fmpq, fmpq_mpoly_ctx, fmpz_mpoly_ctx
+
+    if not rational:
+        whole: Any = terms
+        return fmpz_mpoly_ctx.get(variables, "lex").from_dict(whole)
+    return fmpq_mpoly_ctx.get(variables, "lex").from_dict(
+        {powers: fmpq(c.numerator, c.denominator) for powers, c in terms.items()}
+    )
+
+
+def flint_terms(polynomial: Any) -> Terms:
+    """Read the terms of a FLINT polynomial over the integers or the rationals."""
+    if hasattr(polynomial, "monoms"):
+        exponents = [tuple(map(int, powers)) for powers in polynomial.monoms()]
+    else:
+        exponents = [(power,) for power in range(polynomial.length())]
+    return {
+        powers: int(c.numerator)
+        if c.denominator == 1
+        else Fraction(int(c.numerator), int(c.denominator))
+        for powers, c in zip(exponents, polynomial.coeffs(), strict=True)
+    }
+
+
+def with_value(terms: Terms, place: int, value: Fraction) -> Terms:
+    """Fix the variable at ``place``, which leaves the exponents."""
+    from flint import fmpq, fmpq_poly
+
+    rows: dict[tuple[int, ...], list[tuple[int, Any]]] = {}
+    for powers, c in terms.items():
+        entry = powers[place], c if isinstance(c, int) else fmpq(c.numerator, c.denominator)
+        rows.setdefault(powers[:place] + powers[place + 1 :], []).append(entry)
+    point = fmpq(value.numerator, value.denominator)
+    return {
+        powers: narrowed(exact_number(fmpq_poly(dense(row))(point), "the value"))
+        for powers, row in rows.items()
+    }
