@@ -1,0 +1,59 @@
+"""The method, the kernel and the number of threads never change an answer."""
+
+from fractions import Fraction
+
+import pytest
+
+import oracles
+import pottstm as pt
+from oracles import Shape
+
+SMALL = [
+    Shape("square", 2, 4, "torus", 1),
+    Shape("square", 3, 3, "klein"),
+    Shape("triangular", 2, 3, "mobius"),
+    Shape("honeycomb", 2, 4, "cyclic"),
+    Shape("triangular", 3, 2, "cylinder"),
+]
+
+
+@pytest.mark.parametrize("shape", SMALL, ids=str)
+def test_every_kernel_matches_the_sum_over_edge_subsets(kernel, shape):
+    strip, graph = pt.Strip(*shape), shape.graph()
+    assert pt.partition_function(strip).terms() == oracles.partition_terms(graph)
+    assert pt.chromatic_polynomial(strip).terms() == oracles.chromatic_terms(graph)
+    assert pt.tutte_polynomial(graph.to_networkx()).terms() == oracles.tutte_terms(graph)
+
+
+@pytest.mark.parametrize("method", ["sweep", "blocks"])
+@pytest.mark.parametrize("shape", oracles.shapes([4], [12], boundaries=["torus", "klein"]), ids=str)
+def test_every_kernel_and_method_matches_the_spins(kernel, method, shape):
+    v = 2**40 + 6  # large enough to need many primes, and residues of full size
+    value = pt.partition_function(pt.Strip(*shape), q=3, v=v, method=method)
+    assert value % oracles.SPIN_MODULUS == oracles.spin_sum(shape, 3, v)
+
+
+CLOSED = oracles.shapes(
+    range(1, 5), [6], boundaries=["torus", "klein", "cyclic", "mobius"], shifts=(0, 1)
+)
+
+
+@pytest.mark.parametrize("shape", CLOSED, ids=str)
+def test_both_methods_agree(shape):
+    strip = pt.Strip(*shape)
+    for function, fixed in [
+        (pt.partition_function, {}),
+        (pt.tutte_polynomial, {"x": 1}),
+        (pt.tutte_polynomial, {"y": Fraction(-2, 3)}),
+        (pt.chromatic_polynomial, {}),
+        (pt.flow_polynomial, {}),
+    ]:
+        by_sweep = function(strip, method="sweep", **fixed)
+        assert function(strip, method="blocks", **fixed).terms() == by_sweep.terms()
+
+
+@pytest.mark.parametrize("threads", [2, 3, 7])
+def test_threads_agree(threads):
+    strip = pt.Strip("triangular", 4, 5, "klein")
+    alone = pt.partition_function(strip, threads=1)
+    assert pt.partition_function(strip, threads=threads).terms() == alone.terms()
