@@ -1,0 +1,46 @@
+"""Merging parallel and series edges into single edges that carry a weight."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+from pottstm.geometry.graph import Graph
+from pottstm.geometry.steps import PLAIN, TIE, Edge
+
+
+class Merge(NamedTuple):
+    """The weight of two edges taken as one. Merge i defines weight number `TIE + 1 + i`."""
+
+    in_series: bool
+    first: int
+    second: int
+
+
+def merged(block: Graph) -> tuple[list[int], list[Edge], tuple[Merge, ...]]:
+    """The vertices, edges and new weights that remain of a block. At least one edge does."""
+    numbers: dict[Merge, int] = {}
+    adjacent: dict[int, dict[int, int]] = defaultdict(dict)
+
+    def merge(in_series: bool, first: int, second: int) -> int:
+        key = Merge(in_series, min(first, second), max(first, second))
+        return numbers.setdefault(key, TIE + 1 + len(numbers))
+
+    def connect(a: int, b: int, weight: int) -> None:
+        if b in adjacent[a]:
+            weight = merge(False, adjacent[a][b], weight)
+        adjacent[a][b] = adjacent[b][a] = weight
+
+    for a, b in block.edges:
+        connect(a, b, PLAIN)
+    # Each round halves a chain, so that a long one needs few distinct weights.
+    candidates = set(adjacent)
+    while candidates:
+        touched: set[int] = set()
+        for vertex in sorted(candidates):
+            if vertex not in touched and len(adjacent[vertex]) == 2:
+                (a, first), (b, second) = adjacent.pop(vertex).items()
+                del adjacent[a][vertex], adjacent[b][vertex]
+                connect(a, b, merge(True, first, second))
+                touched |= {a, b}
+        candidates = touched
+    edges = [Edge(a, b, weight) for a in adjacent for b, weight in adjacent[a].items() if a < b]
+    return sorted(adjacent), edges, tuple(numbers)

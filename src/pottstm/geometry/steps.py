@@ -1,0 +1,116 @@
+"""Steps: a graph as a list of operations on a row of slots, each of which holds one vertex.
+
+Vertices are finished one at a time, and a bond waits until one of its ends is finished. That
+keeps the fewest states alive, above all at v = −1. An empty slot counts as a lone vertex.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from enum import IntEnum
+from itertools import count
+from typing import NamedTuple
+
+#: Weights of edges: an ordinary one, and one that identifies its ends. See `reduction` for more.
+PLAIN, TIE = 0, 1
+
+
+class Edge(NamedTuple):
+    start: int
+    end: int
+    weight: int = PLAIN
+
+
+class Kind(IntEnum):
+    BOND = 0  # 1 + vJ on `slot` and `other`
+    ADVANCE = 1  # v + D: the vertex is finished, and a new neighbour takes its slot
+    DETACH = 2  # D: the vertex is finished
+    MOVE = 3  # the vertex goes to the empty slot `other`
+
+
+class Step(NamedTuple):
+    kind: Kind
+    slot: int
+    other: int
+    weight: int = PLAIN
+
+
+def schedule(
+    edges: Sequence[Edge], order: Sequence[int], entry: Sequence[int], exits: Sequence[int]
+) -> tuple[Step, ...]:
+    """The steps that finish the vertices of `order`, from `entry` to `exits` in the first slots."""
+    slot_of = {vertex: slot for slot, vertex in enumerate(entry)}
+    home = {vertex: slot for slot, vertex in enumerate(exits)}
+    turn = {vertex: index for index, vertex in enumerate([*order, *exits])}
+    waiting = defaultdict(list)
+    for start, end, weight in edges:
+        first, second = sorted((start, end), key=turn.__getitem__)
+        waiting[first].append((second, weight))
+
+    def empty_slot() -> int:
+        return next(slot for slot in count() if slot not in slot_of.values())
+
+    def place(vertex: int) -> int:
+        if vertex not in slot_of:
+            at_home = vertex in home and home[vertex] not in slot_of.values()
+            slot_of[vertex] = home[vertex] if at_home else empty_slot()
+        return slot_of[vertex]
+
+    steps = []
+    for vertex in order:
+        slot, bonds = place(vertex), waiting.pop(vertex, [])
+        new = [bond for bond in bonds if bond[0] not in slot_of]
+        heir = next((bond for bond in new if home.get(bond[0]) == slot), new[0] if new else None)
+        to_heir = [bond for bond in bonds if heir and bond[0] == heir[0]]
+        if len(to_heir) > 1:  # both ends of a double bond must be present at once
+            heir = None
+        steps += [Step(Kind.BOND, slot, place(b[0]), b[1]) for b in bonds if b is not heir]
+        del slot_of[vertex]
+        if heir:
+            slot_of[heir[0]] = slot
+            steps.append(Step(Kind.ADVANCE, slot, slot, heir[1]))
+        else:
+            steps.append(Step(Kind.DETACH, slot, slot))
+
+    while astray := [vertex for vertex in exits if place(vertex) != home[vertex]]:
+        ready = [vertex for vertex in astray if home[vertex] not in slot_of.values()]
+        vertex, target = (ready[0], home[ready[0]]) if ready else (astray[0], empty_slot())
+        steps.append(Step(Kind.MOVE, slot_of[vertex], target))
+        slot_of[vertex] = target
+    return tuple(steps)
+
+
+def slots_needed(steps: Sequence[Step]) -> int:
+    return 1 + max((max(step.slot, step.other) for step in steps), default=-1)
+
+
+def occupied_slots(steps: Sequence[Step], frontier: int) -> list[int]:
+    """How many slots hold a vertex during each step."""
+    held, counts = set(range(frontier)), []
+    for kind, slot, other, _ in steps:
+        held |= {slot} if kind == Kind.MOVE else {slot, other}
+        counts.append(len(held))
+        if kind in (Kind.DETACH, Kind.MOVE):
+            held.remove(slot)
+        if kind == Kind.MOVE:
+            held.add(other)
+    return counts
+
+
+Pairs = frozenset[tuple[int, int]]
+
+
+def pending_bonds(steps: Sequence[Step], afterwards: Pairs = frozenset()) -> list[Pairs]:
+    """Before each step and after the last: the pairs of slots whose plain bond is still to come."""
+    stages = [afterwards]
+    for kind, slot, other, weight in reversed(steps):
+        pairs = stages[-1]
+        if kind == Kind.BOND and weight == PLAIN and slot != other:
+            pairs |= {(min(slot, other), max(slot, other))}
+        elif kind == Kind.MOVE:
+            swap = {slot: other, other: slot}
+            moved = (sorted(swap.get(s, s) for s in pair) for pair in pairs)
+            pairs = frozenset((a, b) for a, b in moved)
+        elif kind != Kind.BOND:
+            pairs = frozenset(pair for pair in pairs if slot not in pair)
+        stages.append(pairs)
+    return stages[::-1]

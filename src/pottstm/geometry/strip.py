@@ -1,0 +1,244 @@
+"""Strips: a lattice, a width, a length and a boundary."""
+
+from dataclasses import dataclass
+from math import ceil
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from pottstm.errors import InputError, TooLargeError
+from pottstm.geometry.arguments import one_of, whole_number
+from pottstm.geometry.graph import Graph
+from pottstm.geometry.lattice import (
+    Lattice,
+    Position,
+    is_shipped,
+    named_lattice,
+    transposed_lattice,
+)
+from pottstm.geometry.slab import SiteMap, Slab, slab_of
+
+if TYPE_CHECKING:
+    import networkx
+
+MOST_EXPLICIT_VERTICES = 2_000_000
+
+
+class Boundary(NamedTuple):
+    """How the sides and the ends of a strip are joined."""
+
+    periodic_across: bool
+    closed_along: bool
+    reflected: bool = False
+    transposed: str | None = None
+
+
+BOUNDARIES = {
+    "torus": Boundary(True, True, transposed="torus"),
+    "klein": Boundary(True, True, reflected=True),
+    "cyclic": Boundary(False, True, transposed="cylinder"),
+    "mobius": Boundary(False, True, reflected=True),
+    "cylinder": Boundary(True, False, transposed="cyclic"),
+    "free": Boundary(False, False, transposed="free"),
+}
+_ALIASES = {
+    "toroidal": "torus",
+    "klein-bottle": "klein",
+    "möbius": "mobius",
+    "moebius": "mobius",
+    "cylindrical": "cylinder",
+    "open": "free",
+}
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Strip:
+    """A strip of `width` sites across and `length` along. It computes nothing itself.
+
+    Without a length it stands for every length, or for the infinite strip. On the `torus`
+    column L is column 0 with y read as y + shift, and on the `klein` bottle as W−1−y + shift.
+    `cyclic` and `mobius` strips are closed likewise but have open sides, a `cylinder` has
+    periodic sides and open ends, and a `free` strip is open all round. Strips are multigraphs:
+    period 2 keeps its double bonds and period 1 its loops.
+
+    >>> import pottstm as pt
+    >>> strip = pt.Strip("hc", 4, 26, boundary="klein")
+    >>> print(strip)
+    honeycomb 4x26 klein
+    >>> strip.vertex_count, strip.edge_count
+    (104, 156)
+    """
+
+    lattice: Lattice
+    width: int
+    length: int | None
+    boundary: str
+    shift: int
+
+    def __init__(
+        self,
+        lattice: str | Lattice,
+        width: int,
+        length: int | None = None,
+        boundary: str = "torus",
+        shift: int = 0,
+    ) -> None:
+        fields = {
+            "lattice": lattice if isinstance(lattice, Lattice) else named_lattice(lattice),
+            "width": whole_number(width, "width", 1),
+            "length": None if length is None else whole_number(length, "length", 1),
+            "boundary": one_of(boundary, "boundary", BOUNDARIES, _ALIASES),
+            "shift": whole_number(shift, "shift"),
+        }
+        for name, value in fields.items():
+            object.__setattr__(self, name, value)
+        along, across = self.lattice.size
+        if self.periodic_across:
+            self._require_whole_cells("width", self.width, across)
+        if self.closed_along and self.length is not None:
+            self._require_whole_cells("length", self.length, along)
+        if self.shift and not (self.periodic_across and self.closed_along):
+            raise InputError(
+                f"a shift needs the boundary torus or klein, not {self.boundary}; leave it out"
+            )
+
+    def _require_whole_cells(self, name: str, size: int, cell: int) -> None:
+        if size % cell:
+            below = size - size % cell
+            need = f"an even {name}" if cell == 2 else f"a {name} divisible by {cell}"
+            nearest = f"{below} or {below + cell}" if below else str(cell)
+            raise InputError(
+                f"a {self.lattice.name} strip with boundary {self.boundary} needs {need}, "
+                f"not {size}: try {nearest}"
+            )
+
+    def __str__(self) -> str:
+        size = f"width {self.width}" if self.length is None else f"{self.width}x{self.length}"
+        shift = f", shift {self.shift}" if self.shift else ""
+        return f"{self.lattice.name} {size} {self.boundary}{shift}"
+
+    def __repr__(self) -> str:
+        lattice = self.lattice.name if is_shipped(self.lattice) else self.lattice
+        length = "" if self.length is None else f", {self.length}"
+        shift = f", shift={self.shift}" if self.shift else ""
+        return f"Strip({lattice!r}, {self.width}{length}, boundary={self.boundary!r}{shift})"
+
+    @property
+    def periodic_across(self) -> bool:
+        """Whether the two sides are joined: torus, klein and cylinder."""
+        return BOUNDARIES[self.boundary].periodic_across
+
+    @property
+    def closed_along(self) -> bool:
+        """Whether the two ends are joined: torus, klein, cyclic and mobius."""
+        return BOUNDARIES[self.boundary].closed_along
+
+    @property
+    def vertex_count(self) -> int:
+        """The number of sites."""
+        return sum(self._copies(site, site, (0, 0)) for site in range(len(self.lattice.sites)))
+
+    @property
+    def edge_count(self) -> int:
+        """The number of bonds, with loops and double bonds."""
+        return sum(self._copies(*bond) for bond in self.lattice.bonds)
+
+    def _copies(self, a: int, b: int, offset: tuple[int, int]) -> int:
+        """In how many cells the bond has both ends on the strip."""
+        copies = 1
+        axes = ((length_of(self), self.closed_along), (self.width, self.periodic_across))
+        for axis, (extent, wraps) in enumerate(axes):
+            start, end = (
+                ceil((extent - self.lattice.sites[site][axis]) / self.lattice.size[axis])
+                for site in (a, b)
+            )
+            step = offset[axis]
+            copies *= start if wraps else max(0, min(start, end - step) - max(0, -step))
+        return copies
+
+    def with_length(self, length: int | None) -> "Strip":
+        """The strip of the same family with this length, or the family itself for None."""
+        return Strip(self.lattice, self.width, length, self.boundary, self.shift)
+
+    def to_networkx(self) -> "networkx.MultiGraph[Any]":
+        """The strip as a multigraph whose nodes are the positions (x, y).
+
+        >>> import pottstm as pt
+        >>> pt.Strip("square", 2, 2).to_networkx().number_of_edges((0, 0), (0, 1))
+        2
+        """
+        import networkx
+
+        edges = graph_of(self).edges
+        nodes = [
+            tuple(int(c) if c.denominator == 1 else float(c) for c in position)
+            for position in positions_of(self)
+        ]
+        graph: networkx.MultiGraph[Any] = networkx.MultiGraph(name=str(self))
+        graph.add_nodes_from((node, {"pos": node}) for node in nodes)
+        graph.add_edges_from((nodes[a], nodes[b]) for a, b in edges)
+        return graph
+
+
+def length_of(strip: Strip) -> int:
+    """The length, for a purpose that needs one."""
+    if strip.length is None:
+        raise InputError(
+            f"this needs a strip with a length, such as {strip.width}x{2 * strip.lattice.size[0]}"
+        )
+    return strip.length
+
+
+def slab(strip: Strip) -> Slab:
+    """The piece that the strip repeats."""
+    return slab_of(strip.lattice, strip.width, strip.periodic_across)
+
+
+def seam(strip: Strip) -> SiteMap:
+    """The place in the first frontier of each site of the last."""
+    if BOUNDARIES[strip.boundary].reflected:
+        return SiteMap(-1, len(slab(strip).frontier) - 1 + strip.shift)
+    return SiteMap(1, strip.shift)
+
+
+def transposed(strip: Strip) -> Strip | None:
+    """The same graph as a strip that runs the other way, where there is one."""
+    boundary, lattice = BOUNDARIES[strip.boundary].transposed, transposed_lattice(strip.lattice)
+    if boundary is None or lattice is None or strip.shift:
+        return None
+    return Strip(lattice, length_of(strip), strip.width, boundary)
+
+
+def positions_of(strip: Strip) -> list[Position]:
+    """The position of each vertex of `graph_of(strip)`."""
+    length = length_of(strip)
+    starts = range(0, length, strip.lattice.size[0])
+    return [(x + x0, y) for x0 in starts for x, y in slab(strip).positions if x + x0 < length]
+
+
+def graph_of(strip: Strip) -> Graph:
+    """The explicit graph, with its vertices in order of (x, y)."""
+    count = strip.vertex_count
+    if max(count, strip.width) > MOST_EXPLICIT_VERTICES:
+        raise TooLargeError(
+            f"{strip} is too large to list as a graph: the limit is "
+            f"{MOST_EXPLICIT_VERTICES:,} vertices"
+        )
+    piece = slab(strip)
+    size, glued = len(piece.positions), seam(strip).images(len(piece.frontier))
+    edges = []
+    for first in range(0, count, size or 1):
+        edges += [(first + a, first + b) for a, b in piece.inner_bonds]
+        if strip.closed_along and first + size == count:
+            edges += [(first + a, piece.frontier[glued[k]]) for a, k in piece.onward_bonds]
+        else:
+            edges += [(first + a, first + size + piece.frontier[k]) for a, k in piece.onward_bonds]
+    return Graph(count, tuple(edge for edge in edges if max(edge) < count))
+
+
+def is_connected(strip: Strip) -> bool:
+    """Whether the strip is connected, at a cost that does not grow with an ordinary length."""
+    piece, along, length = slab(strip), strip.lattice.size[0], length_of(strip)
+    size = len(piece.positions)
+    onward = tuple((a, size + k) for a, k in piece.onward_bonds)
+    if Graph(size + len(piece.frontier), piece.inner_bonds + onward).component_count() == 1:
+        strip = strip.with_length(min(length, 2 * along + length % along))
+    return graph_of(strip).component_count() == 1
