@@ -17,18 +17,26 @@ _HOMES = {
     "Lattice": "geometry.lattice",
     "Strip": "geometry.strip",
     "Polynomial": "algebra.polynomial",
+    "density_of_states": "algebra.density",
+    "load": "formats.results",
+    "save": "formats.results",
     "partition_function": "exact.polynomials",
     "tutte_polynomial": "exact.polynomials",
     "chromatic_polynomial": "exact.polynomials",
     "flow_polynomial": "exact.polynomials",
+    "read_graph": "formats.graph_files",
 }
 
 if TYPE_CHECKING:
+    from pottstm.algebra.density import density_of_states as density_of_states
     from pottstm.algebra.polynomial import Polynomial as Polynomial
     from pottstm.exact.polynomials import chromatic_polynomial as chromatic_polynomial
     from pottstm.exact.polynomials import flow_polynomial as flow_polynomial
     from pottstm.exact.polynomials import partition_function as partition_function
     from pottstm.exact.polynomials import tutte_polynomial as tutte_polynomial
+    from pottstm.formats.results import load as load
+    from pottstm.formats.results import save as save
+    from pottstm.formats.graph_files import read_graph as read_graph
     from pottstm.geometry.lattice import Lattice as Lattice
     from pottstm.geometry.strip import Strip as Strip
 else:

@@ -135,7 +135,7 @@ def decimal_text(number: Exact, digits: int) -> str:
     check_digits(digits)
     if number == 0:
         return "0"
-    mantissa, exponent = _rounded(abs(number), digits)
+    mantissa, exponent = _rounded(-number if number < 0 else number, digits)
     if -4 <= exponent < 0:
         whole, places, power = "0", "0" * (-exponent - 1) + mantissa, ""
     elif 0 <= exponent < digits:

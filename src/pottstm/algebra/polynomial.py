@@ -86,7 +86,7 @@ class Polynomial:
 
     @property
     def request(self) -> dict[str, Any] | None:
-        """What was computed, as in a JSON result. Fixing a variable updates it; algebra drops it."""
+        """What was computed, as JSON. Fixing a variable updates it, and arithmetic drops it."""
         return deepcopy(self._request)
 
     def terms(self) -> Terms:
@@ -227,11 +227,11 @@ class Polynomial:
             raise InputError(f"the power must be a whole number from 0 up, not {quoted(exponent)}")
         return Polynomial.from_flint(self.to_flint() ** int(exponent))
 
-    def _combined(self, operation: Callable[[Any, Any], Any], other: object) -> Any:
+    def _combined(self, operation: Callable[[Any, Any], Any], other: object) -> "Polynomial":
         if isinstance(other, Rational):
             other = Polynomial((), {(): exact_number(other, "the operand")})
         if not isinstance(other, Polynomial):
-            return NotImplemented
+            return NotImplemented  # type: ignore[no-any-return]
         rational = self._is_rational() or other._is_rational()
         return Polynomial.from_flint(operation(*_in_one_ring([self, other], rational)))
 

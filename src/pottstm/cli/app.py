@@ -1,0 +1,78 @@
+"""The list of commands, and the way from arguments to one of them."""
+
+from collections.abc import Iterable
+from importlib import import_module
+from typing import Annotated, Any
+
+import typer
+
+from pottstm import __version__
+from pottstm.cli.parameters import skip_text_validation, with_option_groups
+from pottstm.cli.usage import unknown_command, usage_message
+from pottstm.errors import InputError
+
+# Each command is the function of its name (with _ for -) in a module of this package. `--help`
+# imports all these modules, so they import the mathematics only inside their functions.
+COMMANDS = {
+    "partition": "polynomials",
+    "tutte": "polynomials",
+    "chromatic": "polynomials",
+    "flow": "polynomials",
+}
+
+
+def dispatch(arguments: list[str]) -> int:
+    """Run the command that the arguments name, and return its exit status."""
+    if arguments[:1] in ([], ["help"]):
+        arguments = [*arguments[1:2], "--help"]
+    name = arguments[0]
+    if name not in COMMANDS and not name.startswith("-"):
+        raise InputError(unknown_command(name, list(COMMANDS)))
+    program = build_program([name] if name in COMMANDS else COMMANDS)
+    try:
+        with program.make_context("pottstm", arguments) as context:
+            program.invoke(context)
+    except typer.Exit as stop:
+        return stop.exit_code
+    except typer.TyperException as error:
+        raise InputError(usage_message(error, name, build_program(COMMANDS).commands)) from None
+    return 0
+
+
+def build_program(names: Iterable[str]) -> Any:
+    """Make the Typer group that holds the named commands."""
+    app = typer.Typer(
+        callback=_program,
+        add_completion=False,
+        rich_markup_mode=None,  # Rich takes longer to import than a small case takes to run
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    )
+    for name in names:
+        module = import_module(f"pottstm.cli.{COMMANDS[name]}")
+        app.command(name)(with_option_groups(getattr(module, name.replace("-", "_"))))
+    program: Any = typer.main.get_command(app)
+    for command in program.commands.values():
+        skip_text_validation(command)
+    return program
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"pottstm {__version__}")
+        raise typer.Exit
+
+
+def _program(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """The q-state Potts model, computed exactly on lattice strips and graphs.
+
+    \b
+    Examples:
+      pottstm partition square 4x4
+      pottstm chromatic triangular 4x6 --boundary klein --q 4
+      pottstm tutte --graph edges.txt -o tutte.json
+    """

@@ -1,0 +1,153 @@
+"""Arguments and options that several commands share, and the readers of their text.
+
+Values arrive as text and are read here, so that each fault gets a message with an example.
+"""
+
+import re
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from pottstm.algebra.numbers import check_digits, quoted
+from pottstm.errors import InputError
+
+if TYPE_CHECKING:
+    from pottstm.geometry.strip import Strip
+
+_SIZE = re.compile(r"\s*([0-9]{1,30})\s*(?:[xX×*]\s*([0-9]{1,30})\s*)?")
+_WHOLE = re.compile(r"\s*[+-]?[0-9]{1,30}\s*")
+
+
+def text_option(flag: str, metavar: str, help: str) -> Any:
+    """Declare an option with a value, for use as ``Annotated[str | None, text_option(...)]``."""
+    return typer.Option(flag, metavar=metavar, help=help)
+
+
+LatticeName = Annotated[
+    str | None,
+    typer.Argument(
+        metavar="LATTICE", help="square, triangular, honeycomb, kagome or square-octagon."
+    ),
+]
+Size = Annotated[str | None, typer.Argument(metavar="WxL", help="Width and length, such as 4x10.")]
+Boundary = Annotated[
+    str | None,
+    text_option("--boundary", "NAME", "torus (default), klein, cyclic, mobius, cylinder or free."),
+]
+Shift = Annotated[
+    str | None, text_option("--shift", "N", "Slide the ends by N sites before joining them.")
+]
+Q = Annotated[str | None, text_option("--q", "NUMBER", "Fix q, the number of colours.")]
+V = Annotated[str | None, text_option("--v", "NUMBER", "Fix v = exp(K) - 1.")]
+X = Annotated[str | None, text_option("--x", "NUMBER", "Fix x.")]
+Y = Annotated[str | None, text_option("--y", "NUMBER", "Fix y.")]
+Digits = Annotated[
+    str | None, text_option("--digits", "N", "Print a value as a decimal of N significant digits.")
+]
+Threads = Annotated[str | None, text_option("--threads", "N", "Use N threads, not every core.")]
+
+
+def read_whole(text: str | None, flag: str, minimum: int | None = None) -> int | None:
+    """Read the value of an option as an integer, if it was given.
+
+    >>> read_whole("−2", "--shift")
+    -2
+    """
+    if text is None:
+        return None
+    plain = text.replace("−", "-")
+    if not _WHOLE.fullmatch(plain) or (minimum is not None and int(plain) < minimum):
+        wanted = "such as 2" if minimum is None else f"from {minimum} up"
+        raise InputError(f"{flag} must be a whole number {wanted}, not {quoted(text)}")
+    return int(plain)
+
+
+def read_digits(text: str | None) -> int | None:
+    """Read --digits, if it was given."""
+    digits = read_whole(text, "--digits", 1)
+    if digits is not None:
+        check_digits(digits)
+    return digits
+
+
+def read_size(text: str, *, needs_length: bool = True) -> tuple[int, int | None]:
+    """Read WxL, or a bare W where the length may be left out.
+
+    >>> read_size("4×10"), read_size("4", needs_length=False)
+    ((4, 10), (4, None))
+    """
+    match = _SIZE.fullmatch(text)
+    if not match:
+        forms = "4x10" if needs_length else "4 or 4x10"
+        raise InputError(f"the size takes whole numbers, as in {forms}, not {quoted(text)}")
+    width, length = int(match[1]), None if match[2] is None else int(match[2])
+    if length is None and needs_length:
+        raise InputError(f"the size needs a length as well as a width, as in {width or 4}x10")
+    return width, length
+
+
+def read_strip(
+    lattice: str | None,
+    size: str | None,
+    boundary: str | None = None,
+    shift: str | None = None,
+    *,
+    needs_length: bool = True,
+) -> "Strip":
+    """Make the strip that LATTICE, WxL, --boundary and --shift describe."""
+    from pottstm.geometry.strip import Strip
+
+    if lattice is None or size is None or _SIZE.fullmatch(lattice):
+        example = "square 4x10" if needs_length else "square 4"
+        raise InputError(f"give a lattice and then a size, as in '{example}'")
+    width, length = read_size(size, needs_length=needs_length)
+    boundary = "torus" if boundary is None else boundary
+    return Strip(lattice, width, length, boundary, read_whole(shift, "--shift") or 0)
+
+
+@dataclass(frozen=True)
+class Source:
+    """The option group that names a finite strip or a graph file."""
+
+    lattice: LatticeName = None
+    size: Size = None
+    boundary: Boundary = None
+    shift: Shift = None
+    graph: Annotated[
+        str | None,
+        text_option("--graph", "FILE", "Read a graph, in place of LATTICE WxL; - is the input."),
+    ] = None
+    graph_format: Annotated[
+        str | None,
+        text_option("--graph-format", "NAME", "The graph file's format, if it is not detected."),
+    ] = None
+    header: Annotated[
+        bool | None,
+        typer.Option("--header/--no-header", help="Whether an edge list starts with a header."),
+    ] = None
+    extra_columns: Annotated[
+        str | None,
+        text_option("--extra-columns", "USE", "What an edge list's further columns mean."),
+    ] = None
+
+    def read(self) -> Any:
+        """Give the Strip, or the networkx graph."""
+        if self.graph is None:
+            if (self.graph_format, self.header, self.extra_columns) != (None, None, None):
+                raise InputError("--graph-format, --header and --extra-columns need --graph FILE")
+            if self.lattice is None:
+                raise InputError("give a lattice and a size, as in 'square 4x10', or --graph FILE")
+            return read_strip(self.lattice, self.size, self.boundary, self.shift)
+        if (self.lattice, self.boundary, self.shift) != (None, None, None):
+            raise InputError(
+                "--graph replaces LATTICE WxL, --boundary and --shift; give one or the other"
+            )
+        from pottstm.formats.graph_files import read_graph
+
+        return read_graph(
+            self.graph,
+            format=self.graph_format,
+            header=self.header,
+            extra_columns=self.extra_columns,
+        )

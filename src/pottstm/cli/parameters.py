@@ -1,0 +1,52 @@
+"""How the functions of commands become Typer's parameters."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import is_dataclass
+from typing import Any
+
+
+def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """Let a command take dataclasses, whose fields become its arguments and options.
+
+    Options that several commands share are then declared once, beside the code that reads them.
+    """
+    groups: dict[str, tuple[Any, list[str]]] = {}
+    flat: list[inspect.Parameter] = []
+    for name, parameter in inspect.signature(command).parameters.items():
+        group: Any = parameter.annotation
+        if is_dataclass(parameter.annotation):
+            fields = inspect.signature(group).parameters
+            groups[name] = group, list(fields)
+            flat += fields.values()
+        else:
+            flat.append(parameter)
+
+    def flattened(**values: Any) -> None:
+        built = {
+            name: group(**{field: values.pop(field) for field in fields})
+            for name, (group, fields) in groups.items()
+        }
+        command(**built, **values)
+
+    flattened.__doc__ = command.__doc__
+    flattened.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
+    signature = inspect.Signature([p.replace(kind=p.KEYWORD_ONLY) for p in flat])
+    flattened.__signature__ = signature  # type: ignore[attr-defined]
+    return flattened
+
+
+class _Unchanged:
+    def coerce(self, value: object, **_: object) -> object:
+        return value
+
+
+def skip_text_validation(command: Any) -> None:
+    """Hand text parameters over as typed.
+
+    Typer checks even a ``str`` with Pydantic, whose import takes longer than a small case, and it
+    has no public switch for that. If its private hook moves, commands only start more slowly.
+    """
+    for parameter in command.params:
+        if getattr(getattr(parameter, "type_descriptor", None), "annotation", None) is str:
+            parameter._runtime_param = _Unchanged()

@@ -1,0 +1,68 @@
+"""Short messages for a command line that does not parse, each with what to type instead."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+_SIZE_HINT = "give the size as WxL without spaces, such as 4x10"
+_HINTS = {
+    ("chromatic", "--v"): "the chromatic polynomial is Z at v = -1; for another v, use 'partition'",
+    ("flow", "--v"): "the flow polynomial has only --q; for another v, use 'partition'",
+    **{("tutte", name): "use --x and --y, or the command 'partition'" for name in ("--q", "--v")},
+    **{("partition", name): "use --q and --v, or the command 'tutte'" for name in ("--x", "--y")},
+    **{
+        (command, name): "use --q, or the command 'tutte'"
+        for command in ("chromatic", "flow")
+        for name in ("--x", "--y")
+    },
+}
+
+
+def unknown_command(name: str, commands: list[str]) -> str:
+    """Name the nearest command, or all of them."""
+    from difflib import get_close_matches
+
+    if close := get_close_matches(name.lower(), commands, n=1):
+        return f"unknown command {name!r}; did you mean {close[0]!r}?"
+    return f"unknown command {name!r}; start with one of {', '.join(commands)}"
+
+
+def usage_message(error: Any, name: str, commands: Mapping[str, Any]) -> str:
+    """Reword an error of Typer's parser, met while reading the command ``name``."""
+    if name not in commands:
+        return f"start with a command, one of {', '.join(commands)}; see 'pottstm --help'"
+    if type(error).__name__ == "NoSuchOption":
+        return _unknown_option(error.option_name, name, commands)
+    message = " ".join(error.format_message().split()).rstrip(".")
+    hint = _SIZE_HINT if re.search(r"extra argument\S* \([0-9xX×]", message) else _see_help(name)
+    return f"{message[:1].lower()}{message[1:]}; {hint}"
+
+
+def _unknown_option(option: str, name: str, commands: Mapping[str, Any]) -> str:
+    from difflib import get_close_matches
+
+    if re.fullmatch(r"-[0-9.]", option):
+        return "a size cannot be negative, and a value follows its option, as in --v -1/2"
+    options = {
+        command: [flag for parameter in definition.params for flag in parameter.opts]
+        for command, definition in commands.items()
+    }
+    owners = [command for command, flags in options.items() if option in flags]
+    flags = {flag.lstrip("-").lower(): flag for flag in options[name] if flag.startswith("--")}
+    if (name, option) in _HINTS:
+        hint = _HINTS[name, option]
+    elif option in ("--width", "--length", "--size"):
+        hint = _SIZE_HINT
+    elif option == "--version":
+        hint = "type 'pottstm --version'"
+    elif owners:
+        hint = f"it belongs to {', '.join(map(repr, owners))}; {_see_help(name)}"
+    elif close := get_close_matches(option.lstrip("-").lower(), flags, n=1):
+        hint = f"did you mean {flags[close[0]]}?"
+    else:
+        hint = _see_help(name)
+    return f"{name} has no option {option!r}; {hint}"
+
+
+def _see_help(name: str) -> str:
+    return f"see 'pottstm {name} --help'"

@@ -1,0 +1,1 @@
+"""Reading and writing: results, graphs and the notations of other systems."""

@@ -1,0 +1,110 @@
+"""Files that are written whole or not at all."""
+
+import errno
+import os
+import re
+import stat
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+from pottstm.errors import FileError, InputError
+
+PathLike = str | os.PathLike[str]
+
+_DESCRIPTOR = re.compile(r"(?:/dev|/proc/[0-9]+)/fd/([0-9]{1,9})")
+_MAX_LINKS = 40
+
+
+def path_text(path: PathLike) -> str:
+    """The path as a string, with a leading ~ expanded."""
+    name = os.fspath(path) if isinstance(path, str | os.PathLike) else ""
+    if not name or "\0" in name:
+        raise InputError("expected the name of a file, such as result.json")
+    return os.path.expanduser(name)
+
+
+def check_writable(path: PathLike) -> None:
+    """Raise the error that `write_file` would, before there is a result to lose."""
+    with _reporting(path):
+        target = _target(path)
+        if isinstance(target, int):
+            os.write(target, b"")
+        elif not _is_stream(target):
+            descriptor, draft = _create_draft(target)
+            os.close(descriptor)
+            os.unlink(draft)
+
+
+def write_file(path: PathLike, content: str | bytes) -> None:
+    """Replace a file in one step, keeping its permissions and any symbolic link to it.
+
+    Pipes and devices cannot be replaced, so they are written directly.
+    """
+    data = content.encode() if isinstance(content, str) else content
+    with _reporting(path):
+        target = _target(path)
+        if isinstance(target, int) or _is_stream(target):
+            with open(target, "wb", closefd=isinstance(target, str)) as stream:
+                stream.write(data)
+        else:
+            _replace(target, data)
+
+
+def _replace(target: str, data: bytes) -> None:
+    descriptor, draft = _create_draft(target)
+    try:
+        with open(descriptor, "wb") as file:
+            with suppress(OSError):  # a new file, or a file system without permissions
+                os.chmod(draft, stat.S_IMODE(os.stat(target).st_mode))
+            file.write(data)
+            file.flush()
+            os.fsync(descriptor)
+        os.replace(draft, target)
+    except BaseException:
+        with suppress(OSError):
+            os.unlink(draft)
+        raise
+
+
+def _create_draft(target: str) -> tuple[int, str]:
+    """Open a new file beside the target, where a rename is atomic."""
+    draft = os.path.join(os.path.dirname(target), f".pottstm-{os.urandom(6).hex()}.part")
+    flags = os.O_WRONLY | os.O_CREAT | os.O_EXCL | getattr(os, "O_BINARY", 0)
+    return os.open(draft, flags, 0o666), draft
+
+
+def _target(path: PathLike) -> str | int:
+    """Follow links to a writable path, or to the open descriptor that /dev/stdout names."""
+    name = path_text(path)
+    for _ in range(_MAX_LINKS):
+        folder, base = os.path.split(name)
+        name = os.path.join(os.path.realpath(folder), base)
+        if match := _DESCRIPTOR.fullmatch(name):
+            return int(match[1])
+        if not os.path.islink(name):
+            break
+        name = os.path.join(os.path.dirname(name), os.readlink(name))
+    if os.path.isdir(name) or name.endswith(os.sep):
+        raise OSError(errno.EISDIR, "it names a directory; add a file name")
+    if not os.path.exists(os.path.dirname(name)):
+        raise OSError(errno.ENOENT, "its directory does not exist; create that first")
+    if os.path.exists(name) and not os.access(name, os.W_OK):
+        raise OSError(errno.EACCES, "it is read-only; choose another name")
+    return name
+
+
+def _is_stream(target: str) -> bool:
+    try:
+        return not stat.S_ISREG(os.stat(target).st_mode)
+    except FileNotFoundError:
+        return False
+
+
+@contextmanager
+def _reporting(path: PathLike) -> Iterator[None]:
+    try:
+        yield
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise FileError(f"cannot write {os.fspath(path)!r}: {error.strerror}") from error
