@@ -55,7 +55,7 @@ def check_session(session, place, earlier):
             assert program == "pottstm", f"{place}: only pottstm and cat run; use a sh block"
             result = run_python("-m", "pottstm", *arguments)
             printed = result.stdout
-            shows_a_refusal = result.returncode == 2 and "error" in shown.lower()
+            shows_a_refusal = result.returncode == 2 and shown.startswith("pottstm: ")
             assert result.returncode == 0 or shows_a_refusal, f"{place}: {command}\n{printed}"
         assert matches(shown, printed), f"{place}: $ {command}\nshows\n{shown}prints\n{printed}"
         earlier.append(command)
