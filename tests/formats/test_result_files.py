@@ -47,12 +47,28 @@ def test_mathematica_lines_end_in_an_operator():
     assert parse_mathematica(" ".join(text.split())) == ((sympy.Symbol("q") - 2) ** 20).expand()
 
 
-def test_a_long_sage_sum_compiles_as_python():
-    alternating = pt.Polynomial(["q"], {(n,): (-1) ** n * n for n in range(20_001)})
-    assignment = polynomial_text(alternating, "sage").split("\n", 1)[1]
-    scope = {"q": 1}
-    exec(assignment.replace("^", "**"), scope)
-    assert scope["result"] == 10_000
+def test_a_long_maple_sum_keeps_its_signs_in_groups():
+    alternating = pt.Polynomial(["q"], {(n,): (-1) ** n * n for n in range(1102)})
+    body = polynomial_text(alternating, "maple").removeprefix("result := ").removesuffix(":\n")
+    assert body.count("(") == 2
+    assert eval(" ".join(body.replace("^", "**").split()), {"q": 1}) == -551
+
+
+@pytest.mark.parametrize("names", ["q", "qv"])
+def test_a_long_sage_polynomial_is_python_that_lists_its_terms(names):
+    class Rationals:
+        def __call__(self, text):
+            return Fraction(text)
+
+        def __getitem__(self, variables):
+            return lambda terms: (variables, terms)
+
+    terms = {(n, 7)[: len(names)]: Fraction(-n, 3) for n in range(1, 5000)}
+    assignment = polynomial_text(pt.Polynomial(list(names), terms), "sage").split("\n", 1)[1]
+    scope = {"QQ": Rationals()}
+    exec(assignment, scope)
+    expected = terms if names == "qv" else {n: c for (n,), c in terms.items()}
+    assert scope["result"] == (",".join(names), expected)
 
 
 @pytest.mark.parametrize(

@@ -116,11 +116,11 @@ class Source:
     shift: Shift = None
     graph: Annotated[
         str | None,
-        text_option("--graph", "FILE", "Read a graph, in place of LATTICE WxL; - is the input."),
+        text_option("--graph", "FILE", "Use this graph, not a strip; - is standard input."),
     ] = None
     graph_format: Annotated[
         str | None,
-        text_option("--graph-format", "NAME", "The graph file's format, if it is not detected."),
+        text_option("--graph-format", "NAME", "edgelist, pairs, graph6, sparse6 or graphml."),
     ] = None
     header: Annotated[
         bool | None,
@@ -128,7 +128,7 @@ class Source:
     ] = None
     extra_columns: Annotated[
         str | None,
-        text_option("--extra-columns", "USE", "What an edge list's further columns mean."),
+        text_option("--extra-columns", "ignore", "Drop what an edge has beside its ends."),
     ] = None
 
     def read(self) -> Any:

@@ -1,12 +1,14 @@
 """Expressions and whole files for LaTeX and for computer algebra systems.
 
-A writer of any result builds its expression with ``NOTATIONS[format]`` and wraps it in `script`.
+A writer of any result builds its expression from `expression_text` and wraps it in `script`.
 """
 
 import keyword
 from collections.abc import Sequence
 
 from pottstm.algebra.notation import LATEX, PLAIN, Notation
+from pottstm.algebra.numbers import number_text
+from pottstm.algebra.polynomial import Polynomial
 from pottstm.errors import InputError
 
 NOTATIONS = {
@@ -16,11 +18,36 @@ NOTATIONS = {
     "latex": LATEX,
     "mathematica": Notation(line_width=100),
     "maple": Notation(line_width=100, longest_sum=1000),
-    # Python's compiler recurses once for each plus sign, and gives up after a few thousand.
-    "sage": Notation(line_width=100, longest_sum=50),
+    "sage": Notation(line_width=100),
 }
 
 _POWERS_OF_TEN = {"latex": r"{} \times 10^{{{}}}", "mathematica": "{}*^{}"}
+_LONGEST_SAGE_SUM = 200
+
+
+def expression_text(polynomial: Polynomial, format: str) -> str:
+    """Write a polynomial as an expression, to stand alone or inside a matrix or a formula.
+
+    >>> expression_text(Polynomial(["q"], {(2,): 1, (1,): -1}), "latex")
+    'q^{2} - q'
+    """
+    variables, terms = polynomial.variables, polynomial.terms()
+    if format != "sage" or len(terms) <= _LONGEST_SAGE_SUM:
+        return NOTATIONS[format].expression(variables, terms.items())
+    # Sage's preparser is quadratic in the count of numbers, and Python's compiler gives up on a
+    # sum of a few thousand terms. Neither looks inside a string.
+    key = "int(row[0])" if len(variables) == 1 else "tuple(map(int, row[:-1]))"
+    return (
+        f"QQ[{','.join(variables)!r}]"
+        f'({{{key}: QQ(row[-1]) for row in map(str.split, """\n'
+        f'{term_rows(polynomial, " ")}""".strip().splitlines())}})'
+    )
+
+
+def term_rows(polynomial: Polynomial, separator: str) -> str:
+    """Write a line for each term: its exponents, and then its coefficient."""
+    row = f"%d{separator}" * len(polynomial.variables) + "%s\n"
+    return "".join([row % (*powers, number_text(c)) for powers, c in polynomial.terms().items()])
 
 
 def decimal_expression(decimal: str, format: str) -> str:

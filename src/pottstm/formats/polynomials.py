@@ -8,7 +8,7 @@ from pottstm.algebra.numbers import Exact, decimal_text, number_text, quoted, re
 from pottstm.algebra.polynomial import Polynomial
 from pottstm.errors import InputError
 from pottstm.formats.documents import Rows, document_text
-from pottstm.formats.expressions import NOTATIONS, decimal_expression, script
+from pottstm.formats.expressions import decimal_expression, expression_text, script, term_rows
 
 _SYMBOLS = {"partition": "Z", "tutte": "T", "chromatic": "P", "flow": "F"}
 _MAX_DEGREE = 10**8
@@ -32,13 +32,11 @@ def polynomial_text(polynomial: Polynomial, format: str, digits: int | None = No
     if format == "csv":
         if not variables:
             return f"value\n{decimal or number_text(value)}\n"
-        row = "%d," * len(variables) + "%s\n"
-        rows = (row % (*powers, number_text(c)) for powers, c in terms.items())
-        return "".join([",".join(variables), ",coefficient\n", *rows])
+        return f"{','.join(variables)},coefficient\n{term_rows(polynomial, ',')}"
     if decimal:
         expression = decimal_expression(decimal, format)
     else:
-        expression = NOTATIONS[format].expression(variables, terms.items())
+        expression = expression_text(polynomial, format)
     symbol = _SYMBOLS.get(str((request or {}).get("polynomial")), "result")
     return script(format, symbol, variables, expression)
 
