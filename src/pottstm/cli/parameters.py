@@ -42,11 +42,12 @@ class _Unchanged:
 
 
 def skip_text_validation(command: Any) -> None:
-    """Hand text parameters over as typed.
+    """Hand text and flags over as they are parsed.
 
     Typer checks even a ``str`` with Pydantic, whose import takes longer than a small case, and it
     has no public switch for that. If its private hook moves, commands only start more slowly.
     """
     for parameter in command.params:
-        if getattr(getattr(parameter, "type_descriptor", None), "annotation", None) is str:
+        kind = getattr(getattr(parameter, "type_descriptor", None), "annotation", None)
+        if kind in (str, bool):
             parameter._runtime_param = _Unchanged()
