@@ -24,12 +24,24 @@ _HOMES = {
     "tutte_polynomial": "exact.polynomials",
     "chromatic_polynomial": "exact.polynomials",
     "flow_polynomial": "exact.polynomials",
+    "estimate": "exact.polynomials",
+    "Estimate": "exact.estimates",
     "read_graph": "formats.graph_files",
+    "zeros": "analysis.zeros",
+    "Zero": "analysis.roots.results",
+    "Zeros": "analysis.roots.results",
+    "plot": "plot",
 }
 
 if TYPE_CHECKING:
+    from pottstm import plot as plot
     from pottstm.algebra.density import density_of_states as density_of_states
     from pottstm.algebra.polynomial import Polynomial as Polynomial
+    from pottstm.analysis.roots.results import Zero as Zero
+    from pottstm.analysis.roots.results import Zeros as Zeros
+    from pottstm.analysis.zeros import zeros as zeros
+    from pottstm.exact.estimates import Estimate as Estimate
+    from pottstm.exact.polynomials import estimate as estimate
     from pottstm.exact.polynomials import chromatic_polynomial as chromatic_polynomial
     from pottstm.exact.polynomials import flow_polynomial as flow_polynomial
     from pottstm.exact.polynomials import partition_function as partition_function
@@ -46,7 +58,8 @@ else:
     def __getattr__(name: str) -> object:
         if name not in _HOMES:
             raise AttributeError(f"module 'pottstm' has no attribute {name!r}")
-        return getattr(import_module(f"pottstm.{_HOMES[name]}"), name)
+        home = import_module(f"pottstm.{_HOMES[name]}")
+        return home if _HOMES[name] == name else getattr(home, name)
 
     def __dir__() -> list[str]:
         return sorted(__all__)

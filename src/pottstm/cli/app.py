@@ -18,7 +18,11 @@ COMMANDS = {
     "tutte": "polynomials",
     "chromatic": "polynomials",
     "flow": "polynomials",
+    "zeros": "zeros",
+    "draw": "draw",
 }
+
+_SETTINGS: dict[str, Any] = {"help_option_names": ["-h", "--help"], "max_content_width": 100}
 
 
 def dispatch(arguments: list[str]) -> int:
@@ -45,14 +49,15 @@ def build_program(names: Iterable[str]) -> Any:
         callback=_program,
         add_completion=False,
         rich_markup_mode=None,  # Rich takes longer to import than a small case takes to run
-        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+        context_settings=_SETTINGS,
     )
     for name in names:
         module = import_module(f"pottstm.cli.{COMMANDS[name]}")
         app.command(name)(with_option_groups(getattr(module, name.replace("-", "_"))))
     program: Any = typer.main.get_command(app)
-    for command in program.commands.values():
-        skip_text_validation(command)
+    for command in (program, *program.commands.values()):
+        # Asking through a context also makes the help option.
+        skip_text_validation(command.get_params(typer.Context(command, **_SETTINGS)))
     return program
 
 

@@ -1,0 +1,37 @@
+"""The command draw."""
+
+from typing import Annotated
+
+import typer
+
+from pottstm.cli.options import Boundary, LatticeName, Shift, Size, read_strip
+from pottstm.errors import InputError
+
+
+def draw(
+    *,
+    lattice: LatticeName = None,
+    size: Size = None,
+    boundary: Boundary = None,
+    shift: Shift = None,
+    output: Annotated[
+        str | None,
+        typer.Option("--output", "-o", metavar="FILE", help="The picture: .png, .pdf or .svg."),
+    ] = None,
+) -> None:
+    """A picture of a strip with its seam.
+
+    Hollow sites are copies. Blue bonds wrap round to the other side, and orange bonds cross the
+    seam to the site of the same number.
+
+    \b
+    Example: pottstm draw honeycomb 4x8 --boundary klein -o strip.pdf
+    """
+    from pottstm.plot.figure import check_picture_path, save_picture
+    from pottstm.plot.strip import plot_strip
+
+    strip = read_strip(lattice, size, boundary, shift)
+    if output is None:
+        raise InputError("name the picture's file, as in -o strip.png")
+    check_picture_path(output)
+    save_picture(plot_strip(strip), output)

@@ -1,0 +1,91 @@
+"""The command zeros."""
+
+import os
+from dataclasses import replace
+from typing import TYPE_CHECKING, Annotated
+
+from pottstm.algebra.numbers import exact_number
+from pottstm.cli.options import Q, Source, V, X, Y, read_whole, text_option
+from pottstm.cli.output import Output
+from pottstm.cli.polynomials import Run
+from pottstm.errors import InputError
+
+if TYPE_CHECKING:
+    from pottstm.algebra.polynomial import Polynomial
+
+
+def zeros(
+    *,
+    source: Source,
+    q: Q = None,
+    v: V = None,
+    polynomial: Annotated[
+        str | None,
+        text_option("--polynomial", "NAME", "partition (default), chromatic, flow or tutte."),
+    ] = None,
+    x: X = None,
+    y: Y = None,
+    digits: Annotated[
+        str | None, text_option("--digits", "N", "Give each zero to N digits, not 15.")
+    ] = None,
+    plot: Annotated[
+        str | None, text_option("--plot", "FILE", "Also draw the zeros, as .png, .pdf or .svg.")
+    ] = None,
+    output: Output,
+    run: Run,
+) -> None:
+    """All zeros of a polynomial, each inside a proved disk.
+
+    --v gives the zeros in the q plane, and --q those in the v plane (Fisher zeros). In place of
+    LATTICE WxL, name a polynomial that was saved as JSON.
+
+    \b
+    Examples:
+      pottstm zeros honeycomb 4x26 --v -1 --plot zeros.pdf
+      pottstm zeros square 4x8 --polynomial flow --digits 30
+      pottstm zeros Z.json --q 2
+    """
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # BLAS is not used, and is slow to start
+    from pottstm.analysis import zeros as analysis
+    from pottstm.formats.zeros import ZERO_FORMATS, zeros_text
+    from pottstm.plot.figure import check_picture_path, save_picture
+    from pottstm.plot.zeros import plot_zeros
+
+    precision = read_whole(digits, "--digits", 1) or 15
+    analysis.check_digits(precision)
+    given = {"q": q, "v": v, "x": x, "y": y}
+    fixed = {key: exact_number(text, f"--{key}") for key, text in given.items() if text is not None}
+    saved = _saved_result(source)
+    format = output.prepare(ZERO_FORMATS, source=saved or source.graph)
+    if plot is not None:
+        check_picture_path(plot)
+        others = (name for name in (output.output, saved, source.graph) if name)
+        if os.path.realpath(plot) in map(os.path.realpath, others):
+            raise InputError(f"{plot!r} is named twice; give --plot a file of its own")
+    if saved:
+        exact = _load(saved, source, polynomial).substitute(**fixed)
+    else:
+        exact = run.compute(analysis.zeros_request(source.read(), polynomial, fixed))
+    found = analysis.zeros(exact, digits=precision)
+    output.write(zeros_text(found, format))
+    if plot is not None:
+        save_picture(plot_zeros(found), plot)
+
+
+def _saved_result(source: Source) -> str | None:
+    """The lone argument, if it names a file rather than a lattice without its size."""
+    name = source.lattice
+    if name is None or source.size is not None:
+        return None
+    return name if name.lower().endswith(".json") or os.path.exists(name) else None
+
+
+def _load(path: str, source: Source, polynomial: str | None) -> "Polynomial":
+    from pottstm.formats.results import load_polynomial
+
+    if replace(source, lattice=None) != Source() or polynomial is not None:
+        raise InputError(
+            "a saved result already says which polynomial of which graph it is; "
+            "leave out --polynomial, --boundary, --shift and --graph"
+        )
+    return load_polynomial(path)

@@ -1,0 +1,12 @@
+"""Pictures fit for a paper. Each function draws into a Matplotlib Axes, and returns it.
+
+>>> import pottstm as pt
+>>> pt.plot.strip(pt.Strip("square", 3, 6, boundary="klein")).get_title()
+'square 3x6 klein'
+"""
+
+from pottstm.plot.figure import save_picture as save
+from pottstm.plot.strip import plot_strip as strip
+from pottstm.plot.zeros import plot_zeros as zeros
+
+__all__ = ["save", "strip", "zeros"]

@@ -1,0 +1,125 @@
+"""What all pictures share: a figure that needs no display, one style, and safe saving."""
+
+import io
+import os
+from collections.abc import Mapping
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from pottstm.errors import InputError
+from pottstm.formats.files import PathLike, check_writable, path_text, write_file
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#F0E442")
+INK = "#1A1A1A"
+FAINT = "#B0B0B0"
+
+# Without a date, the same picture is the same file.
+_METADATA: dict[str, dict[str, Any]] = {
+    "png": {},
+    "pdf": {"CreationDate": None},
+    "svg": {"Date": None},
+}
+_LONGEST_VALUE = 16
+
+
+def new_figure(size: tuple[float, float] = (5.0, 4.2)) -> "Figure":
+    """A figure of this many inches that pyplot does not know of, so it opens no window."""
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=size, layout="constrained")
+    FigureCanvasAgg(figure)
+    return figure
+
+
+def axes_or_new(ax: "Axes | None", size: tuple[float, float] = (5.0, 4.2)) -> "Axes":
+    """The caller's Axes, whose style is left alone, or a new one in the package's style."""
+    from matplotlib.axes import Axes
+
+    if ax is None:
+        ax = styled(new_figure(size).add_subplot())
+        # Notebooks show only pyplot's figures by themselves.
+        ax._repr_png_ = partial(picture_bytes, ax, "png", 110)  # type: ignore[attr-defined]
+    if not isinstance(ax, Axes):
+        raise InputError(f"ax must be one Matplotlib Axes, not a {type(ax).__name__}")
+    return ax
+
+
+def styled(ax: "Axes") -> "Axes":
+    """Give the Axes inward ticks on all sides and the package's colours."""
+    ax.set_prop_cycle(color=COLOURS)
+    ax.minorticks_on()
+    ax.tick_params(which="both", direction="in", top=True, right=True)
+    return ax
+
+
+def set_title(ax: "Axes", text: str) -> None:
+    """Set a title that may hold users' text, which is never read as mathtext or TeX."""
+    ax.set_title(text, fontsize="medium", parse_math=False, usetex=False)
+
+
+def label_plane(ax: "Axes", variable: str) -> None:
+    """Label the axes as the complex plane of a variable, and give them one scale."""
+    is_letter = len(variable) == 1 and variable.isascii() and variable.isalpha()
+    name = f"${variable}$" if is_letter else variable
+    options: dict[str, Any] = {} if is_letter else {"parse_math": False, "usetex": False}
+    ax.set_xlabel(f"Re {name}", **options)
+    ax.set_ylabel(f"Im {name}", **options)
+    ax.set_aspect("equal", adjustable="datalim")
+
+
+def fixed_text(fixed: Mapping[str, object]) -> list[str]:
+    """The fixed values for a title, with long ones cut.
+
+    >>> fixed_text({"v": "-1/2"})
+    ['v = −1/2']
+    """
+    texts = {name: str(value).replace("-", "−") for name, value in fixed.items()}
+    return [
+        f"{name} = {text if len(text) <= _LONGEST_VALUE else text[:_LONGEST_VALUE] + '…'}"
+        for name, text in texts.items()
+    ]
+
+
+def check_picture_path(path: PathLike) -> str:
+    """Raise the error that saving would, before the work starts. Return the picture's format."""
+    name = path_text(path)
+    format = os.path.splitext(name)[1][1:].lower()
+    if format not in _METADATA:
+        raise InputError(f"the name of a picture must end in .png, .pdf or .svg, not {name!r}")
+    check_writable(path)
+    return format
+
+
+def save_picture(picture: "Axes | Figure", path: PathLike) -> None:
+    """Write the figure as PNG (300 dpi), PDF or SVG by the path's suffix, whole or not at all.
+
+    >>> import os, tempfile, pottstm as pt
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     pt.plot.save(pt.plot.strip(pt.Strip("square", 2, 4)), f"{folder}/strip.pdf")
+    ...     os.listdir(folder)
+    ['strip.pdf']
+    """
+    write_file(path, picture_bytes(picture, check_picture_path(path)))
+
+
+def picture_bytes(picture: "Axes | Figure", format: str, dpi: int = 300) -> bytes:
+    """Render the whole figure that the picture belongs to."""
+    from matplotlib import rc_context
+    from matplotlib.artist import Artist
+
+    figure: Any = picture.figure if isinstance(picture, Artist) else None
+    if figure is None:
+        raise InputError(f"expected a Matplotlib Axes or Figure, not a {type(picture).__name__}")
+    buffer = io.BytesIO()
+    # Journals refuse Type 3 fonts, which are Matplotlib's default.
+    with rc_context({"pdf.fonttype": 42, "svg.hashsalt": "pottstm"}):
+        figure.figure.savefig(
+            buffer, format=format, dpi=dpi, metadata=_METADATA[format], bbox_inches="tight"
+        )
+    return buffer.getvalue()

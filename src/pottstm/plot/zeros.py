@@ -1,0 +1,68 @@
+"""Zeros in the complex plane."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+from pottstm.errors import InputError
+from pottstm.plot.figure import FAINT, INK, axes_or_new, fixed_text, label_plane, set_title
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from pottstm.analysis.roots.results import Zeros
+
+_FARTHEST = 1e150
+
+
+def plot_zeros(zeros: "Zeros", ax: "Axes | None" = None, **style: Any) -> "Axes":
+    """Draw each zero as a dot, with a ring round those that are repeated.
+
+    Further keywords, such as `color`, `markersize` and `label`, go to `Axes.plot`. A title is
+    set only on a new Axes.
+
+    >>> import pottstm as pt
+    >>> pt.plot.zeros(pt.zeros(pt.Polynomial.variable("q") ** 5 - 1)).get_xlabel()
+    'Re $q$'
+    """
+    import numpy as np
+    from matplotlib.cbook import normalize_kwargs
+    from matplotlib.lines import Line2D
+
+    from pottstm.analysis.roots.results import Zeros
+
+    if not isinstance(zeros, Zeros):
+        raise InputError(f"expected the result of pt.zeros, not a {type(zeros).__name__}")
+    points = np.array([complex(zero) for zero in zeros], dtype=complex)
+    if not np.all(abs(points) < _FARTHEST):
+        raise InputError(f"a zero beyond {_FARTHEST:g} cannot be drawn; leave the picture out")
+    is_new = ax is None
+    ax = axes_or_new(ax)
+    if is_new:
+        set_title(ax, _title(zeros.request or {}))
+        ax.axhline(0, color=FAINT, linewidth=0.5, zorder=1)
+    size = min(4.0, max(1.2, 30 / (len(points) + 1) ** 0.5))
+    dots = {"linestyle": "none", "marker": "o", "color": INK, "markersize": size, "zorder": 4}
+    if "marker" not in style:
+        dots["markeredgewidth"] = 0
+    dots |= normalize_kwargs(style, Line2D)
+    (line,) = ax.plot(points.real, points.imag, **dots)  # type: ignore[arg-type]
+    repeated = points[[zero.multiplicity > 1 for zero in zeros]]
+    if len(repeated):
+        ring: dict[str, Any] = {"markersize": line.get_markersize() + 4, "markeredgewidth": 0.6}
+        ring |= {"color": line.get_color(), "fillstyle": "none", "zorder": 4}
+        ax.plot(repeated.real, repeated.imag, "o", **ring)
+    label_plane(ax, zeros.variable)
+    return ax
+
+
+def _title(request: Mapping[str, Any]) -> str:
+    parts = []
+    if "width" in request:
+        lattice = request.get("lattice")
+        name = lattice.get("name") if isinstance(lattice, dict) else lattice
+        parts.append(f"{name} {request['width']}×{request.get('length')} {request.get('boundary')}")
+    if request.get("shift"):
+        parts.append(f"shift {request['shift']}")
+    if request.get("polynomial", "partition") != "partition":
+        parts.append(f"{request['polynomial']} zeros".replace("tutte", "Tutte"))
+    return ", ".join(parts + fixed_text(request.get("fixed", {})))
