@@ -1,7 +1,7 @@
 """How the functions of commands become Typer's parameters."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import is_dataclass
 from typing import Any
 
@@ -41,13 +41,13 @@ class _Unchanged:
         return value
 
 
-def skip_text_validation(command: Any) -> None:
+def skip_text_validation(parameters: Iterable[Any]) -> None:
     """Hand text and flags over as they are parsed.
 
     Typer checks even a ``str`` with Pydantic, whose import takes longer than a small case, and it
     has no public switch for that. If its private hook moves, commands only start more slowly.
     """
-    for parameter in command.params:
+    for parameter in parameters:
         kind = getattr(getattr(parameter, "type_descriptor", None), "annotation", None)
         if kind in (str, bool):
             parameter._runtime_param = _Unchanged()
