@@ -18,9 +18,7 @@ States = NDArray[np.uint8]
 Mask = NDArray[np.bool_]
 
 
-def basis(
-    sites: int, level: int, periodic: bool, apart: Iterable[tuple[int, int]] = ()
-) -> States:
+def basis(sites: int, level: int, periodic: bool, apart: Iterable[tuple[int, int]] = ()) -> States:
     """The non-crossing states, in the order of `keys`, in which no pair of `apart` is joined.
 
     Colours stand in the order 0, 1, ... of their first sites. With periodic sides every

@@ -34,6 +34,8 @@ class Sweep:
     merges: tuple[Merge, ...] = ()
     #: Exchanging x and y keeps the trace of every level but 1.
     self_dual: bool = False
+    #: For estimates: from 0 if no state crosses, to 1 if nearly every partition occurs.
+    crossing: float = 0.0
 
     @property
     def slots(self) -> int:
@@ -87,7 +89,8 @@ def block_sweep(block: Graph) -> Sweep:
         )
     if width > WIDEST:
         raise _too_wide(str(block), f"{width} or more")
-    return Sweep(0, (), 0, schedule(edges, order, (), ()), merges=merges)
+    crossing = 0.0 if block.is_planar() else min(1.0, len(edges) / len(vertices) / 4)
+    return Sweep(0, (), 0, schedule(edges, order, (), ()), merges=merges, crossing=crossing)
 
 
 def _too_wide(name: str, width: str) -> TooLargeError:

@@ -1,0 +1,72 @@
+// What all loops share: the ring of the variant, conversions, powers and dot products.
+#pragma once
+
+#ifdef USE_PORTABLE
+#include "ring_portable.hpp"
+#else
+#include "ring_vector.hpp"
+#endif
+
+namespace {
+
+constexpr size_t LONGEST_SUM = 16;
+
+inline Value *values(Line *lines) { return reinterpret_cast<Value *>(lines); }
+inline const Value *values(const Line *lines) { return reinterpret_cast<const Value *>(lines); }
+inline Value negative(Value a) { return constant(0) - a; }
+
+// The sum of term(0), ..., term(count - 1), each of them reduced.
+template <typename Term>
+inline Value reduced_sum(const Ring &ring, size_t count, Term term) {
+    Value sum = constant(0);
+    for (size_t i = 0; i < count; sum = ring.reduce(sum)) {
+        size_t end = count - i < LONGEST_SUM ? count : i + LONGEST_SUM - 1;
+        for (; i < end; ++i) sum = sum + term(i);
+    }
+    return sum;
+}
+
+inline Value dot(const Ring &ring, const Value *a, const Value *b, std::ptrdiff_t step, size_t count) {
+    return reduced_sum(ring, count, [&](size_t i) { return ring.multiply(a[i], b[std::ptrdiff_t(i) * step]); });
+}
+
+// Each lane to its own power, two bits at a time from the top.
+inline Value raised(const Ring &ring, Value base, const int64_t *exponents) {
+    Value square = ring.multiply(base, base);
+    Value table[4] = {constant(1), base, square, ring.multiply(square, base)}, result = constant(1);
+    int64_t bits = 0;
+    for (size_t i = 0; i < LANES; ++i) bits |= exponents[i];
+    for (int shift = (63 - __builtin_clzll(bits | 1)) & ~1; shift >= 0; shift -= 2) {
+        Value factor;
+        for (size_t i = 0; i < LANES; ++i) lane(factor, i) = lane(table[exponents[i] >> shift & 3], i);
+        result = ring.multiply(result, result);
+        result = ring.multiply(ring.multiply(result, result), factor);
+    }
+    return result;
+}
+
+inline Value inverse(const Ring &ring, const int64_t *primes, Value a) {
+    int64_t exponents[LANES];
+    for (size_t i = 0; i < LANES; ++i) exponents[i] = primes[i] - 2;
+    return raised(ring, a, exponents);
+}
+
+void power(const int64_t *moduli, const int64_t *exponents, Line *x) {
+    *values(x) = raised(Ring(moduli), *values(x), exponents);
+}
+
+void load(const int64_t *moduli, const int64_t *numbers, size_t stride, Line *x, size_t count) {
+    for (size_t k = 0; k < count; ++k, numbers += stride)
+        for (size_t i = 0; i < LANES; ++i)
+            lane(values(x)[k], i) = Scalar(numbers[i] - (2 * numbers[i] > moduli[i] ? moduli[i] : 0));
+}
+
+void store(const int64_t *moduli, const Line *x, int64_t *numbers, size_t stride, size_t count) {
+    for (size_t k = 0; k < count; ++k, numbers += stride) {
+        Value value = values(x)[k];
+        for (size_t i = 0; i < LANES; ++i)
+            numbers[i] = int64_t(lane(value, i)) + (lane(value, i) < 0 ? moduli[i] : 0);
+    }
+}
+
+}  // namespace

@@ -1,0 +1,64 @@
+// What each vector variant offers. Arguments are flat arrays; a lane is one point and one modulus.
+//
+// The variants use no standard containers: the linker keeps one copy of each template, and it
+// might be the one that was compiled for instructions this processor lacks.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+using std::int32_t;
+using std::int64_t;
+using std::size_t;
+
+constexpr size_t LANES = 8;
+
+// One residue in each lane: a cache line, in whatever form the variant computes with.
+struct alignas(64) Line {
+    int64_t bits[LANES];
+};
+
+// A list of runs. A run is the header {rows, sources, own, shared} and then, for each row,
+// {target, source...}. A row sets x[target] = m[own] * x[target] + m[shared] * sum(x[source]),
+// where m are the multipliers. Within a run no row reads another's target.
+struct Program {
+    const int32_t *begin, *end;
+};
+constexpr int32_t NONE = -1;  // as `own`: the old value does not count
+constexpr int32_t ONE = 0;    // m[ONE] is 1
+
+// Another thread sets this to abandon the work. The results then mean nothing.
+using Stop = const volatile std::uint8_t *;
+
+// A square block of a matrix, stored by rows, whose trace of seam * matrix^power is wanted.
+struct Block {
+    size_t size;
+    Line *matrix;
+    Line *seam;  // null for the identity
+};
+
+struct Kernel {
+    // Between integers in [0, modulus) and lines; `stride` separates the integers of two lines.
+    void (*load)(const int64_t *moduli, const int64_t *values, size_t stride, Line *x, size_t count);
+    void (*store)(const int64_t *moduli, const Line *x, int64_t *values, size_t stride, size_t count);
+    void (*run)(const int64_t *moduli, Program program, int64_t times, const Line *multipliers,
+                Line *x, Stop stop);
+    // For each term {target, source, factor}: sums[target] += factors[factor] * x[source].
+    void (*accumulate)(const int64_t *moduli, const int32_t *terms, size_t count,
+                       const Line *factors, const Line *x, Line *sums);
+    void (*power)(const int64_t *moduli, const int64_t *exponents, Line *x);
+    // Destroys the matrices. `scratch` holds `trace_scratch` lines.
+    void (*traces)(const int64_t *moduli, bool prime, const Block *blocks, size_t count,
+                   int64_t power, Line *scratch, Line *traces, Stop stop);
+    // Values at first, first + 1, ... to Newton's form, and that to powers.
+    void (*to_newton)(const int64_t *moduli, Line *x, size_t count, Stop stop);
+    void (*to_powers)(const int64_t *moduli, Line *x, size_t count, int64_t first, Stop stop);
+};
+
+constexpr size_t trace_scratch(size_t largest, size_t blocks) {
+    return 2 * (largest + 2) * (largest + 2) + 3 * blocks;
+}
+
+namespace portable { extern const Kernel kernel; }
+namespace avx2 { extern const Kernel kernel; }
+namespace avx512 { extern const Kernel kernel; }

@@ -1,0 +1,204 @@
+// The Python module: it splits the lanes into batches of eight and hands them to a variant.
+// pottstm/engine/twin.py does the same in NumPy and says what each method computes.
+#include <nanobind/nanobind.h>
+#include <nanobind/ndarray.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/vector.h>
+
+#include <algorithm>
+#include <stdexcept>
+
+#include "prune.hpp"
+
+namespace nb = nanobind;
+
+namespace {
+
+template <typename T, size_t Dimensions>
+using Array = nb::ndarray<T, nb::ndim<Dimensions>, nb::c_contig, nb::device::cpu>;
+using Indices = Array<const int32_t, 1>;
+using IndexTable = Array<const int32_t, 2>;
+using Lanes = Array<const int64_t, 1>;
+using LaneTable = Array<const int64_t, 2>;
+using Results = Array<int64_t, 2>;
+using StopFlag = Array<const std::uint8_t, 1>;
+using Lines = std::vector<Line>;
+
+Program program_of(const Indices &code) { return {code.data(), code.data() + code.size()}; }
+using ::program_of;
+
+size_t lane_count(const Lanes &moduli) {
+    if (moduli.size() % LANES) throw std::invalid_argument("lanes come in eights");
+    return moduli.size();
+}
+
+std::vector<std::pair<std::string, const Kernel *>> supported() {
+    std::vector<std::pair<std::string, const Kernel *>> kernels;
+#ifdef HAS_AVX512
+    if (__builtin_cpu_supports("avx512f")) kernels.emplace_back("avx512", &avx512::kernel);
+    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) kernels.emplace_back("avx2", &avx2::kernel);
+#endif
+    kernels.emplace_back("portable", &portable::kernel);
+    return kernels;
+}
+
+// The programs that take one state through `cells` cells and a closing, to the `wanted` states.
+class Column {
+    struct Stage {
+        Program program;
+        int64_t times;
+    };
+    int32_t start;
+    std::vector<Code> pruned;
+    std::vector<Stage> stages;
+
+  public:
+    Flags nonzero;
+
+    Column(Program cell, int64_t cells, Program closing, size_t slots, int32_t start, Flags wanted)
+        : start(start), nonzero(slots) {
+        if (cells > 0) stages.push_back({cell, 1});
+        if (cells > 2) stages.push_back({cell, cells - 2});
+        if (cells > 1) stages.push_back({cell, 1});
+        if (closing.begin != closing.end) stages.push_back({closing, 1});
+        nonzero[start] = 1;
+        if (stages.empty()) return;
+        pruned.reserve(2);
+        stages.front().program = program_of(pruned.emplace_back(rows_reached(stages.front().program, nonzero)));
+        if (!wanted.empty())
+            stages.back().program = program_of(pruned.emplace_back(rows_needed(stages.back().program, wanted)));
+    }
+    Column(Column &&) = default;
+
+    void sweep(const Kernel &kernel, const int64_t *moduli, const Lines &multipliers, Lines &x, Stop stop) const {
+        std::fill(x.begin(), x.end(), Line{});
+        x[start] = multipliers[ONE];
+        for (const Stage &stage : stages)
+            kernel.run(moduli, stage.program, stage.times, multipliers.data(), x.data(), stop);
+    }
+};
+
+class Variant {
+    const Kernel *kernel = nullptr;
+
+    void load(const int64_t *moduli, const LaneTable &table, size_t first, Lines &lines) const {
+        lines.resize(table.shape(0));
+        kernel->load(moduli, table.data() + first, table.shape(1), lines.data(), lines.size());
+    }
+
+  public:
+    explicit Variant(const std::string &name) {
+        for (auto &[known, candidate] : supported())
+            if (known == name) kernel = candidate;
+        if (!kernel) throw std::invalid_argument("this processor lacks " + name);
+    }
+
+    void power(Lanes moduli, Lanes exponents, Array<int64_t, 1> values) const {
+        for (size_t first = 0, lanes = lane_count(moduli); first < lanes; first += LANES) {
+            Line x;
+            kernel->load(moduli.data() + first, values.data() + first, 0, &x, 1);
+            kernel->power(moduli.data() + first, exponents.data() + first, &x);
+            kernel->store(moduli.data() + first, &x, values.data() + first, 0, 1);
+        }
+    }
+
+    void column_sums(Indices cell, int64_t cells, Indices closing, size_t slots, int32_t start,
+                     IndexTable readings, LaneTable multipliers, Lanes moduli, Results sums, StopFlag stop) const {
+        Flags wanted(slots);
+        Code terms;
+        for (size_t r = 0; r < readings.shape(0); ++r) {
+            terms.insert(terms.end(), {readings(r, 0), readings(r, 1), ONE});
+            wanted[readings(r, 1)] = 1;
+        }
+        const Column column(program_of(cell), cells, program_of(closing), slots, start, std::move(wanted));
+        Lines m, x(slots), totals(sums.shape(0));
+        for (size_t first = 0, lanes = lane_count(moduli); first < lanes && !stop(0); first += LANES) {
+            const int64_t *batch = moduli.data() + first;
+            load(batch, multipliers, first, m);
+            kernel->load(batch, sums.data() + first, lanes, totals.data(), totals.size());
+            column.sweep(*kernel, batch, m, x, stop.data());
+            kernel->accumulate(batch, terms.data(), terms.size() / 3, m.data(), x.data(), totals.data());
+            kernel->store(batch, totals.data(), sums.data() + first, lanes, totals.size());
+        }
+    }
+
+    void block_traces(Indices cell, int64_t cells, Indices closing, size_t slots, Indices sizes,
+                      IndexTable rows, IndexTable phases, IndexTable columns, LaneTable multipliers,
+                      LaneTable roots, Lanes moduli, bool prime, Results traces, StopFlag stop) const {
+        const size_t count = sizes.size();
+        std::vector<size_t> offsets(2 * count + 1);  // of each block's matrix, then of its seam
+        std::vector<size_t> extents(2 * count);
+        for (size_t c = 0; c < columns.shape(0); ++c) {
+            const size_t b = columns(c, 2);
+            extents[2 * b + columns(c, 0)] = size_t(sizes(b)) * size_t(sizes(b));
+        }
+        for (size_t i = 0; i < extents.size(); ++i) offsets[i + 1] = offsets[i] + extents[i];
+
+        std::vector<Column> sweeps;
+        std::vector<Code> terms;
+        for (size_t c = 0; c < columns.shape(0) && !stop(0); ++c) {
+            const int32_t of_seam = columns(c, 0), start = columns(c, 1), b = columns(c, 2);
+            if (c == 0 || of_seam != columns(c - 1, 0) || start != columns(c - 1, 1)) {
+                sweeps.emplace_back(program_of(cell), !of_seam, of_seam ? program_of(closing) : Program{}, slots, start, Flags());
+                terms.emplace_back();
+            }
+            const size_t corner = offsets[2 * b + of_seam] + columns(c, 3);
+            for (size_t s = 0; s < rows.shape(1); ++s)
+                if (rows(b, s) >= 0 && sweeps.back().nonzero[s])
+                    terms.back().insert(terms.back().end(), {int32_t(corner + rows(b, s) * sizes(b)), int32_t(s), phases(b, s)});
+        }
+
+        const size_t largest = *std::max_element(sizes.data(), sizes.data() + count);
+        Lines m, w, x(slots), entries(offsets.back()), scratch(trace_scratch(largest, count)), results(count);
+        std::vector<Block> blocks;
+        for (size_t b = 0; b < count; ++b)
+            blocks.push_back({size_t(sizes(b)), &entries[offsets[2 * b]],
+                              extents[2 * b + 1] ? &entries[offsets[2 * b + 1]] : nullptr});
+        for (size_t first = 0, lanes = lane_count(moduli); first < lanes && !stop(0); first += LANES) {
+            const int64_t *batch = moduli.data() + first;
+            load(batch, multipliers, first, m);
+            load(batch, roots, first, w);
+            std::fill(entries.begin(), entries.end(), Line{});
+            for (size_t c = 0; c < sweeps.size() && !stop(0); ++c) {
+                sweeps[c].sweep(*kernel, batch, m, x, stop.data());
+                kernel->accumulate(batch, terms[c].data(), terms[c].size() / 3, w.data(), x.data(), entries.data());
+            }
+            kernel->traces(batch, prime, blocks.data(), count, cells, scratch.data(), results.data(), stop.data());
+            kernel->store(batch, results.data(), traces.data() + first, lanes, count);
+        }
+    }
+
+    void interpolate(Results values, Indices points, Indices ends, int64_t first_node, bool to_powers,
+                     Lanes primes, StopFlag stop) const {
+        Lines x;
+        for (size_t first = 0, lanes = lane_count(primes); first < lanes; first += LANES)
+            for (size_t line = 0, begin = 0; line < ends.size() && !stop(0); begin = ends(line++)) {
+                const int64_t *batch = primes.data() + first;
+                auto place = [&](size_t i) { return &values(points(begin + i), first); };
+                x.resize(ends(line) - begin);
+                for (size_t i = 0; i < x.size(); ++i) kernel->load(batch, place(i), 0, &x[i], 1);
+                if (to_powers)
+                    kernel->to_powers(batch, x.data(), x.size(), first_node, stop.data());
+                else
+                    kernel->to_newton(batch, x.data(), x.size(), stop.data());
+                for (size_t i = 0; i < x.size(); ++i) kernel->store(batch, &x[i], place(i), 0, 1);
+            }
+    }
+};
+
+}  // namespace
+
+NB_MODULE(_modular, module) {
+    const auto unlocked = nb::call_guard<nb::gil_scoped_release>();
+    module.def("variants", [] {
+        std::vector<std::string> names;
+        for (auto &[name, kernel] : supported()) names.push_back(name);
+        return names;
+    });
+    nb::class_<Variant>(module, "Variant")
+        .def(nb::init<const std::string &>())
+        .def("power", &Variant::power, unlocked)
+        .def("column_sums", &Variant::column_sums, unlocked)
+        .def("block_traces", &Variant::block_traces, unlocked)
+        .def("interpolate", &Variant::interpolate, unlocked);
+}

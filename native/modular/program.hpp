@@ -1,0 +1,74 @@
+// The inner loop: a program of rows, applied in place to one vector of states.
+// Time: one line read for each source and one product for each row. Memory: the vector.
+#pragma once
+
+#include "arithmetic.hpp"
+
+namespace {
+
+constexpr size_t ANY = size_t(-1);
+
+// A run with a known number of sources has no branch but the one that ends it.
+template <size_t Sources, typename Update>
+inline void rows_of(const Ring &ring, const int32_t *row, size_t rows, size_t sources, Value *x, Update update) {
+    const size_t count = Sources == ANY ? sources : Sources;
+    for (; rows; --rows, row += count + 1) {
+        Value sum = count ? x[row[1]] : constant(0);
+        if (Sources == ANY && count > LONGEST_SUM)
+            sum = reduced_sum(ring, count, [&](size_t i) { return x[row[i + 1]]; });
+        else
+            for (size_t i = 2; i <= count; ++i) sum = sum + x[row[i]];
+        Value &target = x[row[0]];
+        target = update(target, sum);
+    }
+}
+
+template <typename Update>
+inline void run_of(const Ring &ring, const int32_t *row, size_t rows, size_t sources, Value *x, Update update) {
+    switch (sources) {
+    case 0: return rows_of<0>(ring, row, rows, sources, x, update);
+    case 1: return rows_of<1>(ring, row, rows, sources, x, update);
+    case 2: return rows_of<2>(ring, row, rows, sources, x, update);
+    case 3: return rows_of<3>(ring, row, rows, sources, x, update);
+    case 4: return rows_of<4>(ring, row, rows, sources, x, update);
+    case 5: return rows_of<5>(ring, row, rows, sources, x, update);
+    case 6: return rows_of<6>(ring, row, rows, sources, x, update);
+    default: return rows_of<ANY>(ring, row, rows, sources, x, update);
+    }
+}
+
+void run(const int64_t *moduli, Program program, int64_t times, const Line *multipliers, Line *states, Stop stop) {
+    const Ring ring(moduli);
+    const Value *m = values(multipliers);
+    Value *x = values(states);
+    for (; times > 0 && program.begin != program.end; --times)
+        for (const int32_t *next = program.begin; next != program.end;) {
+            if (*stop) return;
+            const size_t rows = size_t(next[0]), sources = size_t(next[1]);
+            const int32_t own = next[2], shared = next[3], *row = next + 4;
+            const Value a = own == NONE ? constant(0) : m[own], b = m[shared];
+            if (shared != ONE)
+                run_of(ring, row, rows, sources, x, [&](const Value &old, Value sum) {
+                    return ring.multiply_add(a, old, ring.multiply(b, ring.reduce(sum)));
+                });
+            else if (own != NONE)
+                run_of(ring, row, rows, sources, x,
+                       [&](const Value &old, Value sum) { return ring.multiply_add(a, old, sum); });
+            else if (sources == 1)
+                rows_of<1>(ring, row, rows, sources, x, [](const Value &, Value sum) { return sum; });
+            else
+                run_of(ring, row, rows, sources, x, [&](const Value &, Value sum) { return ring.reduce(sum); });
+            next = row + rows * (sources + 1);
+        }
+}
+
+void accumulate(const int64_t *moduli, const int32_t *term, size_t count, const Line *factors,
+                const Line *x, Line *sums) {
+    const Ring ring(moduli);
+    for (; count; --count, term += 3) {
+        Value &sum = values(sums)[term[0]];
+        sum = ring.multiply_add(values(factors)[term[2]], values(x)[term[1]], sum);
+    }
+}
+
+}  // namespace

@@ -1,0 +1,67 @@
+// Residues as doubles, for processors with fused multiply-add.
+//
+// Moduli are below 2^49, and a reduced value is an integer of size at most 3/4 of its modulus.
+// A product is split exactly into high + low. The quotient is below 2^49 and is off by at most
+// 1/2 + 4 * 2^-53 * 2^49, which gives the 3/4; all else is integer arithmetic below 2^53, as
+// long as an unreduced sum has at most 16 terms.
+#pragma once
+
+#include <immintrin.h>
+
+#include "kernel.hpp"
+
+namespace {
+
+#ifdef USE_AVX512
+struct __attribute__((aligned(64), may_alias)) Value {
+    __m512d all;
+};
+#define EACH(operation, ...) {_mm512_##operation##_pd(__VA_ARGS__(all))}
+#else
+struct __attribute__((aligned(64), may_alias)) Value {
+    __m256d low, high;
+};
+#define EACH(operation, ...) \
+    {_mm256_##operation##_pd(__VA_ARGS__(low)), _mm256_##operation##_pd(__VA_ARGS__(high))}
+#endif
+
+#define TWO(part) a.part, b.part
+#define THREE(part) a.part, b.part, c.part
+#define SCALAR(part) number
+inline Value operator+(Value a, Value b) { return EACH(add, TWO); }
+inline Value operator-(Value a, Value b) { return EACH(sub, TWO); }
+inline Value operator*(Value a, Value b) { return EACH(mul, TWO); }
+inline Value product_plus(Value a, Value b, Value c) { return EACH(fmadd, THREE); }
+inline Value product_minus(Value a, Value b, Value c) { return EACH(fmsub, THREE); }
+inline Value minus_product(Value a, Value b, Value c) { return EACH(fnmadd, THREE); }
+inline Value constant(double number) { return EACH(set1, SCALAR); }
+
+using Scalar = double;
+inline Scalar &lane(Value &value, size_t i) { return reinterpret_cast<Scalar *>(&value)[i]; }
+
+class Ring {
+    Value modulus, reciprocal, rounder = constant(0x1.8p52);
+
+    Value quotient(Value a) const { return product_plus(a, reciprocal, rounder) - rounder; }
+
+  public:
+    explicit Ring(const int64_t *moduli) {
+        for (size_t i = 0; i < LANES; ++i) lane(modulus, i) = double(moduli[i]);
+        for (size_t i = 0; i < LANES; ++i) lane(reciprocal, i) = 1 / lane(modulus, i);
+    }
+
+    Value reduce(Value sum) const { return minus_product(quotient(sum), modulus, sum); }
+
+    Value multiply(Value a, Value b) const {
+        Value high = a * b;
+        return reduce(high) + product_minus(a, b, high);
+    }
+
+    Value multiply_add(Value a, Value b, Value sum) const {
+        Value high = a * b;
+        Value low = product_minus(a, b, high) + sum;
+        return minus_product(quotient(high + sum), modulus, high) + low;
+    }
+};
+
+}  // namespace

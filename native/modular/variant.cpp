@@ -1,0 +1,8 @@
+// One instruction set's copy of the loops.
+#include "interpolation.hpp"
+#include "program.hpp"
+#include "traces.hpp"
+
+namespace VARIANT {
+const Kernel kernel = {load, store, run, accumulate, power, traces, to_newton, to_powers};
+}

@@ -1,0 +1,6 @@
+from pottstm.engine.twin import Kernel
+
+def variants() -> list[str]: ...
+
+class Variant(Kernel):
+    def __init__(self, name: str) -> None: ...

@@ -1,0 +1,56 @@
+"""The choice of a kernel, and modular arithmetic on arrays of lanes."""
+
+import os
+from collections.abc import Sequence
+
+import numpy as np
+
+from pottstm import _modular
+from pottstm.engine.twin import Kernel, Residues, multiply_add
+from pottstm.errors import InputError
+
+#: The kernels take lanes in batches of this many.
+BATCH = 8
+
+
+def available() -> list[str]:
+    """The kernels that this processor can run, fastest first."""
+    return [*_modular.variants(), "numpy"]
+
+
+def chosen() -> Kernel:
+    """The fastest kernel, or the one that the environment variable POTTSTM_KERNEL names."""
+    names = available()
+    name = os.environ.get("POTTSTM_KERNEL") or names[0]
+    if name not in names:
+        raise InputError(f"POTTSTM_KERNEL is {name!r}; this processor has {', '.join(names)}")
+    return Kernel() if name == "numpy" else _modular.Variant(name)
+
+
+def padded(table: Residues) -> Residues:
+    """A copy with the last lane repeated up to a whole batch."""
+    filling = np.repeat(table[..., -1:], -table.shape[-1] % BATCH, axis=-1)
+    return np.ascontiguousarray(np.concatenate([table, filling], axis=-1), np.int64)
+
+
+def power(base: Residues | int, exponent: Residues | int, moduli: Residues) -> Residues:
+    """base^exponent mod m, broadcast."""
+    arrays = np.broadcast_arrays(moduli, exponent, base)
+    flat_moduli, exponents, values = (padded(array.ravel()) for array in arrays)
+    chosen().power(flat_moduli, exponents, values)
+    return values[: arrays[0].size].reshape(arrays[0].shape)
+
+
+def evaluate(coefficients: Sequence[int], point: Residues, moduli: Residues) -> Residues:
+    """A polynomial with small coefficients, from the constant up, at a point in each lane."""
+    value = coefficients[-1] % moduli
+    for coefficient in reversed(coefficients[:-1]):
+        value = multiply_add(value, point, coefficient, moduli)
+    return value
+
+
+def inverse_of_small(number: int, moduli: Residues) -> Residues:
+    """1/number mod m, for a number below 2^13."""
+    # (k·m + 1)/number is whole for one k, which depends on m mod number alone.
+    k = [-pow(r, -1, number) % number if np.gcd(r, number) == 1 else 0 for r in range(number)]
+    return (np.array(k)[moduli % number] * moduli + 1) // number

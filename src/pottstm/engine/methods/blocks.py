@@ -1,0 +1,90 @@
+"""The method `blocks`: split T into small dense blocks and take the traces of their powers.
+
+    share = Σ_sectors (amplitude of the twist) · Tr(S·B^m)
+
+One application of T to the first state of each orbit gives every block B. The seam S is a phase
+where it is a symmetry, and otherwise a matrix; so is the closing of an open end.
+Time at a point: Σ size³ + size²·log m. Memory: Σ size².
+"""
+
+from collections import defaultdict
+from functools import cache
+
+import numpy as np
+
+from pottstm.algebra.characters import twist_weight
+from pottstm.engine.kernels import chosen, evaluate, inverse_of_small, power
+from pottstm.engine.lanes import Lanes
+from pottstm.engine.plan import Plan
+from pottstm.engine.symmetry import Sector, Symmetry, root_order
+from pottstm.engine.twin import Residues, StopFlag
+from pottstm.geometry.sweep import Sweep
+
+
+class BlocksMethod:
+    """The pieces of a level are the sectors that contribute, in the order of their labels."""
+
+    def __init__(self, sweep: Sweep, plan: Plan) -> None:
+        self.sweep, self.plan = sweep, plan
+        self.symmetry = symmetry = Symmetry(sweep, plan.level, plan.states)
+        self.seam_index = symmetry.seam_index()
+        reflect = self.seam_index is not None
+        self.labels = list(symmetry.labels(reflect))
+        #: The state from which each state's column of S is made, where S is a matrix.
+        self.glued = None if reflect else symmetry.permutation(sweep.seam)
+        if sweep.closing is not None:  # the state of lone sites has every symmetry
+            self.labels, self.glued = self.labels[:1], np.arange(len(plan.states))
+        elif sweep.seam.sign < 0:  # a reflection leaves no trace in a sector that it moves
+            self.labels = [
+                (twist, momentum, parity)
+                for twist, momentum, parity in self.labels
+                if 2 * twist % symmetry.turns == 0 == 2 * momentum % symmetry.translations
+            ]
+        self.sector = cache(lambda label: symmetry.sector(*label, reflect))
+
+    def share(self, part: slice, lanes: Lanes, prime: bool, stop: StopFlag) -> Residues:
+        sweep, plan, symmetry = self.sweep, self.plan, self.symmetry
+        sectors = [sector for sector in map(self.sector, self.labels[part]) if len(sector.columns)]
+        total = np.zeros(lanes.size, np.int64)
+        if not sectors:
+            return total
+        roots = self._roots(lanes)
+        traces = np.zeros((len(sectors), lanes.size), np.int64)
+        chosen().block_traces(
+            plan.cell, sweep.cells, plan.closing, plan.length,
+            np.array([len(sector.columns) for sector in sectors], np.int32),
+            np.array([sector.rows for sector in sectors], np.int32),
+            np.array([sector.phases for sector in sectors], np.int32),
+            np.array(self._columns(sectors), np.int32),
+            lanes.multipliers(sweep), roots, lanes.moduli, prime, traces, stop,
+        )  # fmt: skip
+
+        by_weight: dict[tuple[int, ...], Residues] = defaultdict(lambda: np.zeros_like(total))
+        for sector, trace in zip(sectors, traces, strict=True):
+            phase = symmetry.phase(0, sector.momentum, sector.parity, 0, self.seam_index or 0)
+            weight = twist_weight(plan.level, sweep.periodic, sector.twist, sweep.seam.sign)
+            for exponent in (phase, -phase) if sector.paired else (phase,):
+                by_weight[weight] += lanes.multiply_add(roots[exponent], trace) if phase else trace
+        q = lanes.q()
+        for weight, trace in by_weight.items():
+            amplitude = evaluate(weight, q, lanes.moduli)
+            total = lanes.multiply_add(amplitude, trace % lanes.moduli, total)
+        return lanes.multiply_add(total, inverse_of_small(symmetry.turns, lanes.moduli))
+
+    def _roots(self, lanes: Lanes) -> Residues:
+        """The powers of this level's root of unity. Long stretches of lanes share a modulus."""
+        changes = np.diff(lanes.moduli, prepend=0) != 0
+        order = self.symmetry.order
+        exponents = np.arange(order)[:, None] * (root_order(self.sweep) // order)
+        table = power(lanes.roots[changes], exponents, lanes.moduli[changes])
+        return table.take(np.cumsum(changes) - 1, axis=1)
+
+    def _columns(self, sectors: list[Sector]) -> list[tuple[int, int, int, int]]:
+        """The kernel's list of columns, sorted so that those from one state share a sweep."""
+        columns = []
+        for block, sector in enumerate(sectors):
+            for column, state in enumerate(sector.columns):
+                columns.append((0, state, block, column))
+                if self.glued is not None:
+                    columns.append((1, self.glued[state], block, column))
+        return sorted(columns)

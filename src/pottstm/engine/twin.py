@@ -1,0 +1,133 @@
+"""The kernel in NumPy: slow, short, and the definition of what native/modular computes.
+
+A lane is one point and one modulus below 2^49. Tables have one column for each lane, and entries
+in [0, modulus). Setting `stop[0]` abandons a call.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pottstm.engine.program import NONE, Code, runs_of
+
+Residues = NDArray[np.int64]
+StopFlag = NDArray[np.uint8]
+
+
+def multiply_add(a: Residues, b: Residues, c: Residues | int, moduli: Residues) -> Residues:
+    """(a·b + c) mod m. Floats estimate the quotient, and wrapping integers do the rest exactly."""
+    quotient = (a / moduli * b).astype(np.int64)
+    return (a * b - quotient * moduli + c) % moduli
+
+
+class Kernel:
+    def power(self, moduli: Residues, exponents: Residues, values: Residues) -> None:
+        """Raise each value to its exponent."""
+        base = values.copy()
+        values[:] = 1
+        for bit in reversed(range(int(exponents.max()).bit_length())):
+            factor = np.where(exponents >> bit & 1, base, 1)
+            values[:] = multiply_add(multiply_add(values, values, 0, moduli), factor, 0, moduli)
+
+    def column_sums(
+        self,
+        cell: Code,
+        cells: int,
+        closing: Code,
+        length: int,
+        start: int,
+        readings: Code,
+        multipliers: Residues,
+        moduli: Residues,
+        sums: Residues,
+        stop: StopFlag,
+    ) -> None:
+        """With x = closing·cell^cells·e_start, add x[s] to sums[k] for each reading (k, s)."""
+        x = _column([cell] * cells + [closing], length, start, multipliers, moduli, stop)
+        np.add.at(sums, readings[:, 0], x[readings[:, 1]])
+        sums %= moduli
+
+    def block_traces(
+        self,
+        cell: Code,
+        cells: int,
+        closing: Code,
+        length: int,
+        sizes: Code,
+        rows: Code,
+        phases: Code,
+        columns: Code,
+        multipliers: Residues,
+        roots: Residues,
+        moduli: Residues,
+        prime: bool,
+        traces: Residues,
+        stop: StopFlag,
+    ) -> None:
+        """Set traces[b] = Tr(M·B^cells) for each block b.
+
+        An entry (0, s, b, c) of `columns` makes column c of B from cell·e_s, as a `Sector` says.
+        An entry (1, s, b, c) makes one of M from closing·e_s; without any, M is the identity.
+        """
+        for block, size in enumerate(sizes):
+            matrices = np.zeros((2, size, size, len(moduli)), np.int64)
+            matrices[1] = np.eye(size, dtype=np.int64)[:, :, None]
+            states = np.flatnonzero(rows[block] >= 0)
+            for of_seam, start, _, column in columns[columns[:, 2] == block]:
+                x = _column(
+                    [closing if of_seam else cell], length, start, multipliers, moduli, stop
+                )
+                terms = multiply_add(roots[phases[block, states]], x[states], 0, moduli)
+                matrices[of_seam, :, column] = 0
+                np.add.at(matrices[of_seam, :, column], rows[block, states], terms)
+            square, result = matrices % moduli
+            for bit in range(cells.bit_length()):
+                if stop[0]:
+                    return
+                if cells >> bit & 1:
+                    result = _matrix_product(result, square, moduli)
+                square = _matrix_product(square, square, moduli)
+            traces[block] = np.trace(result) % moduli
+
+    def interpolate(
+        self,
+        values: Residues,
+        points: Code,
+        ends: Code,
+        first_node: int,
+        to_powers: bool,
+        primes: Residues,
+        stop: StopFlag,
+    ) -> None:
+        """Along each line of rows, turn values into Newton's form, or that into powers.
+
+        Line k is points[ends[k−1]:ends[k]], and its nodes are first_node, first_node + 1, ...
+        """
+        for line in np.split(points, ends[:-1]):
+            x = values[line]
+            for k in range(1, len(x)):
+                if stop[0]:
+                    return
+                if to_powers:
+                    i = len(x) - 1 - k
+                    x[i:-1] = multiply_add(primes - (first_node + i), x[i + 1 :], x[i:-1], primes)
+                else:
+                    inverse = np.array([pow(k, -1, int(p)) for p in primes])
+                    x[k:] = multiply_add((x[k:] - x[k - 1 : -1]) % primes, inverse, 0, primes)
+            values[line] = x
+
+
+def _column(
+    programs: list[Code], length: int, start: int, m: Residues, moduli: Residues, stop: StopFlag
+) -> Residues:
+    x = np.zeros((length, len(moduli)), np.int64)
+    x[start] = 1
+    for own, shared, targets, sources in (run for code in programs for run in runs_of(code)):
+        if stop[0]:
+            break
+        total = multiply_add(m[shared], x[sources].sum(axis=1) % moduli, 0, moduli)
+        x[targets] = total if own == NONE else multiply_add(m[own], x[targets], total, moduli)
+    return x
+
+
+def _matrix_product(a: Residues, b: Residues, moduli: Residues) -> Residues:
+    return np.array([multiply_add(row[:, None], b, 0, moduli).sum(axis=0) for row in a]) % moduli

@@ -1,0 +1,98 @@
+"""One request from start to end: estimate, refuse or run, and assemble the answer."""
+
+from collections.abc import Callable
+from fractions import Fraction
+
+from pottstm.algebra.numbers import narrowed
+from pottstm.algebra.polynomial import Polynomial
+from pottstm.algebra.terms import Terms, flint_polynomial, flint_terms
+from pottstm.engine.jobs import METHODS
+from pottstm.engine.machine import available_threads
+from pottstm.engine.runner import Runner
+from pottstm.errors import InputError, TooLargeError
+from pottstm.exact.estimates import Estimate, estimate_of, refuse_if_too_large
+from pottstm.exact.multimodular import IntegerTerms, tutte_slice
+from pottstm.exact.parts import Decomposition, decompose
+from pottstm.exact.request import Request
+from pottstm.exact.slices import Slice
+from pottstm.exact.variables import in_variables
+from pottstm.geometry.arguments import one_of, whole_number
+
+MOST_THREADS = 1024
+MOST_EDGES = 10**18
+
+Result = Polynomial | int | Fraction
+
+
+def predict(
+    request: Request, method: str | None = None, threads: int | None = None
+) -> tuple[Estimate, Decomposition | None]:
+    """The estimate, and the parts to sweep unless the answer is trivial."""
+    method = None if method is None else one_of(method, "method", METHODS)
+    threads = available_threads() if threads is None else whole_number(threads, "thread count", 1)
+    if threads > MOST_THREADS:
+        raise InputError(f"the thread count must be at most {MOST_THREADS}, not {threads}")
+    if request.graph.edge_count > MOST_EDGES:
+        raise TooLargeError(f"{request.graph} has over 10^18 edges; try a smaller strip")
+    pieces = None if Slice.of(request) is None else decompose(request.graph)
+    return estimate_of(request, pieces, method, threads), pieces
+
+
+def compute(
+    request: Request,
+    *,
+    method: str | None = None,
+    threads: int | None = None,
+    progress: Callable[[float], None] | None = None,
+    checkpoint: object = None,
+    executor: object = None,
+    force: bool = False,
+) -> Result:
+    """The polynomial in the request's free variables, or its value if there are none."""
+    estimate, pieces = predict(request, method, threads)
+    method = None if method is None else one_of(method, "method", METHODS)
+    refuse_if_too_large(request, estimate, force or checkpoint is not None or executor is not None)
+    plane = Slice.of(request)
+    if plane is None or pieces is None:
+        terms = _trivial(request)
+    else:
+        expected = sum(part.cheapest(plane, method)[1].job_seconds for part, _ in pieces.parts)
+        with Runner(estimate.threads, progress, expected) as runner:
+            factors = [(tutte_slice(p, plane, method, runner), n) for p, n in pieces.parts]
+        factors += [(_bridge(plane), pieces.bridges), (_loop(plane), pieces.loops)]
+        terms = in_variables(request, plane, _product(factors), pieces.components)
+    if progress:
+        progress(1.0)
+    if not request.variables:
+        return terms.get((), 0)
+    return Polynomial(request.variables, terms, request.to_json())
+
+
+def _trivial(request: Request) -> Terms:
+    """Z = q^n, where v = 0, and also where q = 0."""
+    vertices, q = request.graph.vertex_count, request.fixed.get("q")
+    if q is None:
+        return {(vertices,): 1}
+    return {(0,) * len(request.variables): narrowed(q**vertices)}
+
+
+def _bridge(plane: Slice) -> IntegerTerms:
+    """x, scaled as the slice is."""
+    if plane.q is not None:
+        return {(0, 0): plane.q.numerator - plane.q.denominator, (0, 1): plane.q.denominator}
+    return {(1, 0): 1} if plane.x is None else {(0, 0): plane.x.numerator}
+
+
+def _loop(plane: Slice) -> IntegerTerms:
+    """y, scaled as the slice is."""
+    return {(0, 1): 1} if plane.y is None else {(0, 0): plane.y.numerator}
+
+
+def _product(factors: list[tuple[IntegerTerms, int]]) -> IntegerTerms:
+    factors = [(terms, copies) for terms, copies in factors if copies]
+    if [copies for _, copies in factors] == [1]:
+        return factors[0][0]
+    product = flint_polynomial({(0, 0): 1}, ("x", "y"), rational=False)
+    for terms, copies in factors:
+        product *= flint_polynomial(dict(terms), ("x", "y"), rational=False) ** copies
+    return {exponents: int(c) for exponents, c in flint_terms(product).items()}

@@ -1,0 +1,154 @@
+"""A graph as connected parts that are swept one by one, and the cheapest way to sweep each."""
+
+from collections import Counter
+from dataclasses import dataclass
+from math import ceil, inf, log2
+from typing import NamedTuple
+
+from pottstm.engine.costs import BLOCK_BYTES, level_costs
+from pottstm.engine.evaluation import is_mirrored
+from pottstm.engine.jobs import METHODS, Model
+from pottstm.engine.kernels import BATCH
+from pottstm.errors import TooLargeError
+from pottstm.exact.slices import Slice
+from pottstm.geometry.graph import Graph
+from pottstm.geometry.strip import Strip, graph_of, is_connected, length_of, transposed
+from pottstm.geometry.sweep import Sweep, block_sweep, strip_sweep
+
+#: The share of its box that a Tutte polynomial fills, roughly.
+FILLED = 0.53
+PRIME_BITS = 49
+
+
+class Cost(NamedTuple):
+    """Estimates for one part. The jobs' time divides among threads, and the serial time not."""
+
+    job_seconds: float
+    serial_seconds: float
+    shared_bytes: float
+    thread_bytes: float
+
+
+@dataclass(frozen=True)
+class Part:
+    """A connected graph, and its sweeps by name."""
+
+    graph: Strip | Graph
+    sweeps: dict[str, Sweep]
+
+    @property
+    def rank(self) -> int:
+        return self.graph.vertex_count - 1
+
+    @property
+    def nullity(self) -> int:
+        return self.graph.edge_count - self.rank
+
+    def model(self, name: str, method: str, plane: Slice) -> Model:
+        return Model(name, self.sweeps[name], method, reduced=plane.y == 0, prime=plane.x != 1)
+
+    def cheapest(self, plane: Slice, method: str | None) -> tuple[Model, Cost]:
+        """The direction and, unless it is given, the method that should take the least time."""
+        models = [
+            self.model(name, known, plane)
+            for name in self.sweeps
+            for known in ([method] if method else METHODS)
+        ]
+        costs = [(model, _cost(model, plane, self.rank, self.nullity)) for model in models]
+        # Dense blocks can outgrow any memory while they still look a little quicker.
+        return min(
+            costs,
+            key=lambda pair: (
+                (pair[1].job_seconds + pair[1].serial_seconds)
+                * max(1, pair[1].thread_bytes / 2**29)
+            ),
+        )
+
+
+class Decomposition(NamedTuple):
+    """T is x^bridges · y^loops times the T of each part to the power of its copies."""
+
+    parts: list[tuple[Part, int]]
+    components: int
+    bridges: int = 0
+    loops: int = 0
+
+
+def decompose(graph: Strip | Graph) -> Decomposition:
+    if isinstance(graph, Strip):
+        sweeps = _strip_sweeps(graph)
+        if sweeps and all(sweep.frontier or sweep.closing for sweep in sweeps.values()):
+            across = transposed(graph) if "along" not in sweeps else graph
+            if is_connected(across or graph):
+                return Decomposition([(Part(across or graph, sweeps), 1)], components=1)
+        graph = graph_of(graph)
+    blocks = Counter(graph.blocks())
+    bridges = blocks.pop(Graph(2, ((0, 1),)), 0)
+    parts = [
+        (Part(block, {f"block {_digest(block)}": block_sweep(block)}), copies)
+        for block, copies in blocks.items()
+    ]
+    return Decomposition(parts, graph.component_count(), bridges, graph.loop_count)
+
+
+def _digest(block: Graph) -> str:
+    from hashlib import sha256
+
+    return sha256(repr(block.edges).encode()).hexdigest()[:16]
+
+
+def _strip_sweeps(strip: Strip) -> dict[str, Sweep]:
+    """The sweeps along and across. None where the strip is better taken as any other graph."""
+    across, length = transposed(strip), length_of(strip)
+    if across is None and strip.width > max(6, 2 * length) and length <= 8:
+        return {}  # so short that a sweep round it, with two frontiers, is the narrower
+    sweeps, refusal = {}, None
+    for name, candidate in (("along", strip), ("across", across)):
+        if candidate is None or (name == "across" and candidate == strip):
+            continue
+        try:
+            sweeps[name] = strip_sweep(candidate)
+        except TooLargeError as error:
+            refusal = refusal or error
+    if refusal and not sweeps:
+        raise refusal
+    return sweeps
+
+
+def expected_size(plane: Slice, rank: int, nullity: int) -> tuple[float, float]:
+    """About how many coefficients the slice has, and how many bits the largest."""
+    columns, rows = plane.box(rank, nullity)
+    terms = float(columns) * rows * (FILLED if min(columns, rows) > 1 else 1)
+    bits = plane.crude_bits(rank, nullity)
+    if not (plane.is_point or plane.counts_colourings()):
+        bits -= (rank + nullity) * (0.35 if 0 in (plane.x, plane.y) else 0.17)
+    return max(terms, 1), max(bits, 1)
+
+
+def _cost(model: Model, plane: Slice, rank: int, nullity: int) -> Cost:
+    terms, bits = expected_size(plane, rank, nullity)
+    if terms * bits == inf:
+        return Cost(inf, inf, inf, inf)
+    primes = ceil(bits / (PRIME_BITS if model.prime else PRIME_BITS / 2))
+    lanes = terms * primes + 1
+    costs = level_costs(model)
+    mirrored_share = 0.5 if plane == Slice() else 1
+    job_seconds = sum(
+        cost.batch_seconds
+        * ceil(lanes * (mirrored_share if is_mirrored(model, cost.level) else 1) / BATCH)
+        for cost in costs
+    )
+    degrees = sum(plane.box(rank, nullity))
+    reconstruction = lanes * (5e-7 + 2e-10 * degrees) + 1e-7 * bits * log2(bits + 1)
+    return Cost(
+        job_seconds,
+        serial_seconds=sum(cost.plan_seconds for cost in costs) + reconstruction,
+        shared_bytes=sum(cost.plan_bytes for cost in costs)
+        + max(cost.compile_bytes for cost in costs)
+        + 150 * lanes,
+        thread_bytes=max(
+            cost.thread_bytes
+            + max(cost.piece_bytes, min(cost.pieces * cost.piece_bytes, BLOCK_BYTES))
+            for cost in costs
+        ),
+    )
