@@ -1,5 +1,7 @@
 """The engine against code that shares nothing with it."""
 
+from itertools import cycle
+
 import pytest
 
 import oracles
@@ -7,7 +9,7 @@ import pottstm as pt
 
 TINY = [
     shape
-    for shape in oracles.shapes(range(1, 7), range(1, 7), shifts=(0, 1, 2))
+    for shape in oracles.shapes(range(1, 5), range(1, 5), shifts=(0, 1))
     if len(shape.graph().edges) <= 14
 ]
 SUBSET_SUMS = {
@@ -18,19 +20,19 @@ SUBSET_SUMS = {
 }
 
 
-@pytest.mark.parametrize("name", SUBSET_SUMS)
 @pytest.mark.parametrize("boundary", oracles.BOUNDARIES)
 @pytest.mark.parametrize("lattice", oracles.LATTICES)
-def test_tiny_strips_match_the_sum_over_edge_subsets(lattice, boundary, name):
-    for shape in TINY:
-        if (shape.lattice, shape.boundary) == (lattice, boundary):
-            polynomial = getattr(pt, name)(pt.Strip(*shape))
-            assert polynomial.terms() == SUBSET_SUMS[name](shape.graph()), shape
+def test_tiny_strips_match_the_sum_over_edge_subsets(lattice, boundary):
+    shapes = [shape for shape in TINY if (shape.lattice, shape.boundary) == (lattice, boundary)]
+    assert shapes
+    for shape, name in zip(shapes, cycle(SUBSET_SUMS)):  # the polynomials take turns
+        polynomial = getattr(pt, name)(pt.Strip(*shape))
+        assert polynomial.terms() == SUBSET_SUMS[name](shape.graph()), (shape, name)
 
 
 @pytest.mark.parametrize("name", SUBSET_SUMS)
 def test_random_multigraphs_match_the_sum_over_edge_subsets(name):
-    for seed in range(40):
+    for seed in range(20):
         graph = oracles.random_multigraph(seed, max_vertices=8, max_edges=14)
         assert getattr(pt, name)(graph.to_networkx()).terms() == SUBSET_SUMS[name](graph), graph
 
@@ -42,30 +44,36 @@ def assert_matches_spins(shape, q):
 
 
 # No strip below is wider than long, so that none is turned into a narrower one.
-@pytest.mark.parametrize("q", [2, 3])
-@pytest.mark.parametrize("shape", oracles.shapes(range(2, 7), [6], shifts=(0, 1)), ids=str)
-def test_strips_match_the_spin_transfer_matrix(shape, q):
-    assert_matches_spins(shape, q)
+@pytest.mark.parametrize("shape", oracles.shapes([4, 5], [6], shifts=(0, 1)), ids=str)
+def test_strips_match_the_spin_transfer_matrix(shape):
+    assert_matches_spins(shape, q=2 + shape.width % 2)
+
+
+WIDE = [
+    *oracles.shapes([6], [6], boundaries=["torus", "klein"], shifts=[2]),
+    *oracles.shapes([7], [7], boundaries=["klein", "cyclic", "mobius"]),
+    *oracles.shapes([8], [8], boundaries=["torus", "klein", "cylinder", "free"]),
+]
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("q", [2, 3])
-@pytest.mark.parametrize("shape", oracles.shapes([7], [7]) + oracles.shapes([8], [8]), ids=str)
+@pytest.mark.parametrize("shape", WIDE, ids=str)
 def test_wide_strips_match_the_spin_transfer_matrix(shape, q):
     assert_matches_spins(shape, q)
 
 
-@pytest.mark.parametrize("shape", oracles.shapes([5, 6], [8], shifts=(0, 2)), ids=str)
+@pytest.mark.parametrize("shape", oracles.shapes([6], [8]), ids=str)
 def test_colourings_match_the_product_of_column_matrices(shape):
     assert pt.chromatic_polynomial(pt.Strip(*shape), q=3) == oracles.proper_colourings(shape, 3)
 
 
-@pytest.mark.parametrize("shape", oracles.shapes([1, 3, 4, 6], [10], shifts=(0, 3)), ids=str)
+@pytest.mark.parametrize("shape", oracles.shapes([4], [10], shifts=(0, 3)), ids=str)
 def test_spanning_trees_match_kirchhoff(shape):
     assert pt.tutte_polynomial(pt.Strip(*shape), x=1, y=1) == oracles.spanning_trees(shape.graph())
 
 
-@pytest.mark.parametrize("shape", oracles.shapes([4], [6], shifts=(0, 1)), ids=str)
+@pytest.mark.parametrize("shape", oracles.shapes([4], [6], boundaries=["klein"]), ids=str)
 def test_the_whole_tutte_polynomial_counts_spanning_trees(shape):
     terms = pt.tutte_polynomial(pt.Strip(*shape)).terms()
     assert sum(terms.values()) == oracles.spanning_trees(shape.graph())

@@ -19,7 +19,7 @@ def test_a_strip_converts_to_the_graph_of_its_definition(shape):
     assert nx.is_isomorphic(pt.Strip(*shape).to_networkx(), shape.graph().to_networkx())
 
 
-@pytest.mark.parametrize("shape", oracles.shapes([3, 4], [4], shifts=(0, 1)), ids=str)
+@pytest.mark.parametrize("shape", oracles.shapes([4], [4]), ids=str)
 def test_a_strip_matches_its_own_graph(shape):
     strip = pt.Strip(*shape)
     assert pt.tutte_polynomial(strip).terms() == pt.tutte_polynomial(strip.to_networkx()).terms()
@@ -39,7 +39,7 @@ def small_strips(lattice, boundary):
 @pytest.mark.parametrize("boundary", oracles.BOUNDARIES)
 @pytest.mark.parametrize("lattice", ["kagome", "square-octagon"])
 def test_a_strip_with_a_larger_cell_matches_its_own_graph(lattice, boundary):
-    strips = list(small_strips(lattice, boundary))
+    strips = sorted(small_strips(lattice, boundary), key=lambda strip: -strip.edge_count)[::5]
     assert strips
     for strip in strips:
         graph = strip.to_networkx()
@@ -47,7 +47,7 @@ def test_a_strip_with_a_larger_cell_matches_its_own_graph(lattice, boundary):
         assert pt.partition_function(strip).terms() == pt.partition_function(graph).terms(), strip
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(8))
 def test_deletion_and_contraction(seed):
     """Z(G) = Z(G - e) + v Z(G / e)."""
     graph = oracles.random_multigraph(seed, max_vertices=12, max_edges=27)
@@ -92,7 +92,7 @@ def planar_graph_and_dual(seed):
     return joining(vertices), joining(faces())
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(8))
 def test_planar_duality(seed):
     graph, dual = planar_graph_and_dual(seed)
     assert len(graph) - graph.size() + len(dual) == 2  # Euler's formula

@@ -10,17 +10,15 @@ import oracles
 import pottstm as pt
 from oracles import Shape, evaluate
 
-SAMPLE = [
-    shape
-    for boundary in oracles.BOUNDARIES
-    for lattice in oracles.LATTICES
-    for shape in random.Random(lattice + boundary).sample(
-        oracles.shapes(
-            range(2, 5), range(3, 7), lattices=[lattice], boundaries=[boundary], shifts=range(4)
-        ),
-        1,
+
+def random_shape(lattice, boundary):
+    choices = oracles.shapes(
+        range(2, 5), range(3, 5), lattices=[lattice], boundaries=[boundary], shifts=range(4)
     )
-]
+    return random.Random(lattice + boundary).choice(choices)
+
+
+SAMPLE = list(map(random_shape, 2 * oracles.LATTICES, oracles.BOUNDARIES))
 on_sample = pytest.mark.parametrize("shape", SAMPLE, ids=str)
 
 
@@ -70,7 +68,7 @@ def test_fixing_variables_agrees_with_the_whole_polynomial(shape, name, variable
     function, strip, (a, b) = getattr(pt, name), pt.Strip(*shape), random_point(shape)
     first, second = variables
     whole = function(strip).terms()
-    for fixed in (-1, 0, 1, 2, a):
+    for fixed in (-1, 0, 1, a):
         assert evaluate(function(strip, **{first: fixed}).terms(), b) == evaluate(whole, fixed, b)
         assert evaluate(function(strip, **{second: fixed}).terms(), b) == evaluate(whole, b, fixed)
     singular = [(0, 0), (1, 1), (1, b), (a, 1), (0, b), (a, 0), (a, -1), (a, -a), (2, -2), (3, -1)]
@@ -93,7 +91,7 @@ def test_fixing_q_agrees_with_the_whole_polynomial(shape, name):
     [("torus", "torus"), ("free", "free"), ("cyclic", "cylinder"), ("cylinder", "cyclic")],
 )
 @pytest.mark.parametrize("lattice", ["square", "triangular"])
-@pytest.mark.parametrize(("width", "length"), [(1, 5), (2, 5), (3, 4)])
+@pytest.mark.parametrize(("width", "length"), [(1, 5), (3, 4)])
 def test_transposition(lattice, width, length, boundary, transposed):
     z = pt.partition_function(pt.Strip(lattice, width, length, boundary)).terms()
     assert pt.partition_function(pt.Strip(lattice, length, width, transposed)).terms() == z

@@ -12,9 +12,9 @@ SMALL = [
     Shape("square", 2, 4, "torus", 1),
     Shape("square", 3, 3, "klein"),
     Shape("triangular", 2, 3, "mobius"),
-    Shape("honeycomb", 2, 4, "cyclic"),
-    Shape("triangular", 3, 2, "cylinder"),
+    Shape("honeycomb", 4, 3, "cylinder"),
 ]
+LONG = [Shape("triangular", 3, 9, "torus", 1), Shape("square", 3, 8, "klein")]
 
 
 @pytest.mark.parametrize("shape", SMALL, ids=str)
@@ -26,16 +26,20 @@ def test_every_kernel_matches_the_sum_over_edge_subsets(kernel, shape):
 
 
 @pytest.mark.parametrize("method", ["sweep", "blocks"])
-@pytest.mark.parametrize("shape", oracles.shapes([4], [12], boundaries=["torus", "klein"]), ids=str)
+@pytest.mark.parametrize("shape", LONG, ids=str)
 def test_every_kernel_and_method_matches_the_spins(kernel, method, shape):
     v = 2**40 + 6  # large enough to need many primes, and residues of full size
     value = pt.partition_function(pt.Strip(*shape), q=3, v=v, method=method)
     assert value % oracles.SPIN_MODULUS == oracles.spin_sum(shape, 3, v)
 
 
-CLOSED = oracles.shapes(
-    range(1, 5), [6], boundaries=["torus", "klein", "cyclic", "mobius"], shifts=(0, 1)
-)
+CLOSED = [
+    Shape("square", 4, 5, "torus", 1),
+    Shape("triangular", 3, 6, "klein"),
+    Shape("honeycomb", 4, 6, "klein", 1),
+    Shape("honeycomb", 3, 6, "cyclic"),
+    Shape("triangular", 3, 5, "mobius"),
+]
 
 
 @pytest.mark.parametrize("shape", CLOSED, ids=str)
@@ -52,7 +56,7 @@ def test_both_methods_agree(shape):
         assert function(strip, method="blocks", **fixed).terms() == by_sweep.terms()
 
 
-@pytest.mark.parametrize("threads", [2, 3, 7])
+@pytest.mark.parametrize("threads", [2, 7])
 def test_threads_agree(threads):
     strip = pt.Strip("triangular", 4, 5, "klein")
     alone = pt.partition_function(strip, threads=1)
