@@ -58,6 +58,9 @@ def zeros(
         if polynomial is not None:
             raise InputError("a polynomial is already given, so leave out the choice of one")
         return _zeros_of(source.substitute(**fixed), digits)
+    if not isinstance(source, Strip) and not hasattr(source, "is_multigraph"):
+        kind = type(source).__name__
+        raise InputError(f"expected a Polynomial, a Strip or a networkx graph, not a {kind}")
     from pottstm.exact.polynomials import compute
 
     result = compute(zeros_request(source, polynomial, fixed), threads=threads, progress=progress)

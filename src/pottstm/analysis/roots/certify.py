@@ -7,8 +7,10 @@ exactly one zero. One that is centred on the real axis is its own mirror image, 
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from itertools import accumulate
 
 from flint import acb, arb, ctx, fmpq, fmpz, fmpz_poly
 
@@ -82,18 +84,42 @@ def certified_disks(polynomial: fmpz_poly, digits: int) -> list[Disk]:
             for factor, multiplicity in _factors(polynomial)
             for root in _roots_of(factor, multiplicity)
         ]
-        places = _places(roots, digits)
+        # By Mahler's and Mignotte's bounds, distinct zeros differ within this many bits.
+        closest = (polynomial.degree() + 2) * (polynomial.height_bits() + 3 * polynomial.degree())
+        places = _places(roots, digits, closest + 64)
         disks = [_round(root, place) for root, place in zip(roots, places, strict=True)]
     disks += [replace(d, im=-d.im) for d, r in zip(disks, roots, strict=True) if not r.is_real]
     _check(disks, polynomial.degree())
     return disks
 
 
-def _factors(polynomial: fmpz_poly) -> list[tuple[fmpz_poly, int]]:
-    """Square-free factors with no zero in common. The zero at 0 has a factor to itself."""
-    power = next(k for k, coefficient in enumerate(polynomial.coeffs()) if coefficient)
-    factors = polynomial.right_shift(power).factor_squarefree()[1]
-    return [(fmpz_poly([0, 1]), power), *factors] if power else factors
+def _factors(polynomial: fmpz_poly) -> Iterator[tuple[fmpz_poly, int]]:
+    """Yield square-free factors with no zero in common. Small integers get a factor each.
+
+    This is Musser's algorithm: FLINT's own can run for seconds without heeding Ctrl-C.
+    """
+    coefficients = [int(c) for c in (polynomial // polynomial.content()).coeffs()]
+    # High multiplicities arise at small integers, where dividing is far cheaper than a gcd.
+    for integer in range(-4, 5):
+        power = 0
+        while quotient := _without_zero(coefficients, integer):
+            coefficients, power = quotient, power + 1
+        if power:
+            yield fmpz_poly([-integer, 1]), power
+    primitive = fmpz_poly(coefficients)
+    repeats = primitive.gcd(primitive.derivative())
+    distinct, multiplicity = primitive // repeats, 1
+    while distinct.degree() > 0:
+        higher = distinct.gcd(repeats)
+        if higher.degree() < distinct.degree():
+            yield distinct // higher, multiplicity
+        distinct, repeats, multiplicity = higher, repeats // higher, multiplicity + 1
+
+
+def _without_zero(coefficients: list[int], zero: int) -> list[int] | None:
+    """Divide by x − zero with Horner's rule, if that leaves no remainder."""
+    *quotient, remainder = accumulate(coefficients[::-1], lambda high, c: high * zero + c)
+    return None if remainder else quotient[::-1]
 
 
 def _roots_of(factor: fmpz_poly, multiplicity: int) -> list[_Root]:
@@ -109,7 +135,7 @@ def _roots_of(factor: fmpz_poly, multiplicity: int) -> list[_Root]:
     return roots
 
 
-def _places(roots: list[_Root], digits: int) -> list[int]:
+def _places(roots: list[_Root], digits: int, most_bits: int) -> list[int]:
     """Choose each zero's last decimal place: as asked, or finer where zeros are too close."""
     places = [_decade(root) - digits for root in roots]
     for _ in range(_NEWTON_STEPS):
@@ -129,8 +155,7 @@ def _places(roots: list[_Root], digits: int) -> list[int]:
             else:
                 blurred.update(pair)
         for k in blurred:
-            if not roots[k].radius.is_zero():
-                known = magnitude(roots[k].radius)
+            if (known := magnitude(roots[k].radius)) > -most_bits:
                 roots[k].tighten(known - max(64, magnitude(roots[k].centre) - known))
         if finer == places and not blurred:
             return places

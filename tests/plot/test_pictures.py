@@ -1,0 +1,93 @@
+"""Pictures show the right points and bonds, and are saved whole or not at all."""
+
+import sys
+from collections import Counter
+
+import pytest
+
+import pottstm as pt
+from pottstm.geometry.strip import BOUNDARIES, graph_of, positions_of
+from pottstm.plot.figure import new_figure
+from pottstm.plot.strip import drawn_bonds
+
+LATTICES = ["square", "triangular", "honeycomb", "kagome", "square-octagon"]
+q = pt.Polynomial.variable("q")
+
+
+@pytest.mark.parametrize("boundary", BOUNDARIES)
+@pytest.mark.parametrize("lattice", LATTICES)
+def test_the_drawn_bonds_are_the_edges_of_the_strip(lattice, boundary):
+    shift = int(boundary in ("torus", "klein"))
+    sizes = [(4, 6), (2, 2)] + [(3, 5), (1, 1)] * (lattice != "honeycomb" or boundary == "free")
+    for width, length in sizes:
+        strip = pt.Strip(lattice, width, length, boundary, shift)
+        places = positions_of(strip)
+        edges = Counter(frozenset((places[a], places[b])) for a, b in graph_of(strip).edges)
+        assert Counter(frozenset((b.start, b.target)) for b in drawn_bonds(strip)) == edges
+        if width == 2:
+            lines = pt.plot.strip(strip).collections
+            assert sum(len(line.get_segments()) for line in lines) == strip.edge_count
+
+
+def test_the_seam_of_a_klein_bottle_is_numbered_upside_down():
+    ax = pt.plot.strip(pt.Strip("square", 3, 5, boundary="klein"))
+    numbers = {text.xy: text.get_text() for text in ax.texts}
+    assert [numbers[0, y] for y in range(3)] == ["0", "1", "2"]
+    assert [numbers[5, y] for y in range(3)] == ["2", "1", "0"]
+
+
+def test_zeros_are_drawn_into_the_callers_axes():
+    ax = new_figure().add_subplot(title="mine")
+    assert pt.plot.zeros(pt.zeros((q**2 + 4) * (q - 3) ** 2), ax, c="red", ms=7) is ax
+    dots, rings = ax.lines
+    assert dots.get_xydata().tolist() == [[0, -2], [0, 2], [3, 0]]
+    assert rings.get_xydata().tolist() == [[3, 0]]
+    assert (ax.get_title(), dots.get_color(), dots.get_markersize()) == ("mine", "red", 7)
+
+
+@pytest.mark.parametrize(
+    ("name", "start"), [("a.png", b"\x89PNG"), ("a.PDF", b"%PDF"), ("a.svg", b"<?xml")]
+)
+def test_the_suffix_picks_the_format(tmp_path, name, start):
+    pt.plot.save(pt.plot.zeros(pt.zeros(q**3 - 1)), tmp_path / name)
+    assert (tmp_path / name).read_bytes().startswith(start)
+    assert b"/Type3" not in (tmp_path / name).read_bytes()
+
+
+def test_names_are_not_read_as_mathtext():
+    name = r"$\nonsense{$ <b>"
+    lattice = pt.Lattice(name, [(0, 0)], [(0, 0, (1, 0))])
+    ax = pt.plot.strip(pt.Strip(lattice, 1, 3))
+    assert ax._repr_png_().startswith(b"\x89PNG")
+    assert ax.get_title().startswith(name)
+
+
+def test_a_failed_drawing_spares_the_old_file(tmp_path):
+    (tmp_path / "old.png").write_text("old")
+    ax = pt.plot.zeros(pt.zeros(q - 1))
+    ax.set_xlabel(r"$\nonsense$")
+    with pytest.raises(ValueError, match="nonsense"):
+        pt.plot.save(ax, tmp_path / "old.png")
+    assert [file.read_text() for file in tmp_path.iterdir()] == ["old"]
+
+
+def test_no_window_is_involved(monkeypatch):
+    monkeypatch.setitem(sys.modules, "matplotlib.pyplot", None)
+    assert pt.plot.zeros(pt.zeros(q - 1)).figure.canvas.manager is None
+
+
+@pytest.mark.parametrize(
+    ("draw", "message"),
+    [
+        (lambda: pt.plot.strip(pt.Strip("square", 3)), "length"),
+        (lambda: pt.plot.strip(pt.Strip("square", 3, 10**9)), "shorter"),
+        (lambda: pt.plot.strip("square"), "expected a Strip"),
+        (lambda: pt.plot.zeros(q), "result of pt.zeros"),
+        (lambda: pt.plot.zeros(pt.zeros(q - 10**400)), "cannot be drawn"),
+        (lambda: pt.plot.zeros(pt.zeros(q), ax="left"), "Axes"),
+        (lambda: pt.plot.save(new_figure(), "picture.jpg"), ".png, .pdf or .svg"),
+    ],
+)
+def test_bad_input_is_explained(draw, message):
+    with pytest.raises(pt.PottsError, match=message):
+        draw()
