@@ -26,6 +26,8 @@ _HOMES = {
     "flow_polynomial": "exact.polynomials",
     "estimate": "exact.polynomials",
     "Estimate": "exact.estimates",
+    "check": "formats.checks",
+    "Check": "exact.verification",
     "read_graph": "formats.graph_files",
     "zeros": "analysis.zeros",
     "Zero": "analysis.roots.results",
@@ -46,6 +48,8 @@ if TYPE_CHECKING:
     from pottstm.exact.polynomials import flow_polynomial as flow_polynomial
     from pottstm.exact.polynomials import partition_function as partition_function
     from pottstm.exact.polynomials import tutte_polynomial as tutte_polynomial
+    from pottstm.exact.verification import Check as Check
+    from pottstm.formats.checks import check as check
     from pottstm.formats.results import load as load
     from pottstm.formats.results import save as save
     from pottstm.formats.graph_files import read_graph as read_graph

@@ -20,6 +20,8 @@ COMMANDS = {
     "flow": "polynomials",
     "zeros": "zeros",
     "draw": "draw",
+    "check": "saved",
+    "show": "saved",
 }
 
 _SETTINGS: dict[str, Any] = {"help_option_names": ["-h", "--help"], "max_content_width": 100}

@@ -22,10 +22,24 @@ from pottstm.cli.options import (
 from pottstm.cli.output import Output
 from pottstm.cli.progress import progress_bar
 from pottstm.errors import InputError
+from pottstm.formats.files import path_text
 
 if TYPE_CHECKING:
     from pottstm.algebra.polynomial import Polynomial
     from pottstm.exact.request import Request
+
+EstimateOnly = Annotated[
+    bool, typer.Option("--estimate", help="Give the method, time and memory, and do not run.")
+]
+Method = Annotated[
+    str | None, text_option("--method", "NAME", "sweep or blocks. By default the cheaper.")
+]
+Density = Annotated[
+    bool,
+    typer.Option(
+        "--density-of-states", help="With --q, count colourings by their satisfied bonds."
+    ),
+]
 
 
 @dataclass(frozen=True)
@@ -33,18 +47,62 @@ class Run:
     """The option group that says how to compute. None of it changes the result."""
 
     threads: Threads = None
-    method: Annotated[
-        str | None, text_option("--method", "NAME", "sweep or blocks. By default the cheaper.")
+    method: Method = None
+    checkpoint: Annotated[
+        str | None,
+        text_option("--checkpoint", "FILE", "Keep finished jobs here; the same command resumes."),
     ] = None
+    scheduler: Annotated[
+        str | None, text_option("--scheduler", "ADDRESS", "Run the jobs on this Dask cluster.")
+    ] = None
+    force: Annotated[
+        bool, typer.Option("--force", help="Run even if the estimate is over a day.")
+    ] = False
+
+    def prepare(self, output: Output, source: Source) -> str:
+        """Check before the work that the result can be written, and give its format."""
+        format = output.prepare(source=source.graph)
+        self.spare_checkpoint(output.output)
+        return format
+
+    def spare_checkpoint(self, *outputs: str | None) -> None:
+        """Refuse to write over the checkpoint."""
+        if self.checkpoint in (None, "-"):
+            return
+        checkpoint, *others = (
+            os.path.realpath(path_text(name))
+            for name in (self.checkpoint or "", *filter(None, outputs))
+        )
+        if checkpoint in others:
+            raise InputError(f"{self.checkpoint!r} is named twice; give --checkpoint its own file")
+
+    def estimate(self, request: "Request", format: str) -> str:
+        """What `compute` would cost, and whether this machine would refuse it."""
+        from pottstm.exact.computation import predict, refusal
+        from pottstm.formats.estimates import estimate_text
+
+        estimate, _ = predict(request, self.method, read_whole(self.threads, "--threads", 1))
+        may_run_long = self.force or (self.checkpoint, self.scheduler) != (None, None)
+        reason = refusal(request, estimate, may_run_long)
+        return estimate_text(estimate, format, request.to_json(), reason)
 
     def compute(self, request: "Request") -> "Polynomial":
         """Compute with a progress bar. A value comes as a polynomial in no variables."""
         from pottstm.algebra.polynomial import Polynomial
+        from pottstm.engine.executors import connect
         from pottstm.exact.polynomials import compute
 
         threads = read_whole(self.threads, "--threads", 1)
-        with progress_bar(request.polynomial) as progress:
-            result = compute(request, method=self.method, threads=threads, progress=progress)
+        with connect(self.scheduler) as client, progress_bar(request.polynomial) as progress:
+            result = compute(
+                request,
+                method=self.method,
+                threads=threads,
+                progress=progress,
+                checkpoint=self.checkpoint,
+                executor=client,
+                force=self.force,
+            )
         if isinstance(result, Polynomial):
             return result
         return Polynomial((), {(): result}, request.to_json())
@@ -55,14 +113,10 @@ def partition(
     source: Source,
     q: Q = None,
     v: V = None,
-    density_of_states: Annotated[
-        bool,
-        typer.Option(
-            "--density-of-states", help="With --q, count colourings by their satisfied bonds."
-        ),
-    ] = False,
+    density_of_states: Density = False,
     digits: Digits = None,
     output: Output,
+    estimate: EstimateOnly = False,
     run: Run,
 ) -> None:
     """The Potts partition function Z(q, v).
@@ -75,13 +129,20 @@ def partition(
     if density_of_states:
         if q is None or v is not None or digits is not None:
             raise InputError("--density-of-states needs --q, as in --q 3, and no --v or --digits")
-        _write_density(source, output, run, q)
+        _write_density(source, output, run, estimate, q)
     else:
-        _write_polynomial("partition", source, output, run, digits, q=q, v=v)
+        _write_polynomial("partition", source, output, run, estimate, digits, q=q, v=v)
 
 
 def tutte(
-    *, source: Source, x: X = None, y: Y = None, digits: Digits = None, output: Output, run: Run
+    *,
+    source: Source,
+    x: X = None,
+    y: Y = None,
+    digits: Digits = None,
+    output: Output,
+    estimate: EstimateOnly = False,
+    run: Run,
 ) -> None:
     """The Tutte polynomial T(x, y).
 
@@ -90,11 +151,17 @@ def tutte(
     \b
     Example: pottstm tutte honeycomb 4x8 --x 1 --y 1
     """
-    _write_polynomial("tutte", source, output, run, digits, x=x, y=y)
+    _write_polynomial("tutte", source, output, run, estimate, digits, x=x, y=y)
 
 
 def chromatic(
-    *, source: Source, q: Q = None, digits: Digits = None, output: Output, run: Run
+    *,
+    source: Source,
+    q: Q = None,
+    digits: Digits = None,
+    output: Output,
+    estimate: EstimateOnly = False,
+    run: Run,
 ) -> None:
     """The chromatic polynomial P(q).
 
@@ -103,10 +170,18 @@ def chromatic(
     \b
     Example: pottstm chromatic triangular 4x6 --format latex
     """
-    _write_polynomial("chromatic", source, output, run, digits, q=q)
+    _write_polynomial("chromatic", source, output, run, estimate, digits, q=q)
 
 
-def flow(*, source: Source, q: Q = None, digits: Digits = None, output: Output, run: Run) -> None:
+def flow(
+    *,
+    source: Source,
+    q: Q = None,
+    digits: Digits = None,
+    output: Output,
+    estimate: EstimateOnly = False,
+    run: Run,
+) -> None:
     """The flow polynomial F(q).
 
     F(q) counts the nowhere-zero flows modulo q.
@@ -114,11 +189,17 @@ def flow(*, source: Source, q: Q = None, digits: Digits = None, output: Output, 
     \b
     Example: pottstm flow square 4x4 --q 3
     """
-    _write_polynomial("flow", source, output, run, digits, q=q)
+    _write_polynomial("flow", source, output, run, estimate, digits, q=q)
 
 
 def _write_polynomial(
-    name: str, source: Source, output: Output, run: Run, digits: str | None, **values: str | None
+    name: str,
+    source: Source,
+    output: Output,
+    run: Run,
+    estimate: bool,
+    digits: str | None,
+    **values: str | None,
 ) -> None:
     from pottstm.formats.polynomials import polynomial_text
 
@@ -128,19 +209,33 @@ def _write_polynomial(
         raise InputError(
             f"--digits rounds a value, not a polynomial; give {' and '.join(free)} too"
         )
-    format = output.prepare(source=source.graph)
+    if estimate:
+        _write_estimate(name, source, output, run, values)
+        return
+    format = run.prepare(output, source)
     polynomial = run.compute(_request(name, source, values))
     output.write(polynomial_text(polynomial, format, precision))
 
 
-def _write_density(source: Source, output: Output, run: Run, q: str) -> None:
+def _write_density(source: Source, output: Output, run: Run, estimate: bool, q: str) -> None:
     from pottstm.algebra.density import check_colours, density_of_states
     from pottstm.formats.polynomials import density_text
 
     check_colours(q)
-    format = output.prepare(source=source.graph)
+    if estimate:
+        _write_estimate("partition", source, output, run, {"q": q})
+        return
+    format = run.prepare(output, source)
     polynomial = run.compute(_request("partition", source, {"q": q}))
     output.write(density_text(density_of_states(polynomial), polynomial.request, format))
+
+
+def _write_estimate(
+    name: str, source: Source, output: Output, run: Run, values: dict[str, str | None]
+) -> None:
+    format = output.prepare(("text", "json"), source=source.graph)
+    run.spare_checkpoint(output.output)
+    output.write(run.estimate(_request(name, source, values), format))
 
 
 def _request(name: str, source: Source, values: dict[str, str | None]) -> "Request":

@@ -116,8 +116,8 @@ class Window(Generic[Tag, Value]):
         self.in_this_process = isinstance(executor, ThreadPoolExecutor)
         #: The bytes that the best worker can use, if that is known.
         self.worker_memory: int | None = None
-        if type(executor).__module__.startswith("concurrent.futures"):
-            self.worker_memory = available_memory() if not self.in_this_process else None
+        if type(executor).__module__ == "concurrent.futures.process":
+            self.worker_memory = available_memory()
         self._tags: dict[Any, Tag] = {}
         self._finished: SimpleQueue[Any] = SimpleQueue()
         self._threads = getattr(executor, "_max_workers", None) or available_threads()
@@ -126,8 +126,11 @@ class Window(Generic[Tag, Value]):
         return self
 
     def __exit__(self, *_: object) -> None:
-        if self._tags:
-            self._cancel(list(self._tags))
+        self.cancel()
+
+    def cancel(self) -> None:
+        while self._tags:
+            self._drop(self._tags.popitem()[0])
 
     def submit(self, call: Callable[[], Value], tag: Tag) -> Iterator[tuple[Tag, Value]]:
         """Start a call, and give the results of any others until there is room for the next."""
@@ -163,9 +166,8 @@ class Window(Generic[Tag, Value]):
         except RuntimeError as error:
             raise ComputationError(f"the executor takes no more jobs: {error}") from error
 
-    def _cancel(self, futures: list[Any]) -> None:
-        for future in futures:
-            future.cancel()
+    def _drop(self, future: Any) -> None:
+        future.cancel()
 
     @contextmanager
     def _explaining(self) -> Iterator[None]:
@@ -220,9 +222,8 @@ class _DaskWindow(Window[Tag, Value]):
         key = f"pottstm-{os.urandom(16).hex()}"
         return self.executor.submit(_call, pottstm.__version__, sealed, key=key)
 
-    def _cancel(self, futures: list[Any]) -> None:
-        for future in futures:
-            future.release()  # unlike cancel, this does not wait for the scheduler
+    def _drop(self, future: Any) -> None:
+        future.release()  # unlike cancel, this does not wait for the scheduler
 
     @contextmanager
     def _explaining(self) -> Iterator[None]:

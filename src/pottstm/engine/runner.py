@@ -1,15 +1,19 @@
-"""Running jobs on this machine's threads."""
+"""Running jobs on this machine's threads or on an executor, unless a checkpoint has them."""
 
 from collections.abc import Callable, Iterable, Iterator
-from typing import TYPE_CHECKING, Self, TypeVar
+from functools import partial
+from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 import numpy as np
 
+from pottstm.engine.executors import Window
 from pottstm.engine.jobs import Job, forget_plans
 from pottstm.engine.twin import Residues
 
 if TYPE_CHECKING:
-    from concurrent.futures import Future, ThreadPoolExecutor
+    from concurrent.futures import ThreadPoolExecutor
+
+    from pottstm.engine.checkpoint import Checkpoint
 
 Tag = TypeVar("Tag")
 Value = TypeVar("Value")
@@ -21,7 +25,8 @@ BRIEF_SECONDS = 0.02
 class Runner:
     """Runs the jobs of one request, and reports the share of `expected_seconds` that is done.
 
-    Leaving the `with` block, as Ctrl-C does, stops the kernels in all threads.
+    Jobs go to `workers` if given. Leaving the `with` block, as Ctrl-C does, cancels those that
+    have not started and stops the kernels in all threads.
     """
 
     def __init__(
@@ -29,9 +34,12 @@ class Runner:
         threads: int,
         progress: Callable[[float], None] | None = None,
         expected_seconds: float = 1.0,
+        checkpoint: "Checkpoint | None" = None,
+        workers: Window[Any, Residues] | None = None,
     ) -> None:
         self.threads, self.progress = threads, progress
         self.expected_seconds = expected_seconds
+        self.checkpoint, self.workers = checkpoint, workers
         self.stop = np.zeros(1, np.uint8)
         self._done_seconds = 0.0
         self._pool: ThreadPoolExecutor | None = None
@@ -41,27 +49,40 @@ class Runner:
 
     def __exit__(self, *_: object) -> None:
         self.stop[0] = 1
+        if self.workers:
+            self.workers.cancel()
         if self._pool:
             self._pool.shutdown(cancel_futures=True)
         forget_plans()
 
     def decide(self, name: str, choice: Value) -> Value:
-        """Every choice that shapes the jobs passes through here, as a JSON value."""
-        return choice
+        """Every choice that shapes the jobs passes through here, as a JSON value.
+
+        A resumed run gets the first run's choices, and so the same jobs, on any machine.
+        """
+        return self.checkpoint.decide(name, choice) if self.checkpoint else choice
 
     def results(
         self, jobs: Iterable[tuple[Job, Tag]], seconds: float
     ) -> Iterator[tuple[Job, Tag, Residues]]:
         """Each job with its tag and result, in any order. Together they take about `seconds`."""
-        if seconds < BRIEF_SECONDS:
-            finished: Iterable[tuple[Job, Tag, Residues]] = ((j, t, j.run()) for j, t in jobs)
-        else:
-            finished = self._in_threads(jobs)
-        for job, tag, residues in finished:
-            self._done_seconds += job.seconds
-            if self.progress:
-                self.progress(min(self._done_seconds / self.expected_seconds, 0.99))
-            yield job, tag, residues
+        window = self.workers
+        if window is None and seconds >= BRIEF_SECONDS:
+            window = Window(self._threads())
+        for job, tag in jobs:
+            stored = self.checkpoint.find(job.key()) if self.checkpoint else None
+            if stored is not None:
+                self._done_seconds += job.seconds  # unreported, or it would pass for speed
+                yield job, tag, stored
+            elif window is None:
+                yield self._finished((job, tag), job.run())
+            else:
+                if window is not self.workers:
+                    job.prepare()  # here Ctrl-C can reach it
+                call = partial(job.run, self.stop if window.in_this_process else None)
+                yield from (self._finished(*done) for done in window.submit(call, (job, tag)))
+        if window:
+            yield from (self._finished(*done) for done in window.drain())
 
     def local_map(
         self, function: Callable[[int], Value], items: Iterable[int], seconds_each: float
@@ -71,24 +92,17 @@ class Runner:
             return list(map(function, items))
         return list(self._threads().map(function, items))
 
+    def _finished(self, tagged: tuple[Job, Tag], residues: Residues) -> tuple[Job, Tag, Residues]:
+        job, tag = tagged
+        if self.checkpoint and not self.stop[0]:  # a stopped job's residues mean nothing
+            self.checkpoint.store(job.key(), residues)
+        self._done_seconds += job.seconds
+        if self.progress:
+            self.progress(min(self._done_seconds / self.expected_seconds, 0.99))
+        return job, tag, residues
+
     def _threads(self) -> "ThreadPoolExecutor":
         from concurrent.futures import ThreadPoolExecutor
 
         self._pool = self._pool or ThreadPoolExecutor(self.threads, "pottstm")
         return self._pool
-
-    def _in_threads(self, jobs: Iterable[tuple[Job, Tag]]) -> Iterator[tuple[Job, Tag, Residues]]:
-        from concurrent.futures import FIRST_COMPLETED, wait
-
-        in_flight: dict[Future[Residues], tuple[Job, Tag]] = {}
-
-        def collect(leaving: int) -> Iterator[tuple[Job, Tag, Residues]]:
-            while len(in_flight) > leaving:
-                for future in wait(in_flight, return_when=FIRST_COMPLETED).done:
-                    yield *in_flight.pop(future), future.result()
-
-        for job, tag in jobs:
-            job.prepare()  # here Ctrl-C can reach it
-            in_flight[self._threads().submit(job.run, self.stop)] = job, tag
-            yield from collect(leaving=2 * self.threads)
-        yield from collect(leaving=0)

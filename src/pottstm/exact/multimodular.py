@@ -62,6 +62,17 @@ def tutte_slice(part: Part, plane: Slice, method: str | None, runner: Runner) ->
     return {e: c for e, c in zip(exponents, coefficients, strict=True) if c}
 
 
+def tutte_residues(
+    part: Part, model: Model, primes: list[int], xs: list[int], ys: list[int], runner: Runner
+) -> list[int]:
+    """T(x,y) modulo each prime, at a point of its own. With squared moduli, x must be 1."""
+    plane = Slice() if model.prime else Slice(x=Fraction(1))
+    grids = [_Grid(model, plane, *lane) for lane in np.array([primes, xs, ys]).T[:, :, None]]
+    lanes = Lanes(*map(np.concatenate, zip(*(grid.lanes for grid in grids), strict=True)))
+    values = evaluate(model, lanes, None, runner)
+    return [grid.scaled(values[k : k + 1], part).item() for k, grid in enumerate(grids)]
+
+
 def _failed_check() -> ComputationError:
     return ComputationError(
         "the result failed its check at a fresh point and is withheld. That means faulty "

@@ -1,0 +1,30 @@
+"""Estimates as text or JSON."""
+
+from collections.abc import Mapping
+from dataclasses import fields
+from math import isfinite
+from typing import Any
+
+from pottstm.exact.estimates import Estimate
+from pottstm.exact.limits import OutOfReach
+from pottstm.formats.documents import document_text
+from pottstm.formats.names import choose_format
+
+
+def estimate_text(
+    estimate: Estimate,
+    format: str,
+    request: Mapping[str, Any] | None = None,
+    refusal: str | None = None,
+) -> str:
+    """Write an estimate as a whole file, with the reason why a run would be refused, if any."""
+    out_of_reach = isinstance(estimate, OutOfReach)
+    if choose_format(format, None, "text", ("text", "json")) == "text":
+        return f"{estimate}\n" + (f"limit   {refusal}\n" if refusal and not out_of_reach else "")
+    values = {field.name: getattr(estimate, field.name) for field in fields(Estimate)}
+    for name, value in values.items():
+        if isinstance(value, float):  # JSON has no infinity
+            values[name] = float(f"{value:.3g}") if isfinite(value) else None
+    if out_of_reach:
+        values["width"] = None
+    return document_text("estimate", request, **values, refusal=refusal)
