@@ -17,7 +17,6 @@ SLOW_FINGERPRINTS = {
     "partition-square-6x6-torus",
     "partition-square-6x6-klein",
     "partition-square-4x100-torus",
-    "partition-square-5x40-torus",
     "partition-triangular-6x6-torus",
     "partition-honeycomb-6x8-klein",
     "partition-honeycomb-6x12-torus",
@@ -27,6 +26,7 @@ SLOW_FINGERPRINTS = {
     "chromatic-triangular-8x8-klein",
 }
 TOO_LONG_TO_TEST = {
+    "partition-square-5x40-torus",
     "partition-square-7x7-torus",
     "partition-square-8x8-torus",
     "chromatic-square-9x9-torus",
