@@ -50,6 +50,10 @@ struct Kernel {
     // Destroys the matrices. `scratch` holds `trace_scratch` lines.
     void (*traces)(const int64_t *moduli, bool prime, const Block *blocks, size_t count,
                    int64_t power, Line *scratch, Line *traces, Stop stop);
+    // For each block B of size n, 2n lines: det(z - B) without its z^n, and Tr(seam * adj(z - B)),
+    // from the constant up. Destroys the matrices. `scratch` holds `polynomial_scratch` lines.
+    void (*polynomials)(const int64_t *primes, const Block *blocks, size_t count, Line *scratch,
+                        Line *coefficients, Stop stop);
     // Values at first, first + 1, ... to Newton's form, and that to powers.
     void (*to_newton)(const int64_t *moduli, Line *x, size_t count, Stop stop);
     void (*to_powers)(const int64_t *moduli, Line *x, size_t count, int64_t first, Stop stop);
@@ -57,6 +61,17 @@ struct Kernel {
 
 constexpr size_t trace_scratch(size_t largest, size_t blocks) {
     return 2 * (largest + 2) * (largest + 2) + 3 * blocks;
+}
+
+// Enough powers of a block to reach the rest in as many giant steps.
+constexpr size_t baby_steps(size_t rows) {
+    size_t steps = 1;
+    while (steps * steps < rows) ++steps;
+    return steps;
+}
+
+constexpr size_t polynomial_scratch(size_t largest, size_t blocks) {
+    return trace_scratch(largest, blocks) + baby_steps(largest) * largest * largest;
 }
 
 namespace portable { extern const Kernel kernel; }

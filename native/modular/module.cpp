@@ -27,6 +27,8 @@ using Lines = std::vector<Line>;
 Program program_of(const Indices &code) { return {code.data(), code.data() + code.size()}; }
 using ::program_of;
 
+size_t largest(const Indices &sizes) { return *std::max_element(sizes.data(), sizes.data() + sizes.size()); }
+
 size_t lane_count(const Lanes &moduli) {
     if (moduli.size() % LANES) throw std::invalid_argument("lanes come in eights");
     return moduli.size();
@@ -122,9 +124,11 @@ class Variant {
         }
     }
 
-    void block_traces(Indices cell, int64_t cells, Indices closing, size_t slots, Indices sizes,
-                      IndexTable rows, IndexTable phases, IndexTable columns, LaneTable multipliers,
-                      LaneTable roots, Lanes moduli, bool prime, Results traces, StopFlag stop) const {
+    // Builds the blocks in each batch; `finish` turns them into one column of the table.
+    template <typename Finish>
+    void on_blocks(Indices cell, Indices closing, size_t slots, Indices sizes, IndexTable rows,
+                   IndexTable phases, IndexTable columns, LaneTable multipliers, LaneTable roots,
+                   Lanes moduli, Results table, StopFlag stop, Finish finish) const {
         const size_t count = sizes.size();
         std::vector<size_t> offsets(2 * count + 1);  // of each block's matrix, then of its seam
         std::vector<size_t> extents(2 * count);
@@ -148,8 +152,7 @@ class Variant {
                     terms.back().insert(terms.back().end(), {int32_t(corner + rows(b, s) * sizes(b)), int32_t(s), phases(b, s)});
         }
 
-        const size_t largest = *std::max_element(sizes.data(), sizes.data() + count);
-        Lines m, w, x(slots), entries(offsets.back()), scratch(trace_scratch(largest, count)), results(count);
+        Lines m, w, x(slots), entries(offsets.back()), results(table.shape(0));
         std::vector<Block> blocks;
         for (size_t b = 0; b < count; ++b)
             blocks.push_back({size_t(sizes(b)), &entries[offsets[2 * b]],
@@ -163,9 +166,29 @@ class Variant {
                 sweeps[c].sweep(*kernel, batch, m, x, stop.data());
                 kernel->accumulate(batch, terms[c].data(), terms[c].size() / 3, w.data(), x.data(), entries.data());
             }
-            kernel->traces(batch, prime, blocks.data(), count, cells, scratch.data(), results.data(), stop.data());
-            kernel->store(batch, results.data(), traces.data() + first, lanes, count);
+            finish(batch, blocks.data(), results.data());
+            kernel->store(batch, results.data(), table.data() + first, lanes, results.size());
         }
+    }
+
+    void block_traces(Indices cell, int64_t cells, Indices closing, size_t slots, Indices sizes,
+                      IndexTable rows, IndexTable phases, IndexTable columns, LaneTable multipliers,
+                      LaneTable roots, Lanes moduli, bool prime, Results traces, StopFlag stop) const {
+        Lines scratch(trace_scratch(largest(sizes), sizes.size()));
+        on_blocks(cell, closing, slots, sizes, rows, phases, columns, multipliers, roots, moduli, traces, stop,
+                  [&](const int64_t *batch, const Block *blocks, Line *results) {
+                      kernel->traces(batch, prime, blocks, sizes.size(), cells, scratch.data(), results, stop.data());
+                  });
+    }
+
+    void block_polynomials(Indices cell, Indices closing, size_t slots, Indices sizes, IndexTable rows,
+                           IndexTable phases, IndexTable columns, LaneTable multipliers, LaneTable roots,
+                           Lanes primes, Results coefficients, StopFlag stop) const {
+        Lines scratch(polynomial_scratch(largest(sizes), sizes.size()));
+        on_blocks(cell, closing, slots, sizes, rows, phases, columns, multipliers, roots, primes, coefficients, stop,
+                  [&](const int64_t *batch, const Block *blocks, Line *results) {
+                      kernel->polynomials(batch, blocks, sizes.size(), scratch.data(), results, stop.data());
+                  });
     }
 
     void interpolate(Results values, Indices points, Indices ends, int64_t first_node, bool to_powers,
@@ -200,5 +223,6 @@ NB_MODULE(_modular, module) {
         .def("power", &Variant::power, unlocked)
         .def("column_sums", &Variant::column_sums, unlocked)
         .def("block_traces", &Variant::block_traces, unlocked)
+        .def("block_polynomials", &Variant::block_polynomials, unlocked)
         .def("interpolate", &Variant::interpolate, unlocked);
 }

@@ -46,10 +46,10 @@ inline void eliminate(const Ring &ring, Value *h, size_t n, size_t j, Value inve
 
 // All blocks advance in step, so that one inversion serves the pivots of them all.
 inline void to_hessenberg(const Ring &ring, const int64_t *primes, const Block *blocks, size_t count,
-                          Value *scratch, Stop stop) {
+                          bool with_seams, Value *scratch, Stop stop) {
     Value *pivots = scratch, *products = pivots + count, *factors = products + count;
     for (size_t j = 0; !*stop; ++j) {
-        auto active = [&](size_t b) { return !blocks[b].seam && j + 2 < blocks[b].size; };
+        auto active = [&](size_t b) { return (with_seams || !blocks[b].seam) && j + 2 < blocks[b].size; };
         Value product = constant(1);
         bool any = false;
         for (size_t b = 0; b < count; ++b) {
@@ -142,7 +142,7 @@ void traces(const int64_t *moduli, bool prime, const Block *blocks, size_t count
             Line *lines, Line *results, Stop stop) {
     const Ring ring(moduli);
     Value *scratch = values(lines);
-    if (prime) to_hessenberg(ring, moduli, blocks, count, scratch, stop);
+    if (prime) to_hessenberg(ring, moduli, blocks, count, false, scratch, stop);
     for (size_t b = 0; b < count && !*stop; ++b) {
         const size_t n = blocks[b].size;
         if (prime && !blocks[b].seam) {

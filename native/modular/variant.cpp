@@ -1,8 +1,9 @@
 // One instruction set's copy of the loops.
 #include "interpolation.hpp"
+#include "polynomials.hpp"
 #include "program.hpp"
 #include "traces.hpp"
 
 namespace VARIANT {
-const Kernel kernel = {load, store, run, accumulate, power, traces, to_newton, to_powers};
+const Kernel kernel = {load, store, run, accumulate, power, traces, polynomials, to_newton, to_powers};
 }

@@ -28,6 +28,12 @@ _HOMES = {
     "Estimate": "exact.estimates",
     "check": "formats.checks",
     "Check": "exact.verification",
+    "transfer_matrix": "formats.matrices",
+    "TransferMatrix": "algebra.matrix",
+    "basis": "formats.matrices",
+    "formulas": "formulas",
+    "closed_form": "exact.closed_form.derivation",
+    "ClosedForm": "exact.closed_form.form",
     "read_graph": "formats.graph_files",
     "zeros": "analysis.zeros",
     "Zero": "analysis.roots.results",
@@ -36,12 +42,16 @@ _HOMES = {
 }
 
 if TYPE_CHECKING:
+    from pottstm import formulas as formulas
     from pottstm import plot as plot
     from pottstm.algebra.density import density_of_states as density_of_states
+    from pottstm.algebra.matrix import TransferMatrix as TransferMatrix
     from pottstm.algebra.polynomial import Polynomial as Polynomial
     from pottstm.analysis.roots.results import Zero as Zero
     from pottstm.analysis.roots.results import Zeros as Zeros
     from pottstm.analysis.zeros import zeros as zeros
+    from pottstm.exact.closed_form.derivation import closed_form as closed_form
+    from pottstm.exact.closed_form.form import ClosedForm as ClosedForm
     from pottstm.exact.estimates import Estimate as Estimate
     from pottstm.exact.polynomials import estimate as estimate
     from pottstm.exact.polynomials import chromatic_polynomial as chromatic_polynomial
@@ -50,6 +60,8 @@ if TYPE_CHECKING:
     from pottstm.exact.polynomials import tutte_polynomial as tutte_polynomial
     from pottstm.exact.verification import Check as Check
     from pottstm.formats.checks import check as check
+    from pottstm.formats.matrices import basis as basis
+    from pottstm.formats.matrices import transfer_matrix as transfer_matrix
     from pottstm.formats.results import load as load
     from pottstm.formats.results import save as save
     from pottstm.formats.graph_files import read_graph as read_graph

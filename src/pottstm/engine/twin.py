@@ -4,6 +4,8 @@ A lane is one point and one modulus below 2^49. Tables have one column for each 
 in [0, modulus). Setting `stop[0]` abandons a call.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -68,18 +70,8 @@ class Kernel:
         An entry (0, s, b, c) of `columns` makes column c of B from cell·e_s, as a `Sector` says.
         An entry (1, s, b, c) makes one of M from closing·e_s; without any, M is the identity.
         """
-        for block, size in enumerate(sizes):
-            matrices = np.zeros((2, size, size, len(moduli)), np.int64)
-            matrices[1] = np.eye(size, dtype=np.int64)[:, :, None]
-            states = np.flatnonzero(rows[block] >= 0)
-            for of_seam, start, _, column in columns[columns[:, 2] == block]:
-                x = _column(
-                    [closing if of_seam else cell], length, start, multipliers, moduli, stop
-                )
-                terms = multiply_add(roots[phases[block, states]], x[states], 0, moduli)
-                matrices[of_seam, :, column] = 0
-                np.add.at(matrices[of_seam, :, column], rows[block, states], terms)
-            square, result = matrices % moduli
+        layout = cell, closing, length, sizes, rows, phases, columns
+        for block, (square, result) in enumerate(_blocks(layout, multipliers, roots, moduli, stop)):
             for bit in range(cells.bit_length()):
                 if stop[0]:
                     return
@@ -87,6 +79,40 @@ class Kernel:
                     result = _matrix_product(result, square, moduli)
                 square = _matrix_product(square, square, moduli)
             traces[block] = np.trace(result) % moduli
+
+    def block_polynomials(
+        self,
+        cell: Code,
+        closing: Code,
+        length: int,
+        sizes: Code,
+        rows: Code,
+        phases: Code,
+        columns: Code,
+        multipliers: Residues,
+        roots: Residues,
+        primes: Residues,
+        coefficients: Residues,
+        stop: StopFlag,
+    ) -> None:
+        """Give each block of `block_traces` 2n rows, where n is its size.
+
+        They hold det(z − B) without its z^n, and then Tr(M·adj(z − B)), from the constant up.
+        """
+        layout, first = (cell, closing, length, sizes, rows, phases, columns), 0
+        for matrix, seam in _blocks(layout, multipliers, roots, primes, stop):
+            size = len(matrix)
+            adjugate = identity = np.eye(size, dtype=np.int64)[:, :, None] + 0 * matrix
+            for k in range(1, size + 1):  # Faddeev and LeVerrier
+                if stop[0]:
+                    return
+                trace = np.trace(_matrix_product(seam, adjugate, primes)) % primes
+                product = _matrix_product(matrix, adjugate, primes)
+                inverse = np.array([pow(-k, -1, int(p)) for p in primes])
+                coefficient = multiply_add(np.trace(product) % primes, inverse, 0, primes)
+                coefficients[[first + size - k, first + 2 * size - k]] = coefficient, trace
+                adjugate = (product + identity * coefficient) % primes
+            first += 2 * size
 
     def interpolate(
         self,
@@ -114,6 +140,27 @@ class Kernel:
                     inverse = np.array([pow(k, -1, int(p)) for p in primes])
                     x[k:] = multiply_add((x[k:] - x[k - 1 : -1]) % primes, inverse, 0, primes)
             values[line] = x
+
+
+def _blocks(
+    layout: tuple[Code, Code, int, Code, Code, Code, Code],
+    multipliers: Residues,
+    roots: Residues,
+    moduli: Residues,
+    stop: StopFlag,
+) -> Iterator[Residues]:
+    """B and M of each block."""
+    cell, closing, length, sizes, rows, phases, columns = layout
+    for block, size in enumerate(sizes):
+        matrices = np.zeros((2, size, size, len(moduli)), np.int64)
+        matrices[1] = np.eye(size, dtype=np.int64)[:, :, None]
+        states = np.flatnonzero(rows[block] >= 0)
+        for of_seam, start, _, column in columns[columns[:, 2] == block]:
+            x = _column([closing if of_seam else cell], length, start, multipliers, moduli, stop)
+            terms = multiply_add(roots[phases[block, states]], x[states], 0, moduli)
+            matrices[of_seam, :, column] = 0
+            np.add.at(matrices[of_seam, :, column], rows[block, states], terms)
+        yield matrices % moduli
 
 
 def _column(

@@ -71,6 +71,35 @@ class BlocksMethod:
             total = lanes.multiply_add(amplitude, trace % lanes.moduli, total)
         return lanes.multiply_add(total, inverse_of_small(symmetry.turns, lanes.moduli))
 
+    def polynomials(
+        self, sectors: list[Sector], lanes: Lanes, stop: StopFlag
+    ) -> list[tuple[Residues, Residues]]:
+        """det(z − B) and Tr(S·adj(z − B)) of each sector, from the constant up, modulo primes.
+
+        The second is summed over both sectors of a pair.
+        """
+        plan, roots = self.plan, self._roots(lanes)
+        sizes = np.array([len(sector.columns) for sector in sectors], np.int32)
+        table = np.zeros((2 * sizes.sum(), lanes.size), np.int64)
+        chosen().block_polynomials(
+            plan.cell, plan.closing, plan.length, sizes,
+            np.array([sector.rows for sector in sectors], np.int32),
+            np.array([sector.phases for sector in sectors], np.int32),
+            np.array(self._columns(sectors), np.int32),
+            lanes.multipliers(self.sweep), roots, lanes.moduli, table, stop,
+        )  # fmt: skip
+        pairs = []
+        for sector, rows in zip(sectors, np.split(table, 2 * sizes.cumsum()[:-1]), strict=True):
+            lower, trace = np.split(rows, 2)
+            phase = roots[self.seam_phases(sector)].sum(axis=0) % lanes.moduli
+            pairs.append((np.vstack([lower, roots[:1]]), lanes.multiply_add(trace, phase)))
+        return pairs
+
+    def seam_phases(self, sector: Sector) -> list[int]:
+        """The exponent of ω by which the seam acts on the sector, and on its partner if any."""
+        phase = self.symmetry.phase(0, sector.momentum, sector.parity, 0, self.seam_index or 0)
+        return [phase, -phase] if sector.paired else [phase]
+
     def _roots(self, lanes: Lanes) -> Residues:
         """The powers of this level's root of unity. Long stretches of lanes share a modulus."""
         changes = np.diff(lanes.moduli, prepend=0) != 0

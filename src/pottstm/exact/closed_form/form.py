@@ -1,0 +1,219 @@
+"""The closed form of a family of strips, and what can be read from it."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from math import prod
+from typing import Any, NamedTuple
+
+from pottstm.algebra.numbers import narrowed
+from pottstm.algebra.polynomial import Polynomial
+from pottstm.engine.machine import available_memory
+from pottstm.errors import InputError, TooLargeError
+from pottstm.exact.closed_form import display, series
+from pottstm.exact.closed_form.series import Quotient
+from pottstm.exact.estimates import amount
+from pottstm.exact.polynomials import estimate
+from pottstm.exact.request import VARIABLES, Request, strip_to_json
+from pottstm.geometry.arguments import whole_number
+from pottstm.geometry.strip import Strip
+
+#: The most bytes of text in a recurrence or generating function that is multiplied out.
+MOST_EXPANDED_BYTES = 1e9
+
+
+class Source(NamedTuple):
+    """A level and its conjugate twists, and how often they hold a factor between them.
+
+    Only sectors that contribute are counted, which on the torus is all of them.
+    """
+
+    level: int
+    twists: tuple[int, ...]
+    multiplicity: int
+
+
+class Term(NamedTuple):
+    """A monic irreducible `factor` in z, each root of which adds coefficient·z^m.
+
+    The coefficient is None where it is no polynomial; the share is then in the remainder, whose
+    denominator has the factor to the `power`.
+    """
+
+    factor: Polynomial
+    coefficient: Polynomial | None
+    sources: tuple[Source, ...]
+    power: int = 1
+
+    @property
+    def degree(self) -> int:
+        """The number of roots."""
+        return self.factor.degree("z")
+
+
+@dataclass(frozen=True, repr=False)
+class ClosedForm:
+    """A polynomial of a family of strips, for every number of cells m ≥ 1. See `closed_form`.
+
+        divisor · Z_m = Σ_terms coefficient · Σ_roots z^m + Σ_remainder [t^m] numerator/denominator
+
+    The divisor is 1 except for the Tutte polynomial, where it is x − 1. The remainder is empty
+    where every coefficient is a polynomial.
+
+    >>> import pottstm as pt
+    >>> cycles = pt.closed_form(pt.Strip("square", 1, boundary="cyclic"), "chromatic")
+    >>> [(str(term.factor), str(term.coefficient)) for term in cycles.terms]
+    [('z - q + 1', '1'), ('z + 1', 'q - 1')]
+    >>> cycles.eigenvalue_count, cycles(5, q=3)
+    (2, 30)
+    """
+
+    family: Strip
+    polynomial: str
+    terms: tuple[Term, ...]
+    remainder: tuple[Quotient, ...]
+    divisor: Polynomial
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        """The variables of the polynomial."""
+        return VARIABLES[self.polynomial]
+
+    @property
+    def cell_length(self) -> int:
+        """The length of one cell: a strip of length L has m = L/cell_length."""
+        return self.family.lattice.size[0]
+
+    @property
+    def eigenvalue_count(self) -> int:
+        """The number of distinct nonzero eigenvalues that contribute: the paper's N_λ."""
+        return sum(term.degree for term in self.terms)
+
+    @property
+    def order(self) -> int:
+        """The number of earlier lengths that `recurrence` takes."""
+        delays = [top.degree("t") - bottom.degree("t") for top, bottom in self.remainder]
+        return sum(term.degree * term.power for term in self.terms) + max([0, *delays])
+
+    @property
+    def request(self) -> dict[str, Any]:
+        """What was computed, as JSON."""
+        return {"polynomial": self.polynomial, **strip_to_json(self.family)}
+
+    def __call__(self, length: int, **values: object) -> Polynomial | int | Fraction:
+        """The polynomial of the strip of this length, or its value if every variable is given.
+
+        >>> import pottstm as pt
+        >>> print(pt.closed_form(pt.Strip("square", 1, boundary="cyclic"), "tutte")(3))
+        x^2 + x + y
+        """
+        m, extra = divmod(whole_number(length, "length", 1), self.cell_length)
+        if extra:
+            raise InputError(
+                f"the closed form holds for lengths divisible by {self.cell_length}, not for "
+                f"{length}: try {(m + 1) * self.cell_length}"
+            )
+        request = Request.make(self.polynomial, self.family.with_length(length), **values)
+        size = estimate(self.polynomial, request.graph, **request.fixed).output_bytes
+        if 10 * size > available_memory():
+            raise TooLargeError(
+                f"the result for {request.graph} has about {amount(size)}, too much to compute "
+                "here. Try a shorter strip" + (", or fix a variable" if request.variables else "")
+            )
+        result = self._member(m, request.fixed)
+        if not request.variables:
+            return result.terms().get((), 0)
+        return Polynomial(request.variables, result.terms(), request.to_json())
+
+    def _member(self, m: int, fixed: dict[str, Fraction]) -> Polynomial:
+        divisor = self.divisor.substitute(**fixed)
+        if not divisor:  # x = 1: divide first, keeping only the powers of x − 1 that matter
+            others = {name: value for name, value in fixed.items() if name != "x"}
+            divisor = self.divisor.substitute(**others)
+            return self._divided(m, others, divisor, divisor**2).substitute(x=1)
+        if divisor.variables:
+            return self._divided(m, fixed, divisor, None)
+        value = sum(
+            (series.value_at(part, m) for part in series.fractions_of(self, fixed)), Fraction(0)
+        )
+        return Polynomial((), {(): narrowed(value / divisor())})
+
+    def _divided(
+        self, m: int, fixed: dict[str, Fraction], divisor: Polynomial, modulus: Polynomial | None
+    ) -> Polynomial:
+        members = (
+            series.polynomial_at(part, m, modulus) for part in series.fractions_of(self, fixed)
+        )
+        return series.quotient(sum(members, 0 * divisor), divisor)
+
+    def recurrence(self) -> tuple[Polynomial, ...]:
+        """c_1, ..., c_n of the shortest recurrence Z_m = c_1·Z_(m−1) + ... + c_n·Z_(m−n), m > n.
+
+        >>> import pottstm as pt
+        >>> cycles = pt.closed_form(pt.Strip("square", 1, boundary="cyclic"), "chromatic")
+        >>> print(*cycles.recurrence(), sep=", ")
+        q - 2, q - 1
+        """
+        self._refuse_if_too_long("recurrence")
+        factors = [term.factor for term in self.terms for _ in range(term.power)]
+        rows = series.by_first_variable(series.product(factors, ("z", *self.variables)))
+        zeros = [Polynomial(self.variables, {})] * (self.order + 1 - len(rows))
+        return (*(-row for row in rows[-2::-1]), *zeros)
+
+    def generating_function(self) -> Quotient:
+        """The numerator and denominator of Σ Z_m·t^m over m ≥ 1, in lowest terms.
+
+        >>> import pottstm as pt
+        >>> paths = pt.closed_form(pt.Strip("square", 1, boundary="free"), "chromatic")
+        >>> print(*paths.generating_function(), sep=" over ")
+        t*q over -t*q + t + 1
+        """
+        self._refuse_if_too_long("generating function")
+        top, bottom = series.total(series.fractions_of(self, {}), ("t", *self.variables))
+        return series.quotient(top, self.divisor), bottom
+
+    def _refuse_if_too_long(self, name: str) -> None:
+        degrees = [
+            1 + sum(term.factor.degree(variable) * term.power for term in self.terms)
+            for variable in self.variables
+        ]
+        size = self.order * prod(degrees) / len(degrees) ** 3 * (15 + 0.2 * sum(degrees))
+        if len(self.terms) > 1 and size > min(MOST_EXPANDED_BYTES, available_memory() / 10):
+            raise TooLargeError(
+                f"the {name} of {self.family} has order {self.order} and about {amount(size)} "
+                "when multiplied out. Use its factors, which the closed form lists"
+            )
+
+    def to_sympy(self) -> Any:
+        """Convert to a SymPy expression in the variables and the number of cells m.
+
+        >>> import pottstm as pt
+        >>> pt.closed_form(pt.Strip("square", 1, boundary="cyclic"), "chromatic").to_sympy()
+        (-1)**m*(q - 1) + (q - 1)**m
+        """
+        import sympy
+
+        z, t, m = sympy.symbols("z t m")
+        summands = []
+        for factor, coefficient, _, _ in self.terms:
+            if coefficient is None:
+                continue
+            if factor.degree("z") == 1:
+                roots = (z - factor.to_sympy()) ** m
+            else:  # `new` does not factor again
+                roots = sympy.RootSum.new(
+                    sympy.PurePoly(factor.to_sympy(), z), sympy.Lambda(z, z**m)
+                )
+            summands.append(coefficient.to_sympy() * roots)
+        for top, bottom in self.remainder:
+            derivative = sympy.Derivative(top.to_sympy() / bottom.to_sympy(), (t, m))
+            summands.append(sympy.Subs(derivative, t, 0) / sympy.factorial(m))
+        return sympy.Add(*summands) / self.divisor.to_sympy()
+
+    def __str__(self) -> str:
+        return display.text(self)
+
+    def __repr__(self) -> str:
+        return f"<ClosedForm: {self.polynomial}, {self.family}, {display.census(self)}>"
+
+    def _repr_latex_(self) -> str:
+        return display.notebook(self)

@@ -1,0 +1,2 @@
+def refuse_if_too_large(family, polynomial, threads, force):
+    pass
