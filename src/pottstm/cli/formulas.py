@@ -1,0 +1,104 @@
+"""The commands counts, weights and formulas."""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from pottstm.cli.matrices import Family
+from pottstm.cli.options import Boundary, read_whole, text_option
+from pottstm.cli.output import Output
+from pottstm.errors import InputError
+
+if TYPE_CHECKING:
+    from pottstm.formats.formulas import Cell
+
+
+def counts(*, family: Family, output: Output) -> None:
+    """The number of states of each level, for any width.
+
+    n_Z counts one order of the colours, and n_P the reduced basis of v = -1.
+
+    \b
+    Example: pottstm counts honeycomb 10 --boundary cyclic
+    """
+    from pottstm.exact import formulas
+    from pottstm.exact.request import strip_to_json
+    from pottstm.formats.formulas import TABLE_FORMATS, table_text
+
+    strip, format = family.read(), output.prepare(TABLE_FORMATS)
+    pairs = zip(formulas.counts(strip), formulas.counts(strip, reduced=True), strict=True)
+    rows: list[dict[str, Cell]] = [
+        {"level": level, "n_Z": str(n_z), "n_P": str(n_p)} for level, (n_z, n_p) in enumerate(pairs)
+    ]
+    output.write(table_text("counts", strip_to_json(strip), rows, format))
+
+
+def weights(
+    *,
+    level: Annotated[str | None, typer.Argument(metavar="D", help="The level, such as 3.")] = None,
+    boundary: Boundary = None,
+    output: Output,
+) -> None:
+    """The weight of a level and of each of its twist sectors.
+
+    The sum over all twists is b^(d) on the torus and c^(d) on the cyclic strip. Without
+    --boundary, all four closed boundaries are listed.
+
+    \b
+    Example: pottstm weights 4 --boundary klein
+    """
+    from math import gcd
+
+    from pottstm.exact.formulas import weight
+    from pottstm.formats.formulas import TABLE_FORMATS, table_text
+    from pottstm.geometry.strip import BOUNDARIES, Strip
+
+    number = read_whole(level, "the level", 0)
+    if number is None:
+        raise InputError("give a level, as in 'pottstm weights 3'")
+    format = output.prepare(TABLE_FORMATS)
+    names = [name for name, kind in BOUNDARIES.items() if kind.closed_along]
+    if boundary is not None:
+        names = [Strip("square", 1, boundary=boundary).boundary]
+    rows: list[dict[str, Cell]] = []
+    for name in names:
+        rows.append({"boundary": name, "twists": None, "weight": weight(number, name)})
+        alike: dict[int, list[int]] = {}
+        for twist in range(number if number > 1 and BOUNDARIES[name].periodic_across else 0):
+            alike.setdefault(gcd(twist, number), []).append(twist)
+        for twists in alike.values():
+            rows.append({**rows[-1], "twists": twists, "weight": weight(number, name, twists[0])})
+    output.write(table_text("weights", {"level": number, "boundaries": names}, rows, format))
+
+
+def formulas(
+    *,
+    family: Family,
+    polynomial: Annotated[
+        str | None, text_option("--polynomial", "NAME", "partition (default) or tutte.")
+    ] = None,
+    output: Output,
+) -> None:
+    """The determinant of each level, the total determinant and the trace.
+
+    Determinants are listed where they are products: on the square and honeycomb lattices, and
+    the triangular one with open sides. The trace includes the seam, and needs closed ends.
+
+    \b
+    Example: pottstm formulas square 4 --polynomial tutte
+    """
+    from pottstm.exact.formulas import counts, determinant, has_determinant_formula, trace
+    from pottstm.exact.request import strip_to_json
+    from pottstm.formats.formulas import TABLE_FORMATS, table_text
+    from pottstm.geometry.arguments import one_of
+
+    strip, format = family.read(), output.prepare(TABLE_FORMATS)
+    name = one_of(polynomial or "partition", "polynomial", ("partition", "tutte"))
+    rows: list[dict[str, Cell]] = []
+    if has_determinant_formula(strip) or not strip.closed_along:
+        for level in (*range(len(counts(strip))), None):
+            value = determinant(strip, level, polynomial=name)
+            rows.append({"quantity": "determinant", "level": level, "value": value})
+    if strip.closed_along:
+        rows.append({"quantity": "trace", "level": None, "value": trace(strip, polynomial=name)})
+    output.write(table_text("formulas", {"polynomial": name, **strip_to_json(strip)}, rows, format))
