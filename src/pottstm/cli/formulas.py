@@ -82,7 +82,7 @@ def formulas(
     """The determinant of each level, the total determinant and the trace.
 
     Determinants are listed where they are products: on the square and honeycomb lattices, and
-    the triangular one with open sides. The trace includes the seam, and needs closed ends.
+    the triangular one with open sides. None of these depends on how the ends are joined.
 
     \b
     Example: pottstm formulas square 4 --polynomial tutte
@@ -95,10 +95,9 @@ def formulas(
     strip, format = family.read(), output.prepare(TABLE_FORMATS)
     name = one_of(polynomial or "partition", "polynomial", ("partition", "tutte"))
     rows: list[dict[str, Cell]] = []
-    if has_determinant_formula(strip) or not strip.closed_along:
+    if has_determinant_formula(strip):
         for level in (*range(len(counts(strip))), None):
             value = determinant(strip, level, polynomial=name)
             rows.append({"quantity": "determinant", "level": level, "value": value})
-    if strip.closed_along:
-        rows.append({"quantity": "trace", "level": None, "value": trace(strip, polynomial=name)})
+    rows.append({"quantity": "trace", "level": None, "value": trace(strip, polynomial=name)})
     output.write(table_text("formulas", {"polynomial": name, **strip_to_json(strip)}, rows, format))

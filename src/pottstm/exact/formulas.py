@@ -99,7 +99,7 @@ def determinant(
         orders = factorial(level) if periodic and twist is None else 1
         checked_twist(twist or 0, level, periodic)
         size, narrower = (orders * state_count(n, level, periodic) for n in (sites, sites - 1))
-    cell = Strip(family.lattice, family.width, family.lattice.size[0], _closed(family))
+    cell = _one_cell(family)
     along, across = cell.vertex_count, cell.edge_count - cell.vertex_count
     of_y = across * (size if sites == 1 else narrower)  # a loop fixes every state
     if polynomial == "tutte":
@@ -110,9 +110,10 @@ def determinant(
 
 
 def trace(family: Strip, *, polynomial: str = "partition") -> Polynomial:
-    """Σ weight·Tr(S·T) over all sectors, which is the polynomial of the strip of one cell.
+    """Σ weight·Tr T over all sectors: the polynomial of one cell, closed without twist or shift.
 
-    As in the paper, the Tutte form includes the factor 1/(x − 1).
+    Like the determinants, it depends on the sides of the strip and not on its ends. As in the
+    paper, the Tutte form includes the factor 1/(x − 1).
 
     >>> import pottstm as pt
     >>> print(trace(pt.Strip("square", 3), polynomial="tutte"))
@@ -122,9 +123,7 @@ def trace(family: Strip, *, polynomial: str = "partition") -> Polynomial:
 
     family = family_of(family)
     _check_width(family.width, "width")
-    if not family.closed_along:
-        raise InputError(f"a strip with open ends is no trace; try the boundary {_closed(family)}")
-    result = compute(Request.make(polynomial, family.with_length(family.lattice.size[0])))
+    result = compute(Request.make(polynomial, _one_cell(family)))
     assert isinstance(result, Polynomial)
     return result
 
@@ -137,8 +136,9 @@ def has_determinant_formula(family: Strip) -> bool:
     )
 
 
-def _closed(family: Strip) -> str:
-    return "torus" if family.periodic_across else "cyclic"
+def _one_cell(family: Strip) -> Strip:
+    boundary = "torus" if family.periodic_across else "cyclic"
+    return Strip(family.lattice, family.width, family.lattice.size[0], boundary)
 
 
 def _check_width(number: int, name: str) -> None:

@@ -17,9 +17,10 @@ from pottstm.geometry.steps import PLAIN, Kind
 from pottstm.geometry.strip import Strip
 
 _BYTES_FOR_AN_ENTRY = 50
-_BYTES_FOR_A_TERM = 100
+_BYTES_FOR_A_TERM = 50
 _BYTES_TO_WRITE_A_TERM = 60
-_MOST_TERMS = 20_000_000
+_MOST_TERMS = 50_000_000
+_SURELY_FITS = 100_000
 
 
 def transfer_matrix(
@@ -97,6 +98,8 @@ class MatrixJob:
         numbers = columns * in_a_column
         self.terms_in_an_entry = 1 + choices * len(self.variables.free) // 4
         terms = numbers * self.terms_in_an_entry
+        if entries <= _SURELY_FITS:
+            return
         memory = available_memory()
         most_entries = memory // _BYTES_FOR_AN_ENTRY
         most_terms = min(_MOST_TERMS, memory // _BYTES_FOR_A_TERM)
