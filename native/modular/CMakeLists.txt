@@ -16,7 +16,7 @@ endfunction()
 add_variant(portable)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64|amd64)$")
   add_variant(avx2 -mavx2 -mfma)
-  add_variant(avx512 -mavx512f -mfma)
+  add_variant(avx512 -mavx512f -mavx512dq -mfma $<$<CXX_COMPILER_ID:GNU>:-fschedule-insns>)
 endif()
 
 install(TARGETS _modular DESTINATION pottstm)

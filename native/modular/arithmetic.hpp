@@ -11,6 +11,9 @@ namespace {
 
 constexpr size_t LONGEST_SUM = 16;
 
+using Integers = int64_t __attribute__((vector_size(sizeof(Line))));
+using Scalars = Scalar __attribute__((vector_size(sizeof(Line))));
+
 inline Value *values(Line *lines) { return reinterpret_cast<Value *>(lines); }
 inline const Value *values(const Line *lines) { return reinterpret_cast<const Value *>(lines); }
 inline Value negative(Value a) { return constant(0) - a; }
@@ -56,16 +59,37 @@ void power(const int64_t *moduli, const int64_t *exponents, Line *x) {
 }
 
 void load(const int64_t *moduli, const int64_t *numbers, size_t stride, Line *x, size_t count) {
-    for (size_t k = 0; k < count; ++k, numbers += stride)
-        for (size_t i = 0; i < LANES; ++i)
-            lane(values(x)[k], i) = Scalar(numbers[i] - (2 * numbers[i] > moduli[i] ? moduli[i] : 0));
+    for (size_t k = 0; k < count; ++k, numbers += stride) {
+        Integers m, number;
+        __builtin_memcpy(&m, moduli, sizeof m);
+        __builtin_memcpy(&number, numbers, sizeof number);
+        number -= m & (number + number > m);
+        const Scalars scalars = __builtin_convertvector(number, Scalars);
+        __builtin_memcpy(x + k, &scalars, sizeof scalars);
+    }
 }
 
 void store(const int64_t *moduli, const Line *x, int64_t *numbers, size_t stride, size_t count) {
     for (size_t k = 0; k < count; ++k, numbers += stride) {
-        Value value = values(x)[k];
-        for (size_t i = 0; i < LANES; ++i)
-            numbers[i] = int64_t(lane(value, i)) + (lane(value, i) < 0 ? moduli[i] : 0);
+        Scalars scalars;
+        __builtin_memcpy(&scalars, x + k, sizeof scalars);
+        Integers m, result = __builtin_convertvector(scalars, Integers);
+        __builtin_memcpy(&m, moduli, sizeof m);
+        result += m & (result < 0);
+        __builtin_memcpy(numbers, &result, sizeof result);
+    }
+}
+
+void multiply_add(const int64_t *moduli, const int64_t *a, const int64_t *b, int64_t *c, size_t count) {
+    for (size_t first = 0; first < count; first += LANES) {
+        Line lines[3];
+        const int64_t *batch = moduli + first;
+        load(batch, a + first, 0, lines, 1);
+        load(batch, b + first, 0, lines + 1, 1);
+        load(batch, c + first, 0, lines + 2, 1);
+        Value *x = values(lines);
+        x[2] = Ring(batch).multiply_add(x[0], x[1], x[2]);
+        store(batch, lines + 2, c + first, 0, 1);
     }
 }
 

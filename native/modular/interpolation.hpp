@@ -28,4 +28,13 @@ void to_powers(const int64_t *primes, Line *lines, size_t count, int64_t first, 
     }
 }
 
+void from_powers(const int64_t *primes, Line *lines, size_t count, int64_t first, Stop stop) {
+    const Ring ring(primes);
+    Value *x = values(lines);
+    // Repeated division by (t - node), taken along diagonals so that no step waits for the last.
+    for (size_t done = 1; done < count && !*stop; ++done)
+        for (size_t k = 0, i = count - 1 - done; k < done; ++k, ++i)
+            x[i] = ring.multiply_add(constant(double(first + int64_t(k))), x[i + 1], x[i]);
+}
+
 }  // namespace

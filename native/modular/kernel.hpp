@@ -37,6 +37,12 @@ struct Block {
     Line *seam;  // null for the identity
 };
 
+// Rows of `elements` indices each. Class k is made of the rows from ends[k - 1] to ends[k].
+struct Pairing {
+    const int32_t *partners, *ends;
+    size_t elements, classes;
+};
+
 struct Kernel {
     // Between integers in [0, modulus) and lines; `stride` separates the integers of two lines.
     void (*load)(const int64_t *moduli, const int64_t *values, size_t stride, Line *x, size_t count);
@@ -46,6 +52,13 @@ struct Kernel {
     // For each term {target, source, factor}: sums[target] += factors[factor] * x[source].
     void (*accumulate)(const int64_t *moduli, const int32_t *terms, size_t count,
                        const Line *factors, const Line *x, Line *sums);
+    void (*gather)(const Line *x, const int32_t *places, size_t count, Line *gathered);
+    // For each class k, with g over the elements and r over the class's rows:
+    // sums[k] += scale * sum(orbit_sizes[o] * first_half[o][g] * second_half[o][partners[r][g]]).
+    void (*pair)(const int64_t *moduli, const Pairing &pairing, const Line *first_half, const Line *second_half,
+                 const Line *orbit_sizes, size_t orbits, const Line *scale, Line *sums);
+    // c = a * b + c on `count` integers, each with its own modulus.
+    void (*multiply_add)(const int64_t *moduli, const int64_t *a, const int64_t *b, int64_t *c, size_t count);
     void (*power)(const int64_t *moduli, const int64_t *exponents, Line *x);
     // Destroys the matrices. `scratch` holds `trace_scratch` lines.
     void (*traces)(const int64_t *moduli, bool prime, const Block *blocks, size_t count,
@@ -54,9 +67,10 @@ struct Kernel {
     // from the constant up. Destroys the matrices. `scratch` holds `polynomial_scratch` lines.
     void (*polynomials)(const int64_t *primes, const Block *blocks, size_t count, Line *scratch,
                         Line *coefficients, Stop stop);
-    // Values at first, first + 1, ... to Newton's form, and that to powers.
+    // Values at first, first + 1, ... to Newton's form, that to powers, and back.
     void (*to_newton)(const int64_t *moduli, Line *x, size_t count, Stop stop);
     void (*to_powers)(const int64_t *moduli, Line *x, size_t count, int64_t first, Stop stop);
+    void (*from_powers)(const int64_t *moduli, Line *x, size_t count, int64_t first, Stop stop);
 };
 
 constexpr size_t trace_scratch(size_t largest, size_t blocks) {

@@ -6,6 +6,7 @@
 #include <nanobind/stl/vector.h>
 
 #include <algorithm>
+#include <memory>
 #include <stdexcept>
 
 #include "prune.hpp"
@@ -37,7 +38,7 @@ size_t lane_count(const Lanes &moduli) {
 std::vector<std::pair<std::string, const Kernel *>> supported() {
     std::vector<std::pair<std::string, const Kernel *>> kernels;
 #ifdef HAS_AVX512
-    if (__builtin_cpu_supports("avx512f")) kernels.emplace_back("avx512", &avx512::kernel);
+    if (__builtin_cpu_supports("avx512dq")) kernels.emplace_back("avx512", &avx512::kernel);
     if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) kernels.emplace_back("avx2", &avx2::kernel);
 #endif
     kernels.emplace_back("portable", &portable::kernel);
@@ -104,6 +105,10 @@ class Variant {
         }
     }
 
+    void multiply_add(Lanes moduli, Lanes a, Lanes b, Array<int64_t, 1> c) const {
+        kernel->multiply_add(moduli.data(), a.data(), b.data(), c.data(), lane_count(moduli));
+    }
+
     void column_sums(Indices cell, int64_t cells, Indices closing, size_t slots, int32_t start,
                      IndexTable readings, LaneTable multipliers, Lanes moduli, Results sums, StopFlag stop) const {
         Flags wanted(slots);
@@ -120,6 +125,46 @@ class Variant {
             kernel->load(batch, sums.data() + first, lanes, totals.data(), totals.size());
             column.sweep(*kernel, batch, m, x, stop.data());
             kernel->accumulate(batch, terms.data(), terms.size() / 3, m.data(), x.data(), totals.data());
+            kernel->store(batch, totals.data(), sums.data() + first, lanes, totals.size());
+        }
+    }
+
+    void paired_halves(Indices cell, int64_t cells, size_t slots, IndexTable first_places, IndexTable second_places,
+                       LaneTable orbit_sizes, IndexTable partners, Indices ends, LaneTable multipliers,
+                       Lanes moduli, Results sums, StopFlag stop) const {
+        const size_t orbits = first_places.shape(0), n = first_places.shape(1);
+        const Pairing pairing{partners.data(), ends.data(), n, ends.size()};
+        const IndexTable *places[2] = {&first_places, &second_places};
+        const bool alike = cells % 2 == 0 &&
+                           std::equal(first_places.data(), first_places.data() + orbits * n, second_places.data());
+        const size_t halves = alike ? 1 : 2, second = halves - 1;
+        std::vector<Column> columns;
+        for (size_t r = 0; r < orbits && !stop(0); ++r)
+            columns.emplace_back(program_of(cell), cells / 2, Program{}, slots, first_places(r, 0), Flags());
+
+        // Column r meets each earlier column at once; its entries for later ones wait in a triangle.
+        const size_t triangle = orbits * (orbits + 1) / 2 * n;
+        const std::unique_ptr<Line[]> waiting(new Line[halves * triangle]);
+        auto kept = [&](size_t half, size_t later) { return &waiting[half * triangle + later * (later + 1) / 2 * n]; };
+        Lines m, sizes, x(slots), fresh(halves * orbits * n), totals;
+        for (size_t first = 0, lanes = lane_count(moduli); first < lanes; first += LANES) {
+            const int64_t *batch = moduli.data() + first;
+            load(batch, multipliers, first, m);
+            load(batch, orbit_sizes, first, sizes);
+            totals.assign(ends.size(), Line{});
+            for (size_t r = 0; r < orbits; ++r) {
+                if (stop(0)) return;
+                columns[r].sweep(*kernel, batch, m, x, stop.data());
+                for (size_t half = 0; half < halves; ++half) {
+                    if (half) kernel->run(batch, program_of(cell), cells % 2, m.data(), x.data(), stop.data());
+                    const int32_t *place = places[half]->data();
+                    kernel->gather(x.data(), place, (r + 1) * n, &fresh[half * orbits * n]);
+                    for (size_t later = r; later < orbits; ++later)
+                        kernel->gather(x.data(), place + later * n, n, kept(half, later) + r * n);
+                }
+                kernel->pair(batch, pairing, fresh.data(), kept(second, r), sizes.data(), r + 1, &sizes[r], totals.data());
+                kernel->pair(batch, pairing, kept(0, r), &fresh[second * orbits * n], sizes.data(), r, &sizes[r], totals.data());
+            }
             kernel->store(batch, totals.data(), sums.data() + first, lanes, totals.size());
         }
     }
@@ -191,7 +236,7 @@ class Variant {
                   });
     }
 
-    void interpolate(Results values, Indices points, Indices ends, int64_t first_node, bool to_powers,
+    void interpolate(Results values, Indices points, Indices ends, int64_t first_node, int conversion,
                      Lanes primes, StopFlag stop) const {
         Lines x;
         for (size_t first = 0, lanes = lane_count(primes); first < lanes; first += LANES)
@@ -200,10 +245,9 @@ class Variant {
                 auto place = [&](size_t i) { return &values(points(begin + i), first); };
                 x.resize(ends(line) - begin);
                 for (size_t i = 0; i < x.size(); ++i) kernel->load(batch, place(i), 0, &x[i], 1);
-                if (to_powers)
-                    kernel->to_powers(batch, x.data(), x.size(), first_node, stop.data());
-                else
-                    kernel->to_newton(batch, x.data(), x.size(), stop.data());
+                if (conversion == 0) kernel->to_newton(batch, x.data(), x.size(), stop.data());
+                if (conversion == 1) kernel->to_powers(batch, x.data(), x.size(), first_node, stop.data());
+                if (conversion == 2) kernel->from_powers(batch, x.data(), x.size(), first_node, stop.data());
                 for (size_t i = 0; i < x.size(); ++i) kernel->store(batch, &x[i], place(i), 0, 1);
             }
     }
@@ -221,6 +265,8 @@ NB_MODULE(_modular, module) {
     nb::class_<Variant>(module, "Variant")
         .def(nb::init<const std::string &>())
         .def("power", &Variant::power, unlocked)
+        .def("multiply_add", &Variant::multiply_add, unlocked)
+        .def("paired_halves", &Variant::paired_halves, unlocked)
         .def("column_sums", &Variant::column_sums, unlocked)
         .def("block_traces", &Variant::block_traces, unlocked)
         .def("block_polynomials", &Variant::block_polynomials, unlocked)

@@ -8,19 +8,29 @@ namespace {
 
 constexpr size_t ANY = size_t(-1);
 
-// A run with a known number of sources has no branch but the one that ends it.
+template <size_t Sources>
+inline Value sum_of(const Ring &ring, const int32_t *sources, size_t count, const Value *x) {
+    if (Sources == ANY && count > LONGEST_SUM)
+        return reduced_sum(ring, count, [&](size_t i) { return x[sources[i]]; });
+    Value sum = count ? x[sources[0]] : constant(0);
+    for (size_t i = 1; i < count; ++i) sum = sum + x[sources[i]];
+    return sum;
+}
+
+// A run with a known number of sources has no branch but the one that ends it. Each row is one
+// long chain of dependent instructions, so a few rows go together.
+constexpr size_t TOGETHER = 3;
+
 template <size_t Sources, typename Update>
 inline void rows_of(const Ring &ring, const int32_t *row, size_t rows, size_t sources, Value *x, Update update) {
-    const size_t count = Sources == ANY ? sources : Sources;
-    for (; rows; --rows, row += count + 1) {
-        Value sum = count ? x[row[1]] : constant(0);
-        if (Sources == ANY && count > LONGEST_SUM)
-            sum = reduced_sum(ring, count, [&](size_t i) { return x[row[i + 1]]; });
-        else
-            for (size_t i = 2; i <= count; ++i) sum = sum + x[row[i]];
-        Value &target = x[row[0]];
-        target = update(target, sum);
+    const size_t count = Sources == ANY ? sources : Sources, length = count + 1;
+    for (; rows >= TOGETHER; rows -= TOGETHER, row += TOGETHER * length) {
+        Value results[TOGETHER];
+        for (size_t r = 0; r < TOGETHER; ++r) results[r] = sum_of<Sources>(ring, row + r * length + 1, count, x);
+        for (size_t r = 0; r < TOGETHER; ++r) results[r] = update(x[row[r * length]], results[r]);
+        for (size_t r = 0; r < TOGETHER; ++r) x[row[r * length]] = results[r];
     }
+    for (; rows; --rows, row += length) x[row[0]] = update(x[row[0]], sum_of<Sources>(ring, row + 1, count, x));
 }
 
 template <typename Update>

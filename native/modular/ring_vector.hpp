@@ -58,9 +58,8 @@ class Ring {
     }
 
     Value multiply_add(Value a, Value b, Value sum) const {
-        Value high = a * b;
-        Value low = product_minus(a, b, high) + sum;
-        return minus_product(quotient(high + sum), modulus, high) + low;
+        Value high = product_plus(a, b, sum);
+        return reduce(high) + (product_minus(a, b, high) + sum);
     }
 };
 

@@ -1,9 +1,11 @@
 // One instruction set's copy of the loops.
 #include "interpolation.hpp"
+#include "pairing.hpp"
 #include "polynomials.hpp"
 #include "program.hpp"
 #include "traces.hpp"
 
 namespace VARIANT {
-const Kernel kernel = {load, store, run, accumulate, power, traces, polynomials, to_newton, to_powers};
+const Kernel kernel = {load, store, run, accumulate, gather, pair, multiply_add, power,
+                       traces, polynomials, to_newton, to_powers, from_powers};
 }

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from pottstm.algebra.characters import twist_count
 from pottstm.algebra.counts import state_count
 from pottstm.engine.jobs import Model
+from pottstm.engine.methods.halves import site_maps
 from pottstm.engine.plan import BYTES_TO_COMPILE, pairs_kept_apart
 from pottstm.geometry.steps import Step, occupied_slots, pending_bonds
 from pottstm.geometry.sweep import Sweep
@@ -73,6 +74,14 @@ def _level_cost(model: Model, level: int) -> LevelCost:
         pieces, piece_bytes = 1 if is_open else orbits, 0.0
         cells = max(sweep.cells - 1.2, 0.4 * sweep.cells)  # the first and last touch few states
         seconds = pieces * (cells * cell_seconds + closing_seconds) + 3e-7 * len(sweep.merges)
+    elif model.method == "halves":
+        orbits = states / turns / len(site_maps(sweep)) + 0.5
+        twisted = sweep.seam.sign < 0
+        halves = 2 if sweep.cells % 2 or sweep.seam_index is None else 1
+        products = halves + turns / 2 + 1 + twisted * turns * translations / 6
+        cells = (sweep.cells + 1) // 2 - 0.7 * (sweep.cells > 1)
+        pieces, seconds = 1, orbits * (cells * cell_seconds + states * products * PRODUCT_SECONDS)
+        piece_bytes = orbits * (halves * LINE_BYTES * states * 0.55 + sum(cell))
     else:
         size = orbits if is_open else states / turns / translations + 0.5
         mirrored = len(sweep.symmetries) > translations

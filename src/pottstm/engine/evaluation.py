@@ -19,14 +19,14 @@ JOBS_WANTED = 100
 MOST_LANES = 2**15
 
 
-def evaluate(model: Model, lanes: Lanes, mirrors: Indices | None, runner: Runner) -> Residues:
+def evaluate(model: Model, lanes: Lanes, mirrors: Indices, runner: Runner) -> Residues:
     """The sum over all levels, in each lane.
 
     `mirrors` gives for each lane the one with x and y exchanged, or else the lane itself. Where
     the model is self-dual, only one lane of each such pair is computed.
     """
     everything = np.arange(lanes.size)
-    sources = everything if mirrors is None else np.minimum(everything, mirrors)
+    sources = np.minimum(everything, mirrors)
     halved = np.flatnonzero(sources == everything)
     costs = level_costs(model)
     wanted = [halved if is_mirrored(model, cost.level) else everything for cost in costs]
@@ -50,7 +50,8 @@ def evaluate(model: Model, lanes: Lanes, mirrors: Indices | None, runner: Runner
     sums = np.zeros((2, lanes.size), np.int64)
     for job, indices, residues in runner.results(jobs(), total):
         row = sums[int(is_mirrored(model, job.level))]
-        row[indices] = (row[indices] + residues) % job.lanes.moduli
+        summed = row[indices] + residues
+        row[indices] = summed - job.lanes.moduli * (summed >= job.lanes.moduli)
     return (sums[0] + sums[1, sources]) % lanes.moduli  # type: ignore[no-any-return]
 
 
@@ -67,6 +68,8 @@ def _cut(model: Model, cost: LevelCost, lanes: int, job_seconds: float) -> list[
     else:  # the sectors of one job share their sweeps
         parts = max(cost.batch_seconds / LONGEST_JOB, cost.pieces * cost.piece_bytes / BLOCK_BYTES)
     count = min(cost.pieces, ceil(parts))
+    if model.method == "halves":  # a job begins by pruning every column
+        job_seconds = max(job_seconds, min(LONGEST_JOB, 6 * cost.batch_seconds))
     most = max(1, MOST_LANES // BATCH // (1 + len(model.sweep.merges) // 64))
     chunks = ceil(batches / min(most, ceil(job_seconds * count / cost.batch_seconds)))
     return [count, BATCH * ceil(batches / chunks)]

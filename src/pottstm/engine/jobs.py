@@ -8,13 +8,18 @@ import numpy as np
 
 from pottstm.engine.lanes import Lanes
 from pottstm.engine.methods.blocks import BlocksMethod
+from pottstm.engine.methods.halves import HalvesMethod
 from pottstm.engine.methods.sweep import SweepMethod
 from pottstm.engine.plan import build_plan
 from pottstm.engine.twin import Residues, StopFlag
 from pottstm.geometry.sweep import Sweep
 
-Method = SweepMethod | BlocksMethod
-METHODS: dict[str, type[Method]] = {"sweep": SweepMethod, "blocks": BlocksMethod}
+Method = SweepMethod | HalvesMethod | BlocksMethod
+METHODS: dict[str, type[Method]] = {
+    "sweep": SweepMethod,
+    "halves": HalvesMethod,
+    "blocks": BlocksMethod,
+}
 
 
 @dataclass(frozen=True)

@@ -2,11 +2,13 @@
 
 import os
 from collections.abc import Sequence
+from math import gcd
 
 import numpy as np
 
 from pottstm import _modular
-from pottstm.engine.twin import Kernel, Residues, multiply_add
+from pottstm.engine import twin
+from pottstm.engine.twin import Kernel, Residues
 from pottstm.errors import InputError
 
 #: The kernels take lanes in batches of this many.
@@ -33,6 +35,17 @@ def padded(table: Residues) -> Residues:
     return np.ascontiguousarray(np.concatenate([table, filling], axis=-1), np.int64)
 
 
+def multiply_add(a: Residues, b: Residues, c: Residues | int, moduli: Residues) -> Residues:
+    """(a·b + c) mod m, broadcast. The operands lie in [0, m), or are small."""
+    if max(a.size, b.size) < 512:
+        return twin.multiply_add(a, b, c, moduli)
+    arrays = np.broadcast_arrays(moduli, a, b, c)
+    sums = padded(arrays[3].ravel())
+    m, first, second = (x.ravel() if x.size == len(sums) else padded(x.ravel()) for x in arrays[:3])
+    chosen().multiply_add(m, first, second, sums)
+    return sums[: arrays[0].size].reshape(arrays[0].shape)
+
+
 def power(base: Residues | int, exponent: Residues | int, moduli: Residues) -> Residues:
     """base^exponent mod m, broadcast."""
     arrays = np.broadcast_arrays(moduli, exponent, base)
@@ -43,7 +56,7 @@ def power(base: Residues | int, exponent: Residues | int, moduli: Residues) -> R
 
 def evaluate(coefficients: Sequence[int], point: Residues, moduli: Residues) -> Residues:
     """A polynomial with small coefficients, from the constant up, at a point in each lane."""
-    value = coefficients[-1] % moduli
+    value = coefficients[-1] + moduli * (coefficients[-1] < 0)
     for coefficient in reversed(coefficients[:-1]):
         value = multiply_add(value, point, coefficient, moduli)
     return value
@@ -52,5 +65,6 @@ def evaluate(coefficients: Sequence[int], point: Residues, moduli: Residues) -> 
 def inverse_of_small(number: int, moduli: Residues) -> Residues:
     """1/number mod m, for a number below 2^13."""
     # (k·m + 1)/number is whole for one k, which depends on m mod number alone.
-    k = [-pow(r, -1, number) % number if np.gcd(r, number) == 1 else 0 for r in range(number)]
-    return (np.array(k)[moduli % number] * moduli + 1) // number
+    k = [-pow(r, -1, number) % number if gcd(r, number) == 1 else 0 for r in range(number)]
+    remainders = moduli - moduli // number * number  # NumPy's // is much faster than its %
+    return (np.array(k)[remainders] * moduli + 1) // number

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pottstm.engine.kernels import padded
+from pottstm.engine.kernels import multiply_add, padded
 from pottstm.engine.multipliers import multipliers
 from pottstm.engine.program import Indices
-from pottstm.engine.twin import Residues, multiply_add
+from pottstm.engine.twin import Residues
 from pottstm.geometry.sweep import Sweep
 
 
@@ -37,5 +37,5 @@ class Lanes(NamedTuple):
 
     def multipliers(self, sweep: Sweep) -> Residues:
         zero = np.zeros_like(self.x)
-        x_minus_1, y_minus_1 = (self.x - 1) % self.moduli, (self.y - 1) % self.moduli
+        x_minus_1, y_minus_1 = (np.where(c, c, self.moduli) - 1 for c in (self.x, self.y))
         return np.array(multipliers(sweep, zero, zero + 1, x_minus_1, y_minus_1, self.multiply_add))

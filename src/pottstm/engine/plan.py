@@ -13,6 +13,8 @@ from pottstm.geometry.sweep import Sweep
 
 #: What the compiler holds at its peak for each state, in bytes.
 BYTES_TO_COMPILE = 170
+#: Places in the vector are 32-bit numbers.
+MOST_STATES = 2**31 - 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +39,9 @@ def build_plan(sweep: Sweep, level: int, reduced: bool = False) -> Plan:
     states = basis(sweep.frontier, level, sweep.periodic, apart)
     widened = with_lone_sites(states, level, sweep.slots)
     first = first_multipliers(sweep)
-    most_states = min(2**31 // 8, available_memory() // BYTES_TO_COMPILE)
+    most_states = MOST_STATES
+    if sweep.frontier == 0:  # only for a graph can the estimate of the states be far too low
+        most_states = min(most_states, available_memory() // BYTES_TO_COMPILE)
 
     def compiled(steps: tuple[Step, ...] | None, afterwards: Pairs) -> tuple[Code, int]:
         if not steps:

@@ -1,12 +1,14 @@
 """Primes for the kernel, with roots of unity."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 from math import isqrt, log2
 
 import numpy as np
 
-from pottstm.engine.kernels import power
-from pottstm.engine.twin import Residues, multiply_add
+from pottstm.algebra.states import Mask
+from pottstm.engine.kernels import multiply_add, power
+from pottstm.engine.twin import Residues
 from pottstm.errors import TooLargeError
 
 #: The kernel's moduli are below this.
@@ -27,7 +29,8 @@ def primes_for(bits: float, order: int, avoid: int, squared: bool = False) -> Re
     """
     top = isqrt(LIMIT) if squared else LIMIT
     found: list[int] = []
-    for prime in _descending(top, order, int(bits / log2(top)) + 2):
+    bits *= 1 + 1e-12  # room for the rounding of logarithms
+    for prime in _descending(top, order):
         if avoid % prime:
             found.append(prime)
             if bits < 0:
@@ -36,21 +39,32 @@ def primes_for(bits: float, order: int, avoid: int, squared: bool = False) -> Re
     raise TooLargeError("the result has more digits than there are primes for; try a shorter strip")
 
 
-def _descending(top: int, order: int, expected: int) -> Iterator[int]:
-    span = order * min(20 * expected, 1 << 18)
-    for start in range(top - 1 - (top - 2) % order, LEAST_PRIME, -span):
-        candidates = np.arange(start, max(start - span, LEAST_PRIME), -order)
-        for small in _SMALL_PRIMES:
-            candidates = candidates[candidates % small != 0]
-        for witness in _WITNESSES:
-            if len(candidates):
-                candidates = candidates[_passes_strong_test(candidates, witness)]
-        yield from candidates.tolist()
+def _descending(top: int, order: int) -> Iterator[int]:
+    start, count = top - 1 - (top - 2) % order, 256
+    while start > LEAST_PRIME:
+        yield from _primes_among(start, order, count)
+        start, count = start - order * count, min(2 * count, 1 << 15)
 
 
-def _passes_strong_test(numbers: Residues, witness: int) -> "np.typing.NDArray[np.bool_]":
+@lru_cache(maxsize=256)
+def _primes_among(start: int, step: int, count: int) -> list[int]:
+    candidates = np.arange(start, max(start - step * count, LEAST_PRIME), -step)
+    possible = np.ones(len(candidates), bool)
+    for small in _SMALL_PRIMES:
+        if step % small:
+            possible[start * pow(step, -1, small) % small :: small] = False
+    candidates = candidates[possible]
+    for witnesses in (_WITNESSES[:1], _WITNESSES[1:]):  # the first removes nearly all that fail
+        if len(candidates):
+            numbers, bases = np.meshgrid(candidates, witnesses)
+            passes = _passes_strong_test(numbers.ravel(), bases.ravel())
+            candidates = candidates[passes.reshape(numbers.shape).all(axis=0)]
+    return list(map(int, candidates))
+
+
+def _passes_strong_test(numbers: Residues, witnesses: Residues) -> Mask:
     even_part = (numbers - 1) & (1 - numbers)
-    value = power(witness, (numbers - 1) // even_part, numbers)
+    value = power(witnesses, (numbers - 1) // even_part, numbers)
     passes = (value == 1) | (value == numbers - 1)
     undecided = np.arange(len(numbers))
     while len(undecided := undecided[~passes[undecided] & (even_part[undecided] > 2)]):

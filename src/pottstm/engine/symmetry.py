@@ -93,17 +93,6 @@ class Symmetry:
             np.minimum(first, self.pattern[move], out=first)
         return np.flatnonzero(first == np.arange(len(first)))
 
-    def seam_index(self) -> int | None:
-        """Which of the sweep's symmetries the seam is, if any."""
-        sign, offset = self.sweep.seam
-        for index, site_map in enumerate(self.sweep.symmetries):
-            if (
-                site_map.sign == sign
-                and (site_map.offset - offset) % (self.sweep.frontier or 1) == 0
-            ):
-                return index
-        return None
-
     def phase(self, twist: int, momentum: int, parity: int, turn: int, move: int) -> int:
         """The exponent of ω by which `turn` turns and symmetry number `move` act on a sector."""
         reflected, shift = divmod(move, self.translations)

@@ -5,6 +5,7 @@ in [0, modulus). Setting `stop[0]` abandons a call.
 """
 
 from collections.abc import Iterator
+from enum import IntEnum
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +16,12 @@ Residues = NDArray[np.int64]
 StopFlag = NDArray[np.uint8]
 
 
+class Conversion(IntEnum):
+    TO_NEWTON = 0  # from values at the nodes
+    TO_POWERS = 1  # from Newton's form
+    FROM_POWERS = 2  # to Newton's form
+
+
 def multiply_add(a: Residues, b: Residues, c: Residues | int, moduli: Residues) -> Residues:
     """(a·b + c) mod m. Floats estimate the quotient, and wrapping integers do the rest exactly."""
     quotient = (a / moduli * b).astype(np.int64)
@@ -22,6 +29,10 @@ def multiply_add(a: Residues, b: Residues, c: Residues | int, moduli: Residues) 
 
 
 class Kernel:
+    def multiply_add(self, moduli: Residues, a: Residues, b: Residues, c: Residues) -> None:
+        """Add a·b to c."""
+        c[:] = multiply_add(a, b, c, moduli)
+
     def power(self, moduli: Residues, exponents: Residues, values: Residues) -> None:
         """Raise each value to its exponent."""
         base = values.copy()
@@ -47,6 +58,39 @@ class Kernel:
         x = _column([cell] * cells + [closing], length, start, multipliers, moduli, stop)
         np.add.at(sums, readings[:, 0], x[readings[:, 1]])
         sums %= moduli
+
+    def paired_halves(
+        self,
+        cell: Code,
+        cells: int,
+        length: int,
+        first_places: Code,
+        second_places: Code,
+        orbit_sizes: Residues,
+        partners: Code,
+        ends: Code,
+        multipliers: Residues,
+        moduli: Residues,
+        sums: Residues,
+        stop: StopFlag,
+    ) -> None:
+        """Set sums[k] = Σ size[r]·size[o]·B[r][o, g]·A[o][r, partners[row, g]].
+
+        The sum is over orbits r and o, elements g, and the rows from ends[k−1] to ends[k]. B[r] is
+        the state first_places[r, 0] after half of the cells, read at `first_places`, and A[r] the
+        same after the larger half, read at `second_places`.
+        """
+
+        def half(count: int, places: Code) -> Residues:
+            programs, starts = [cell] * count, first_places[:, 0]
+            columns = [_column(programs, length, s, multipliers, moduli, stop) for s in starts]
+            return multiply_add(np.array(columns)[:, places], orbit_sizes[:, None], 0, moduli)
+
+        first = half(cells // 2, first_places)
+        second = half(cells - cells // 2, second_places).swapaxes(0, 1)
+        for k, rows in enumerate(np.split(partners, ends[:-1])):
+            terms = multiply_add(first, second[:, :, rows].sum(axis=2) % moduli, 0, moduli)
+            sums[k] = terms.reshape(-1, len(moduli)).sum(axis=0, dtype=object) % moduli
 
     def block_traces(
         self,
@@ -120,11 +164,11 @@ class Kernel:
         points: Code,
         ends: Code,
         first_node: int,
-        to_powers: bool,
+        conversion: Conversion,
         primes: Residues,
         stop: StopFlag,
     ) -> None:
-        """Along each line of rows, turn values into Newton's form, or that into powers.
+        """Convert the polynomial along each line of rows.
 
         Line k is points[ends[k−1]:ends[k]], and its nodes are first_node, first_node + 1, ...
         """
@@ -133,8 +177,11 @@ class Kernel:
             for k in range(1, len(x)):
                 if stop[0]:
                     return
-                if to_powers:
-                    i = len(x) - 1 - k
+                i = len(x) - 1 - k
+                if conversion == Conversion.FROM_POWERS:
+                    nodes = first_node + np.arange(k)[:, None]
+                    x[i:-1] = multiply_add(nodes, x[i + 1 :], x[i:-1], primes)
+                elif conversion == Conversion.TO_POWERS:
                     x[i:-1] = multiply_add(primes - (first_node + i), x[i + 1 :], x[i:-1], primes)
                 else:
                     inverse = np.array([pow(k, -1, int(p)) for p in primes])

@@ -9,7 +9,7 @@ from pottstm.engine.costs import BLOCK_BYTES, level_costs
 from pottstm.engine.evaluation import is_mirrored
 from pottstm.engine.jobs import METHODS, Model
 from pottstm.engine.kernels import BATCH
-from pottstm.errors import TooLargeError
+from pottstm.errors import InputError, TooLargeError
 from pottstm.exact.slices import Slice
 from pottstm.geometry.graph import Graph
 from pottstm.geometry.strip import Strip, graph_of, is_connected, length_of, transposed
@@ -53,7 +53,10 @@ class Part:
             self.model(name, known, plane)
             for name in self.sweeps
             for known in ([method] if method else METHODS)
+            if known != "halves" or self.sweeps[name].closing is None
         ]
+        if not models:
+            raise InputError("the method halves is for strips with closed ends; try sweep")
         costs = [(model, _cost(model, plane, self.rank, self.nullity)) for model in models]
         # Dense blocks can outgrow any memory while they still look a little quicker.
         return min(
@@ -130,7 +133,12 @@ def _cost(model: Model, plane: Slice, rank: int, nullity: int) -> Cost:
     if terms * bits == inf:
         return Cost(inf, inf, inf, inf)
     primes = ceil(bits / (PRIME_BITS if model.prime else PRIME_BITS / 2))
-    lanes = terms * primes + 1
+    # Only the largest coefficients need every prime.
+    tiered = plane.q is None and not plane.is_point
+    lanes = (
+        terms * (min(primes, 0.62 * bits / PRIME_BITS + 0.5) if tiered and model.prime else primes)
+        + 1
+    )
     costs = level_costs(model)
     mirrored_share = 0.5 if plane == Slice() else 1
     job_seconds = sum(

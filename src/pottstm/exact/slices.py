@@ -7,6 +7,7 @@ value of T, and they fill only about half of their box.
 from dataclasses import dataclass
 from fractions import Fraction
 from math import log2
+from typing import NamedTuple
 
 from pottstm.exact.request import Request
 
@@ -61,15 +62,21 @@ class Slice:
         first, second = self.denominators()
         return rank * log2(first) + nullity * log2(second)
 
-    def majorant(self) -> tuple["Slice", int]:
-        """A point and a factor c: the sizes of the coefficients add up to at most c^rank·T there.
+    def majorants(self) -> list["Majorant"]:
+        """Points at which T bounds the coefficients. The first bounds the sum of their sizes.
 
         On the hyperbola the term x^i y^j becomes (y + q − 1)^i (y − 1)^(rank − i) y^j.
         """
-        one = Fraction(1)
         if self.q is not None:
-            return Slice((1 + abs(self.q - 1)) / 2, one), 2
-        return Slice(*(one if c is None else abs(c) for c in (self.x, self.y))), 1
+            return [Majorant(Slice((1 + abs(self.q - 1)) / 2, Fraction(1)), 2, 1, 1)]
+        if self.x is not None and self.y is not None:
+            return [Majorant(Slice(abs(self.x), abs(self.y)), 1, 1, 1)]
+        if self.y is not None:
+            return [Majorant(Slice(Fraction(a), abs(self.y)), 1, a, 1) for a in (1, 3, 12)]
+        if self.x is not None:
+            return [Majorant(Slice(abs(self.x), Fraction(b)), 1, 1, b) for b in (1, 3, 12)]
+        weights = ((1, 1), (2, 2), (5, 5), (4, 1), (1, 4), (16, 2), (2, 16))
+        return [Majorant(Slice(Fraction(a), Fraction(b)), 1, a, b) for a, b in weights]
 
     def crude_bits(self, rank: int, nullity: int) -> float:
         """A bound on log2 of the scaled coefficients, from the size of the graph alone.
@@ -78,13 +85,22 @@ class Slice:
         """
         if self.counts_colourings():
             return rank * size_in_bits(self.q or Fraction(1))
-        point, factor = self.majorant()
+        point, factor, _, _ = self.majorants()[0]
         x_bits, y_bits = (max(1.0, size_in_bits(c or Fraction(1))) for c in (point.x, point.y))
         return rank * (x_bits + log2(factor)) + nullity * y_bits + self.scale_bits(rank, nullity)
 
     def counts_colourings(self) -> bool:
         """Whether the coefficients count colourings by their satisfied bonds, adding to q^rank."""
         return self.q is not None and self.q > 0 and self.q.denominator == 1
+
+
+class Majorant(NamedTuple):
+    """No coefficient c of x^i y^j has |c|·a^i·b^j above factor^rank · T(point)."""
+
+    point: Slice
+    factor: int
+    a: int
+    b: int
 
 
 def size_in_bits(number: Fraction) -> float:

@@ -67,10 +67,9 @@ class Graph:
         """The fewest edges whose removal disconnects this connected graph."""
         neighbours = self.neighbours()
         least = min(table.total() for table in neighbours)
-        # Every cut parts the ends of some edge, and paths between neighbours are found quickly.
-        for a, b in self.edges:
-            if a != b:
-                least = _disjoint_paths(neighbours, a, b, least)
+        # Every cut parts some vertex from all the earlier ones, which are seldom far away.
+        for vertex in range(1, self.vertex_count):
+            least = _paths_to_earlier(neighbours, vertex, least)
         return least
 
     def blocks(self) -> list["Graph"]:
@@ -92,23 +91,23 @@ class Graph:
         return bool(networkx.is_planar(networkx.Graph(self.edges)))
 
 
-def _disjoint_paths(neighbours: list[Counter[int]], source: int, sink: int, enough: int) -> int:
-    """The number of edge-disjoint paths between two vertices, counted up to `enough`."""
-    flow: Counter[tuple[int, int]] = Counter()
+def _paths_to_earlier(neighbours: list[Counter[int]], source: int, enough: int) -> int:
+    """The number of edge-disjoint paths from a vertex to lower ones, counted up to `enough`."""
+    flow: dict[tuple[int, int], int] = {}
     for found in range(enough):
         came_from, queue = {source: source}, [source]
         for vertex in queue:
+            if vertex < source:
+                break
             for other, capacity in neighbours[vertex].items():
-                if other not in came_from and flow[vertex, other] < capacity:
+                if other not in came_from and flow.get((vertex, other), 0) < capacity:
                     came_from[other] = vertex
                     queue.append(other)
-            if sink in came_from:
-                break
         else:
             return found
-        vertex = sink
         while vertex != source:
-            flow[came_from[vertex], vertex] += 1
-            flow[vertex, came_from[vertex]] -= 1
-            vertex = came_from[vertex]
+            before = came_from[vertex]
+            flow[before, vertex] = flow.get((before, vertex), 0) + 1
+            flow[vertex, before] = -flow[before, vertex]
+            vertex = before
     return enough

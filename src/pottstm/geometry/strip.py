@@ -1,6 +1,7 @@
 """Strips: a lattice, a width, a length and a boundary."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from math import ceil
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -131,12 +132,12 @@ class Strip:
         """Whether the two ends are joined: torus, klein, cyclic and mobius."""
         return BOUNDARIES[self.boundary].closed_along
 
-    @property
+    @cached_property
     def vertex_count(self) -> int:
         """The number of sites."""
         return sum(self._copies(site, site, (0, 0)) for site in range(len(self.lattice.sites)))
 
-    @property
+    @cached_property
     def edge_count(self) -> int:
         """The number of bonds, with loops and double bonds."""
         return sum(self._copies(*bond) for bond in self.lattice.bonds)

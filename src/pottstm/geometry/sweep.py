@@ -42,6 +42,14 @@ class Sweep:
         return max(self.frontier, slots_needed(self.cell + (self.closing or ())))
 
     @property
+    def seam_index(self) -> int | None:
+        """Which of the symmetries the seam is, if any."""
+        for index, (sign, offset) in enumerate(self.symmetries):
+            if sign == self.seam.sign and (offset - self.seam.offset) % (self.frontier or 1) == 0:
+                return index
+        return None
+
+    @property
     def levels(self) -> range:
         return range(self.frontier + 1 if self.closing is None else 1)
 

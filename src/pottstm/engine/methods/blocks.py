@@ -27,7 +27,7 @@ class BlocksMethod:
     def __init__(self, sweep: Sweep, plan: Plan) -> None:
         self.sweep, self.plan = sweep, plan
         self.symmetry = symmetry = Symmetry(sweep, plan.level, plan.states)
-        self.seam_index = symmetry.seam_index()
+        self.seam_index = sweep.seam_index
         reflect = self.seam_index is not None
         self.labels = list(symmetry.labels(reflect))
         #: The state from which each state's column of S is made, where S is a matrix.
@@ -64,11 +64,11 @@ class BlocksMethod:
             phase = symmetry.phase(0, sector.momentum, sector.parity, 0, self.seam_index or 0)
             weight = twist_weight(plan.level, sweep.periodic, sector.twist, sweep.seam.sign)
             for exponent in (phase, -phase) if sector.paired else (phase,):
-                by_weight[weight] += lanes.multiply_add(roots[exponent], trace) if phase else trace
+                by_weight[weight] = lanes.multiply_add(roots[exponent], trace, by_weight[weight])
         q = lanes.q()
         for weight, trace in by_weight.items():
             amplitude = evaluate(weight, q, lanes.moduli)
-            total = lanes.multiply_add(amplitude, trace % lanes.moduli, total)
+            total = lanes.multiply_add(amplitude, trace, total)
         return lanes.multiply_add(total, inverse_of_small(symmetry.turns, lanes.moduli))
 
     def polynomials(

@@ -18,7 +18,8 @@ from flint import fmpz_mpoly_ctx
 from pottstm.engine.kernels import BATCH
 from pottstm.engine.lanes import Lanes
 from pottstm.engine.primes import primes_for, roots_of_unity
-from pottstm.engine.reconstruction import FIRST_NODE, from_residues, interpolate
+from pottstm.engine.reconstruction import FIRST_NODE, interpolate
+from pottstm.engine.remainders import from_residues
 from pottstm.engine.runner import Runner
 from pottstm.engine.twin import Residues
 from pottstm.errors import ComputationError
