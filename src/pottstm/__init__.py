@@ -32,12 +32,22 @@ _HOMES = {
     "TransferMatrix": "algebra.matrix",
     "basis": "formats.matrices",
     "formulas": "formulas",
-    "closed_form": "exact.closed_form.derivation",
+    "closed_form": "formats.closed_forms",
     "ClosedForm": "exact.closed_form.form",
     "read_graph": "formats.graph_files",
     "zeros": "analysis.zeros",
     "Zero": "analysis.roots.results",
     "Zeros": "analysis.roots.results",
+    "spectrum": "analysis.spectrum",
+    "Spectrum": "analysis.spectrum",
+    "Eigenvalue": "analysis.spectrum",
+    "thermodynamics": "analysis.thermodynamics",
+    "Thermodynamics": "analysis.thermal.results",
+    "Scan": "analysis.thermal.results",
+    "locus": "analysis.locus",
+    "q_c": "analysis.locus",
+    "Locus": "analysis.limiting.results",
+    "Region": "analysis.limiting.results",
     "plot": "plot",
 }
 
@@ -49,6 +59,16 @@ if TYPE_CHECKING:
     from pottstm.algebra.polynomial import Polynomial as Polynomial
     from pottstm.analysis.roots.results import Zero as Zero
     from pottstm.analysis.roots.results import Zeros as Zeros
+    from pottstm.analysis.spectrum import spectrum as spectrum
+    from pottstm.analysis.spectrum import Spectrum as Spectrum
+    from pottstm.analysis.spectrum import Eigenvalue as Eigenvalue
+    from pottstm.analysis.thermodynamics import thermodynamics as thermodynamics
+    from pottstm.analysis.thermal.results import Thermodynamics as Thermodynamics
+    from pottstm.analysis.thermal.results import Scan as Scan
+    from pottstm.analysis.locus import locus as locus
+    from pottstm.analysis.locus import q_c as q_c
+    from pottstm.analysis.limiting.results import Locus as Locus
+    from pottstm.analysis.limiting.results import Region as Region
     from pottstm.analysis.zeros import zeros as zeros
     from pottstm.exact.closed_form.derivation import closed_form as closed_form
     from pottstm.exact.closed_form.form import ClosedForm as ClosedForm

@@ -53,13 +53,13 @@ def closed_form(
         )
     if family.length is not None:
         raise InputError(
-            f"a closed form holds for every length; leave out the length {family.length} of {family}"
+            f"a closed form is for every length; leave out the length {family.length} of {family}"
         )
     threads = available_threads() if threads is None else whole_number(threads, "thread count", 1)
     if threads > MOST_THREADS:
         raise InputError(f"the thread count must be at most {MOST_THREADS}, not {threads}")
-    sweep, report = strip_sweep(family), progress or (lambda _: None)
     refuse_if_too_large(family, polynomial, threads, force)
+    sweep, report = strip_sweep(family), progress or (lambda _: None)
     divisor = Polynomial(VARIABLES[polynomial], {}) + 1
     if polynomial == "tutte":
         divisor *= (Polynomial.variable("x") - 1) ** components(family)

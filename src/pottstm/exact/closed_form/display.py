@@ -27,6 +27,9 @@ class Style:
     notation: Notation
     power_sum: str
     ratio: str
+    earlier: str
+    condition: str
+    series: str
 
     def factored(self, polynomial: Polynomial) -> str:
         """A product, so that it may be followed by further factors or led by a sign."""
@@ -79,8 +82,15 @@ class Style:
         return " + ".join(self.ratio.format(number) for number in range(1, count + 1))
 
 
-TEXT = Style(PLAIN, "S{}", "N{0}/D{0}")
-TEX = Style(replace(LATEX, line_width=None), "S_{{{}}}", r"\frac{{N_{{{0}}}}}{{D_{{{0}}}}}")
+TEXT = Style(PLAIN, "S{}", "N{0}/D{0}", "{}_(m-{})", "for m > {}:", "sum of {}_m*t^m over m >= 1")
+TEX = Style(
+    replace(LATEX, line_width=None),
+    power_sum="S_{{{}}}",
+    ratio=r"\frac{{N_{{{0}}}}}{{D_{{{0}}}}}",
+    earlier="{}_{{m-{}}}",
+    condition=r"m > {}: \quad",
+    series=r"\sum_{{m \ge 1}} {}_m t^m",
+)
 
 
 def census(form: "ClosedForm") -> str:
@@ -108,7 +118,9 @@ def text(form: "ClosedForm") -> str:
         lines.append("Sj is the sum of z^m over the roots z of fj.")
     if form.remainder:
         lines.append(f"R_m is the coefficient of t^m in {TEXT.fractions(len(form.remainder))}.")
-        lines.append(f"The recurrence in m has order {form.order}, and the roots of the fj.")
+        lines.append(
+            f"The recurrence in m has order {form.order}; its eigenvalues are the roots of the fj."
+        )
     for number, term in enumerate(form.terms, 1):
         lines += ["", f"{origin(term)}:", equation(f"f{number}", TEXT.collected(term.factor))]
     for number, fraction in enumerate(form.remainder, 1):

@@ -146,7 +146,9 @@ class ClosedForm:
         return series.quotient(sum(members, 0 * divisor), divisor)
 
     def recurrence(self) -> tuple[Polynomial, ...]:
-        """c_1, ..., c_n of the shortest recurrence Z_m = c_1·Z_(m−1) + ... + c_n·Z_(m−n), m > n.
+        """c_1, ..., c_n of the recurrence Z_m = c_1·Z_(m−1) + ... + c_n·Z_(m−n), for m > n.
+
+        Zeros at its end mean that the first few lengths are exceptions to a shorter one.
 
         >>> import pottstm as pt
         >>> cycles = pt.closed_form(pt.Strip("square", 1, boundary="cyclic"), "chromatic")

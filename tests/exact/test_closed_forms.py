@@ -1,0 +1,245 @@
+import pickle
+from collections import Counter
+from dataclasses import replace
+from fractions import Fraction
+from functools import cache
+from math import factorial
+
+import pytest
+import sympy
+from flint import fmpq_mpoly, fmpq_mpoly_ctx
+
+import pottstm as pt
+from oracles import BOUNDARIES, reference
+from pottstm.exact.closed_form import derivation
+
+PAPER = reference("paper")
+ENGINE = {
+    "partition": pt.partition_function,
+    "tutte": pt.tutte_polynomial,
+    "chromatic": pt.chromatic_polynomial,
+    "flow": pt.flow_polynomial,
+}
+UNION_JACK = pt.Lattice(
+    "union jack",
+    [(0, 0), (0.5, 0.5)],
+    [(0, 0, (1, 0)), (0, 0, (0, 1))] + [(1, 0, (dx, dy)) for dx in (0, 1) for dy in (0, 1)],
+)
+LINES = pt.Lattice("lines", [(0, 0)], [(0, 0, (1, 0))])
+RINGS = pt.Lattice("rings", [(0, 0)], [(0, 0, (0, 1))])
+
+
+@cache
+def form_of(lattice, width, boundary="torus", polynomial="partition", shift=0):
+    return pt.closed_form(pt.Strip(lattice, width, None, boundary, shift), polynomial)
+
+
+def parsed(text):
+    return pt.Polynomial.from_flint(fmpq_mpoly(text, fmpq_mpoly_ctx.get(("z", "q", "v"), "lex")))
+
+
+def assert_agrees_with_engine(form, cells=(1, 2, 3)):
+    for m in cells:
+        strip = form.family.with_length(m * form.cell_length)
+        assert form(strip.length) == ENGINE[form.polynomial](strip), strip
+
+
+@pytest.mark.parametrize("boundary", ["torus", "klein"])
+@pytest.mark.parametrize("case", PAPER["closed_forms"], ids=lambda c: f"{c['lattice']}{c['width']}")
+def test_the_papers_closed_forms(case, boundary):
+    form = form_of(case["lattice"], case["width"], boundary, case["polynomial"])
+    printed = {parsed(term["factor"]): parsed(term[boundary]) for term in case["terms"]}
+    assert len(form.terms) == sum(map(bool, printed.values()))
+    assert {t.factor: t.coefficient for t in form.terms} == {f: c for f, c in printed.items() if c}
+    assert form.remainder == ()
+
+
+@pytest.mark.parametrize("lattice", ["square", "honeycomb"])
+def test_the_papers_factor_degrees_at_width_4(lattice):
+    terms = form_of(lattice, 4).terms
+    for level, printed in enumerate(PAPER["factor_degrees"][f"{lattice} 4"]):
+        orders = factorial(max(level - 1, 0))  # the paper's matrix has every order of the colours
+        counts = [sum(s.multiplicity for s in term.sources if s.level == level) for term in terms]
+        found = [(term.degree, orders * n) for term, n in zip(terms, counts, strict=True) if n]
+        assert Counter(found) == Counter(map(tuple, printed))
+
+
+def test_a_factor_of_several_levels_appears_once():
+    # The paper finds v³(1+v)(q+v) once in level 1, and with coefficient 2(q²−3q+1) in level 2.
+    (term,) = [t for t in form_of("square", 4).terms if len({s.level for s in t.sources}) > 1]
+    z, q, v = map(pt.Polynomial.variable, "zqv")
+    assert term.factor == z - v**3 * (1 + v) * (q + v)
+    assert term.coefficient == q - 1 + 2 * (q**2 - 3 * q + 1)
+
+
+def test_the_papers_count_of_chromatic_eigenvalues():
+    assert form_of("square", 4, polynomial="chromatic").eigenvalue_count == 33
+    assert form_of("triangular", 3, polynomial="chromatic").eigenvalue_count == 11
+
+
+@pytest.mark.parametrize("boundary", BOUNDARIES)
+@pytest.mark.parametrize(
+    ("lattice", "width", "polynomial"),
+    [
+        ("square", 3, "tutte"),
+        ("triangular", 3, "partition"),
+        ("honeycomb", 4, "chromatic"),
+        ("triangular", 2, "flow"),
+        ("kagome", 2, "flow"),
+    ],
+)
+def test_against_the_engine(lattice, width, boundary, polynomial):
+    assert_agrees_with_engine(form_of(lattice, width, boundary, polynomial))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("boundary", BOUNDARIES)
+@pytest.mark.parametrize("polynomial", ENGINE)
+def test_every_small_family_against_the_engine(boundary, polynomial):
+    widths = {"square": (1, 2, 4), "triangular": (1, 2, 3), "honeycomb": (2, 4)}
+    widths |= {"kagome": (1, 2), "square-octagon": (2,), UNION_JACK: (2,)}
+    for lattice in widths:
+        for width in widths[lattice]:
+            assert_agrees_with_engine(form_of(lattice, width, boundary, polynomial), (1, 2, 4))
+
+
+@pytest.mark.parametrize(
+    ("lattice", "width", "boundary", "polynomial", "shift", "is_polynomial"),
+    [
+        ("square", 3, "torus", "partition", 1, True),  # the phases of k and −k add up to −1
+        ("square", 4, "torus", "flow", 2, True),
+        ("square", 4, "klein", "chromatic", 1, True),
+        ("square", 5, "torus", "chromatic", 2, False),  # they add up to golden ratios
+        ("triangular", 3, "torus", "tutte", -1, False),
+        ("triangular", 4, "klein", "chromatic", 1, True),
+        ("honeycomb", 4, "torus", "chromatic", 1, False),
+    ],
+)
+def test_shifts(lattice, width, boundary, polynomial, shift, is_polynomial):
+    form = form_of(lattice, width, boundary, polynomial, shift)
+    assert_agrees_with_engine(form)
+    assert all(term.coefficient is not None for term in form.terms) == is_polynomial
+
+
+@pytest.mark.parametrize("boundary", ["torus", "mobius", "free"])
+def test_lattices_in_pieces(boundary):
+    for polynomial in ("partition", "flow"):
+        assert_agrees_with_engine(form_of(LINES, 3, boundary, polynomial))
+        assert_agrees_with_engine(form_of(RINGS, 3, boundary, polynomial))
+    assert_agrees_with_engine(form_of(LINES, 3, boundary, "tutte"))
+    with pytest.raises(pt.InputError, match="changes with its length"):
+        form_of(RINGS, 3, boundary, "tutte")
+
+
+def test_every_kernel(kernel):
+    for boundary in ("torus", "mobius", "free"):
+        form = pt.closed_form(pt.Strip("triangular", 3, boundary=boundary), "chromatic")
+        assert_agrees_with_engine(form, [5])
+
+
+def test_factors_are_monic_irreducible_and_distinct():
+    terms = form_of("triangular", 4, polynomial="tutte").terms
+    assert len({term.factor for term in terms}) == len(terms)
+    for term in terms:
+        factor = term.factor.to_flint()
+        assert factor.factor() == (1, [(factor, 1)])
+        assert term.factor.terms()[term.degree, 0, 0] == 1
+        assert term.factor.substitute(z=0) and term.coefficient
+
+
+@pytest.mark.parametrize(
+    ("polynomial", "values", "length"),
+    [
+        ("partition", {"q": 3, "v": Fraction(-1, 2)}, 500),
+        ("partition", {"v": 0}, 5),
+        ("partition", {"q": 2}, 9),
+        ("tutte", {"x": 1, "y": 1}, 60),
+        ("tutte", {"x": 1}, 5),
+        ("tutte", {"y": 1}, 5),
+        ("tutte", {"x": -2, "y": 1}, 7),
+    ],
+)
+@pytest.mark.parametrize("boundary", ["torus", "mobius", "free"])
+def test_fixed_variables(polynomial, values, length, boundary):
+    found = form_of("triangular", 2, boundary, polynomial)(length, **values)
+    expected = ENGINE[polynomial](pt.Strip("triangular", 2, length, boundary), **values)
+    assert (found, type(found)) == (expected, type(expected))
+    assert getattr(found, "request", None) == getattr(expected, "request", None)
+
+
+@pytest.mark.parametrize(
+    ("lattice", "width", "boundary", "polynomial"),
+    [
+        ("square", 2, "torus", "tutte"),
+        ("triangular", 2, "mobius", "partition"),
+        ("triangular", 3, "mobius", "flow"),
+        ("square", 3, "free", "tutte"),
+        ("square", 2, "free", "flow"),  # its first length is an exception
+        ("honeycomb", 4, "cylinder", "chromatic"),
+        ("square", 1, "torus", "chromatic"),  # loops: 0 at every length
+    ],
+)
+def test_recurrence_and_generating_function(lattice, width, boundary, polynomial):
+    form = form_of(lattice, width, boundary, polynomial)
+    recurrence, cells = form.recurrence(), range(1, form.order + 3)
+    members = [ENGINE[polynomial](form.family.with_length(m * form.cell_length)) for m in cells]
+    for m in cells[form.order :]:
+        assert members[m - 1] == sum(c * members[m - 1 - k] for k, c in enumerate(recurrence, 1))
+    top, bottom = form.generating_function()
+    t = pt.Polynomial.variable("t")
+    error = sum(t**m * members[m - 1] for m in cells) * bottom - top
+    assert all(powers[0] > cells[-1] for powers in error.terms())
+    assert bottom.substitute(t=0) == 1
+
+
+@pytest.mark.parametrize("boundary", ["cyclic", "free"])
+def test_to_sympy(boundary):
+    expression = form_of("square", 2, boundary, "tutte").to_sympy()
+    expected = pt.tutte_polynomial(pt.Strip("square", 2, 3, boundary))
+    assert sympy.cancel(expression.subs("m", 3).doit() - expected.to_sympy()) == 0
+
+
+def test_pickling_and_display():
+    form = form_of("triangular", 2)
+    assert pickle.loads(pickle.dumps(form)) == form
+    assert r"Z_m &= S_{1} + (q - 1) S_{2} + \frac{1}{2} q (q - 3) S_{3}" in form._repr_latex_()
+    assert len(form_of("square", 4)._repr_latex_()) < 2000
+
+
+def test_threads_and_progress_change_nothing():
+    reports = []
+    form = pt.closed_form(pt.Strip("square", 4), threads=3, progress=reports.append)
+    assert form == form_of("square", 4)
+    assert reports == sorted(reports) and reports[-1] == 1
+
+
+def test_a_wrong_closed_form_is_withheld(monkeypatch):
+    right = form_of("triangular", 3)
+    terms = list(right.terms)
+    place = max(range(len(terms)), key=lambda index: terms[index].degree)
+    # The constant term of a sextic first shows at length 6.
+    terms[place] = terms[place]._replace(factor=terms[place].factor + 1)
+    monkeypatch.setattr(derivation, "_assembled", lambda *_: replace(right, terms=tuple(terms)))
+    with pytest.raises(pt.ComputationError, match="withheld"):
+        pt.closed_form(right.family)
+
+
+@pytest.mark.parametrize(
+    ("call", "error", "words"),
+    [
+        (lambda: pt.closed_form("square"), pt.InputError, "needs a Strip"),
+        (lambda: pt.closed_form(pt.Strip("square", 3, 4)), pt.InputError, "leave out the length"),
+        (lambda: pt.closed_form(pt.Strip("square", 3), "flo"), pt.InputError, "flow"),
+        (lambda: pt.closed_form(pt.Strip("square", 3), threads=0), pt.InputError, "thread"),
+        (lambda: pt.closed_form(pt.Strip("square", 7)), pt.TooLargeError, "TB of text.*chromatic"),
+        (lambda: pt.closed_form(pt.Strip("square", 10**9)), pt.TooLargeError, "too wide"),
+        (lambda: form_of("honeycomb", 2)(5), pt.InputError, "divisible by 2"),
+        (lambda: form_of("square", 2)(0), pt.InputError, "length"),
+        (lambda: form_of("square", 2)(3, x=1), pt.InputError, "no variable x"),
+        (lambda: form_of("square", 2)(10**6), pt.TooLargeError, "fix a variable"),
+        (lambda: form_of("square", 2)(10**30, q=3, v=1), pt.TooLargeError, "shorter"),
+    ],
+)
+def test_refusals(call, error, words):
+    with pytest.raises(error, match=words):
+        call()
