@@ -266,6 +266,47 @@ def matrices():
             )
 
 
+def monomials(polynomial):
+    """The terms of a polynomial or its text, whatever the order of the variables."""
+    terms = str(polynomial).replace(" - ", " + -").replace("-", "-*").split(" + ")
+    return frozenset(frozenset(term.split("*")) for term in terms)
+
+
+@claim("VI", "the 3 printed closed forms, on the torus and the Klein bottle")
+def closed_forms():
+    for printed, boundary in product(PAPER["closed_forms"], ("torus", "klein")):
+        strip = pt.Strip(printed["lattice"], printed["width"], boundary=boundary)
+        form = pt.closed_form(strip, printed["polynomial"])
+        found = {monomials(term.factor): str(term.coefficient) for term in form.terms}
+        for term in printed["terms"]:
+            yield found.pop(monomials(term["factor"]), "0"), term[boundary]
+        yield found, {}
+
+
+@claim("VI", "degrees of the factors at width 4, at q = 101 and v = 37")
+def factor_degrees():
+    for strip, level in product((SQUARE[-1], HONEYCOMB[-1]), range(4)):
+        _, factors = numbers(strip, level, q=101, v=37).charpoly().factor()
+        degrees = sorted([factor.degree(), power] for factor, power in factors)
+        yield degrees, PAPER["factor_degrees"][f"{strip.lattice.name} 4"][level]
+
+
+@claim("VI", "the infinite honeycomb strip: real crossings, dominant levels and |W|")
+def infinite_honeycomb():
+    printed = PAPER["honeycomb_4_torus_limit"]
+
+    def leading(colours):
+        return pt.spectrum(HONEYCOMB[-1], q=colours, v=-1, top=1)[0]
+
+    for crossing in map(float, printed["real_crossings"]):  # to the last printed digit
+        yield leading(crossing - 1e-6).level != leading(crossing + 1e-6).level, True
+    for place, level in printed["dominant_level"].items():
+        yield leading(complex(place)).level, level
+    for place, text in printed["abs_W"].items():
+        per_site = abs(leading(float(printed.get(place, place))).value) ** (1 / 8)
+        yield abs(per_site - float(text)) < 1e-5, True
+
+
 def main():
     print(f"{'section':9}{'agree':>14}  claim")
     failures = 0

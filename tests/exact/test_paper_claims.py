@@ -7,9 +7,10 @@ import pytest
 
 import pottstm as pt
 from oracles import reference
+from pottstm.exact.matrix_bases import Level
 
 SCRIPT = runpy.run_path(str(Path(__file__).parents[2] / "examples" / "paper.py"))
-SLOW = ("closed_forms", "limit")
+SLOW = ("closed_forms", "infinite_honeycomb")
 
 
 @pytest.mark.parametrize(
@@ -38,7 +39,8 @@ def test_wide_tables_by_listing_the_states(lattice, reduced, name):
     for width, printed in reference("paper")["dimensions"][name].items():
         strip = pt.Strip(lattice, int(width))
         for level, count in enumerate(printed if strip.width > 7 else []):
-            assert len(pt.basis(strip, level, one_order=True, reduced=reduced)) == count
+            # Each pattern comes in every rotation of its colours.
+            assert len(Level(strip, level, True, reduced).states) == count * max(level, 1)
 
 
 @pytest.mark.parametrize(

@@ -137,7 +137,7 @@ def on_orders(entries: Turning, orders: Sequence[Order]) -> Sparse:
     turns = range(max(len(orders[0]), 1))
     turned = np.array([[number[o[j:] + o[:j]] for o in starts] for j in turns], np.int32)
     rows = entries.rows[:, None] * len(orders) + turned[entries.turns]
-    columns = entries.columns[:, None] * len(orders) + np.arange(len(orders), dtype=np.int32)
+    columns = np.add.outer(entries.columns * len(orders), np.arange(len(orders), dtype=np.int32))
     places = np.repeat(entries.places, len(orders))
     return Sparse(rows.ravel(), columns.ravel(), places, entries.values)
 
