@@ -298,8 +298,8 @@ def infinite_honeycomb():
     def leading(colours):
         return pt.spectrum(HONEYCOMB[-1], q=colours, v=-1, top=1)[0]
 
-    for crossing in map(float, printed["real_crossings"]):  # to the last printed digit
-        yield leading(crossing - 1e-6).level != leading(crossing + 1e-6).level, True
+    crossings = pt.locus(HONEYCOMB[-1], v=-1, resolution=40).crossings
+    yield [round(place, 6) for place in crossings], list(map(float, printed["real_crossings"]))
     for place, level in printed["dominant_level"].items():
         yield leading(complex(place)).level, level
     for place, text in printed["abs_W"].items():

@@ -74,7 +74,11 @@ def whole(strip, level, **options):
     return fmpz_mat(pt.transfer_matrix(strip, level, **{"q": 5, "v": 3} | options).rows())
 
 
-@pytest.mark.parametrize("shape", SHAPES, ids=str)
+@pytest.mark.parametrize(
+    "shape",
+    [pytest.param(s, marks=[pytest.mark.slow] * (k % 5 > 0)) for k, s in enumerate(SHAPES)],
+    ids=str,
+)
 def test_matrices_give_the_partition_function(shape):
     strip, terms = pt.Strip(*shape), partition_terms(shape.graph())
     for v in (3, -1):
@@ -85,7 +89,8 @@ def test_matrices_give_the_partition_function(shape):
 @pytest.mark.parametrize(
     ("lattice", "width", "length"),
     [("kagome", 2, 1), ("kagome", 1, 2), ("square-octagon", 2, 1), (ENCLOSING, 2, 1),
-     ("triangular", 2, 2), ("square", 3, 2), ("square", 3, 1), ("honeycomb", 4, 2)],
+     ("triangular", 2, 2), pytest.param("square", 3, 2, marks=pytest.mark.slow),
+     pytest.param("honeycomb", 4, 2, marks=pytest.mark.slow)],
 )  # fmt: skip
 def test_matrices_give_the_four_polynomials(lattice, width, length, boundary):
     strip = pt.Strip(lattice, width, length, boundary)

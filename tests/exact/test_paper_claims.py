@@ -10,7 +10,7 @@ from oracles import reference
 from pottstm.exact.matrix_bases import Level
 
 SCRIPT = runpy.run_path(str(Path(__file__).parents[2] / "examples" / "paper.py"))
-SLOW = ("closed_forms", "infinite_honeycomb")
+SLOW = ("traces", "vanishing_eigenvalues", "closed_forms", "infinite_honeycomb")
 
 
 @pytest.mark.parametrize(
