@@ -32,7 +32,7 @@ EstimateOnly = Annotated[
     bool, typer.Option("--estimate", help="Give the method, time and memory, and do not run.")
 ]
 Method = Annotated[
-    str | None, text_option("--method", "NAME", "sweep or blocks. By default the cheaper.")
+    str | None, text_option("--method", "NAME", "sweep, halves or blocks. By default the cheapest.")
 ]
 Density = Annotated[
     bool,
@@ -79,11 +79,13 @@ class Run:
     def estimate(self, request: "Request", format: str) -> str:
         """What `compute` would cost, and whether this machine would refuse it."""
         from pottstm.exact.computation import predict, refusal
+        from pottstm.exact.limits import OutOfReach
         from pottstm.formats.estimates import estimate_text
 
         estimate, _ = predict(request, self.method, read_whole(self.threads, "--threads", 1))
-        may_run_long = self.force or (self.checkpoint, self.scheduler) != (None, None)
-        reason = refusal(request, estimate, may_run_long)
+        reason = None
+        if self.scheduler is None or isinstance(estimate, OutOfReach):  # a cluster has other limits
+            reason = refusal(request, estimate, self.force or self.checkpoint is not None)
         return estimate_text(estimate, format, request.to_json(), reason)
 
     def compute(self, request: "Request") -> "Polynomial":

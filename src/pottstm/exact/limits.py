@@ -5,12 +5,14 @@ from math import ceil, inf
 
 from pottstm.errors import TooLargeError
 from pottstm.exact.estimates import START_BYTES, Estimate, amount, estimate_of, refuse_if_too_large
-from pottstm.exact.parts import PRIME_BITS, Decomposition, expected_size
+from pottstm.exact.parts import PRIME_BITS, Decomposition, Part, decompose, expected_size
 from pottstm.exact.request import Request
 from pottstm.exact.slices import Slice
+from pottstm.geometry.strip import Strip, length_of, transposed
 
 #: What the client holds for each point and prime.
 LANE_BYTES = 150
+SAMPLE_WIDTH = 64
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,34 @@ class OutOfReach(Estimate):
     def __str__(self) -> str:
         lines = (f"{cost:8}out of reach" for cost in ("time", "memory", "output"))
         return "\n".join(["method  none", *lines, f"limit   {self.reason}"])
+
+
+def extrapolated(request: Request, method: str | None, threads: int) -> Estimate | None:
+    """The estimate for a very wide and short strip, scaled up from a narrower one.
+
+    Unless it can be turned, such a strip is swept as a graph, and finding an order of all its
+    vertices would take far longer than an estimate may.
+    """
+    strip = request.graph
+    if not isinstance(strip, Strip) or Slice.of(request) is None or transposed(strip):
+        return None
+    width = SAMPLE_WIDTH * strip.lattice.size[1] + strip.width % strip.lattice.size[1]
+    wound = strip.boundary == "torus" and abs(strip.shift) > SAMPLE_WIDTH // 8
+    if strip.width < 4 * width or length_of(strip) > 8 or wound:
+        return None
+    sample = decompose(Strip(strip.lattice, width, strip.length, strip.boundary, strip.shift))
+    parts = [(Part(strip, part.sweeps), copies) for part, copies in sample.parts]
+    if [copies for _, copies in parts] != [1]:
+        return None
+    short, fixed = (
+        estimate_of(request, sample._replace(parts=some), method, threads) for some in (parts, [])
+    )
+    more = strip.width / width - 1
+    return replace(
+        short,
+        seconds=short.seconds + more * (short.seconds - fixed.seconds),
+        core_seconds=short.core_seconds + more * (short.core_seconds - fixed.core_seconds),
+    )
 
 
 def refuse_if_too_large_to_spread(
