@@ -8,10 +8,20 @@ namespace {
 void to_newton(const int64_t *primes, Line *lines, size_t count, Stop stop) {
     const Ring ring(primes);
     Value *x = values(lines), factorial = constant(1);
-    for (size_t k = 1; k < count && !*stop; ++k) {
-        for (size_t i = count - 1; i >= k; --i) x[i] = ring.reduce(x[i] - x[i - 1]);
-        factorial = ring.multiply(factorial, constant(double(k)));
+    // Four differences in one pass: they make a sum of 16 terms, which needs one reduction.
+    for (size_t k = 0; k + 1 < count && !*stop; k += 4) {
+        Value before[4] = {x[k], constant(0), constant(0), constant(0)};
+        for (size_t i = k + 1; i < count; ++i) {
+            Value difference = x[i];
+            for (size_t order = 0; order < 4; ++order) {
+                const Value next = difference - before[order];
+                before[order] = difference;
+                if (k + order < i) difference = next;
+            }
+            x[i] = ring.reduce(difference);
+        }
     }
+    for (size_t k = 2; k < count; ++k) factorial = ring.multiply(factorial, constant(double(k)));
     Value scale = inverse(ring, primes, factorial);
     for (size_t k = count; k-- > 1;) {
         x[k] = ring.multiply(x[k], scale);

@@ -7,6 +7,7 @@ import pytest
 import oracles
 import pottstm as pt
 from oracles import Shape
+from pottstm.exact import multimodular
 
 SMALL = [
     Shape("square", 2, 4, "torus", 1),
@@ -25,7 +26,7 @@ def test_every_kernel_matches_the_sum_over_edge_subsets(kernel, shape):
     assert pt.tutte_polynomial(graph.to_networkx()).terms() == oracles.tutte_terms(graph)
 
 
-@pytest.mark.parametrize("method", ["sweep", "blocks"])
+@pytest.mark.parametrize("method", ["sweep", "halves", "blocks"])
 @pytest.mark.parametrize("shape", LONG, ids=str)
 def test_every_kernel_and_method_matches_the_spins(kernel, method, shape):
     v = 2**40 + 6  # large enough to need many primes, and residues of full size
@@ -35,6 +36,7 @@ def test_every_kernel_and_method_matches_the_spins(kernel, method, shape):
 
 CLOSED = [
     Shape("square", 4, 5, "torus", 1),
+    Shape("square", 4, 4, "klein", 1),
     Shape("triangular", 3, 6, "klein"),
     Shape("honeycomb", 4, 6, "klein", 1),
     Shape("honeycomb", 3, 6, "cyclic"),
@@ -43,7 +45,7 @@ CLOSED = [
 
 
 @pytest.mark.parametrize("shape", CLOSED, ids=str)
-def test_both_methods_agree(shape):
+def test_all_methods_agree(shape):
     strip = pt.Strip(*shape)
     for function, fixed in [
         (pt.partition_function, {}),
@@ -53,7 +55,19 @@ def test_both_methods_agree(shape):
         (pt.flow_polynomial, {}),
     ]:
         by_sweep = function(strip, method="sweep", **fixed)
-        assert function(strip, method="blocks", **fixed).terms() == by_sweep.terms()
+        for method in ("halves", "blocks"):
+            assert function(strip, method=method, **fixed).terms() == by_sweep.terms()
+
+
+@pytest.mark.parametrize(
+    "fixed", [{}, {"x": 1}, {"x": Fraction(-7, 3)}, {"y": 0}, {"y": -5}], ids=str
+)
+def test_sharp_bounds_on_the_coefficients_change_nothing(monkeypatch, fixed):
+    strip = pt.Strip("square", 3, 24, shift=1)
+    monkeypatch.setattr(multimodular, "WORTH_BOUNDING_SECONDS", float("inf"))
+    with_crude_bound = pt.tutte_polynomial(strip, **fixed)
+    monkeypatch.setattr(multimodular, "WORTH_BOUNDING_SECONDS", -1)
+    assert pt.tutte_polynomial(strip, **fixed).terms() == with_crude_bound.terms()
 
 
 @pytest.mark.parametrize("threads", [2, 7])

@@ -72,23 +72,26 @@ def _choose_blocks(leaders: States, level: int, periodic: bool) -> tuple[NDArray
     if level == 0:
         return rows, chosen
     # The face that holds a block is named by the last site before it in the enclosing block.
-    face = np.full((count, sites), -1, np.int8)
+    face, last = np.empty((2, count, sites), np.int8)
     for site in range(sites):
-        for before in range(site):
-            encloses = (leaders[:, site + 1 :] == leaders[:, before, None]).any(axis=1)
-            face[encloses, site] = before
+        last[rows, leaders[:, site]] = site
+    last_of_block = np.take_along_axis(last, leaders, axis=1)
+    for site in range(sites):
+        encloses = last_of_block[:, :site] > site
+        face[:, site] = (encloses * np.arange(1, site + 1, dtype=np.int8)).max(1, initial=0) - 1
     is_first = leaders == np.arange(sites)
-    for _ in range(level):
-        allowed = is_first[rows]
+    blocks_from = is_first[:, ::-1].cumsum(axis=1, dtype=np.int8)[:, ::-1]
+    for wanted in range(level, 0, -1):
+        allowed = is_first[rows] & (blocks_from[rows] >= wanted)
         if not periodic:
             allowed &= face[rows] < 0
         if chosen.shape[1]:
-            last = chosen[:, -1, None]
-            allowed &= np.arange(sites) > last
-            borders = face[rows] == face[rows[:, None], last]
+            latest = chosen[:, -1, None]
+            allowed &= np.arange(sites) > latest
+            borders = face[rows] == face[rows[:, None], latest]
             if chosen.shape[1] == 1:  # the first block may be the one that encloses the rest
                 outer = np.take_along_axis(leaders[rows], np.maximum(face[rows], 0), axis=1)
-                borders |= (face[rows] >= 0) & (outer == last)
+                borders |= (face[rows] >= 0) & (outer == latest)
             allowed &= borders
         parent, site_of_block = np.nonzero(allowed)
         rows = rows[parent]

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pottstm.engine.jobs import Model
-from pottstm.engine.kernels import multiply_add, power
+from pottstm.engine.kernels import BATCH, multiply_add, power
 from pottstm.engine.primes import LEAST_PRIME
 from pottstm.engine.reconstruction import FIRST_NODE, Tier, reconstruct, staircase
 from pottstm.engine.remainders import from_residues
@@ -34,7 +34,8 @@ MOST_TIERS = 6
 def tutte_slice(part: Part, plane: Slice, method: str | None, runner: Runner) -> IntegerTerms:
     """The scaled coefficients of x^i y^j on the slice. A fixed variable has the exponent 0."""
     if plane.is_point:
-        return {(0, 0): value for value in _values(part, [plane], method, runner) if value}
+        (value,) = _values(part, [plane], method, runner)
+        return {(0, 0): value} if value else {}
     model, seconds = _route(part, plane, method, runner)
     sharp = runner.decide(f"bound/{model.name}", seconds > WORTH_BOUNDING_SECONDS)
     i, j = staircase(_heights(part, plane))
@@ -45,6 +46,8 @@ def tutte_slice(part: Part, plane: Slice, method: str | None, runner: Runner) ->
     # Later primes are needed only for the large coefficients, which have the low exponents.
     tiers, grids = [], []
     step = ceil(len(primes) / MOST_TIERS) if bits[-1] < bits[0] else len(primes)
+    if step > BATCH:  # interpolation takes the primes in batches
+        step += -step % BATCH
     for first in range(0, len(primes), step):
         open_ = bits + 1 >= sum(log2(prime) - 1e-9 for prime in primes[:first])
         open_[0] = True

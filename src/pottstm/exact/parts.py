@@ -12,7 +12,7 @@ from pottstm.engine.kernels import BATCH
 from pottstm.errors import InputError, TooLargeError
 from pottstm.exact.slices import Slice
 from pottstm.geometry.graph import Graph
-from pottstm.geometry.strip import Strip, graph_of, is_connected, length_of, transposed
+from pottstm.geometry.strip import Strip, graph_of, is_connected, transposed
 from pottstm.geometry.sweep import Sweep, block_sweep, strip_sweep
 
 #: The share of its box that a Tutte polynomial fills, roughly.
@@ -79,11 +79,8 @@ class Decomposition(NamedTuple):
 
 def decompose(graph: Strip | Graph) -> Decomposition:
     if isinstance(graph, Strip):
-        sweeps = _strip_sweeps(graph)
-        if sweeps and all(sweep.frontier or sweep.closing for sweep in sweeps.values()):
-            across = transposed(graph) if "along" not in sweeps else graph
-            if is_connected(across or graph):
-                return Decomposition([(Part(across or graph, sweeps), 1)], components=1)
+        if part := _whole_strip(graph):
+            return Decomposition([(part, 1)], components=1)
         graph = graph_of(graph)
     blocks = Counter(graph.blocks())
     bridges = blocks.pop(Graph(2, ((0, 1),)), 0)
@@ -100,22 +97,26 @@ def _digest(block: Graph) -> str:
     return sha256(repr(block.edges).encode()).hexdigest()[:16]
 
 
-def _strip_sweeps(strip: Strip) -> dict[str, Sweep]:
-    """The sweeps along and across. None where the strip is better taken as any other graph."""
-    across, length = transposed(strip), length_of(strip)
-    if across is None and strip.width > max(6, 2 * length) and length <= 8:
-        return {}  # so short that a sweep round it, with two frontiers, is the narrower
+def _whole_strip(strip: Strip) -> Part | None:
+    """The strip with its sweeps along and across, unless it is better taken as any other graph."""
+    candidates, across = {"along": strip}, transposed(strip)
+    if across and across != strip:
+        candidates["across"] = across
     sweeps, refusal = {}, None
-    for name, candidate in (("along", strip), ("across", across)):
-        if candidate is None or (name == "across" and candidate == strip):
-            continue
+    for name, candidate in candidates.items():
         try:
             sweeps[name] = strip_sweep(candidate)
         except TooLargeError as error:
             refusal = refusal or error
+    # Round a short strip, a sweep with a frontier at each end is the narrower one.
+    frontier = min((sweep.frontier for sweep in sweeps.values()), default=strip.width)
+    if frontier > 6 and strip.vertex_count < frontier * min(8, frontier / 2):
+        return None
     if refusal and not sweeps:
         raise refusal
-    return sweeps
+    narrow = candidates[next(iter(sweeps))]
+    joined = all(sweep.frontier or sweep.closing for sweep in sweeps.values())
+    return Part(narrow, sweeps) if joined and is_connected(narrow) else None
 
 
 def expected_size(plane: Slice, rank: int, nullity: int) -> tuple[float, float]:
@@ -133,12 +134,10 @@ def _cost(model: Model, plane: Slice, rank: int, nullity: int) -> Cost:
     if terms * bits == inf:
         return Cost(inf, inf, inf, inf)
     primes = ceil(bits / (PRIME_BITS if model.prime else PRIME_BITS / 2))
-    # Only the largest coefficients need every prime.
-    tiered = plane.q is None and not plane.is_point
-    lanes = (
-        terms * (min(primes, 0.62 * bits / PRIME_BITS + 0.5) if tiered and model.prime else primes)
-        + 1
-    )
+    needed: float = primes
+    if plane.q is None and not plane.is_point:  # only the largest coefficients need every prime
+        needed = min(primes, max(1, 0.62 * primes + 0.2))
+    lanes = terms * needed + 1
     costs = level_costs(model)
     mirrored_share = 0.5 if plane == Slice() else 1
     job_seconds = sum(

@@ -25,7 +25,7 @@ Value = int | Fraction | float | str | None
 class RunOptions(TypedDict, total=False):
     """The keywords that say how to run. None of them changes the result."""
 
-    #: "sweep" or "blocks"; by default the cost model picks.
+    #: "sweep", "halves" or "blocks"; by default the cost model picks.
     method: str | None
     #: By default, all that the process may use.
     threads: int | None

@@ -1,0 +1,118 @@
+"""The checks and refusals that stand between a fault and a wrong number."""
+
+from fractions import Fraction
+
+import networkx as nx
+import pytest
+
+import oracles
+import pottstm as pt
+from pottstm.engine import machine
+from pottstm.engine.jobs import Job
+from pottstm.engine.primes import primes_for
+from pottstm.exact import estimates, support
+from pottstm.exact.slices import Slice
+from pottstm.geometry.graph import Graph
+
+STRIP = pt.Strip("triangular", 3, 9)
+
+
+@pytest.mark.parametrize(
+    "fixed", [{}, {"x": 1}, {"y": 0}, {"x": 3, "y": 5}, {"x": 1, "y": 1}], ids=str
+)
+def test_one_wrong_residue_withholds_the_result(monkeypatch, fixed):
+    run = Job.run
+
+    def faulty(job, stop=None):
+        residues = run(job, stop)
+        residues[0] = (residues[0] + (job.level == 1)) % job.lanes.moduli[0]
+        return residues
+
+    monkeypatch.setattr(Job, "run", faulty)
+    with pytest.raises(pt.ComputationError, match="failed its check"):
+        pt.tutte_polynomial(STRIP, **fixed)
+
+
+@pytest.mark.parametrize("fixed", [{"q": 7}, {"q": 7, "v": 9}], ids=str)
+def test_too_few_primes_withhold_the_result(monkeypatch, fixed):
+    monkeypatch.setattr(Slice, "crude_bits", lambda *_: 20.0)
+    with pytest.raises(pt.ComputationError, match="failed its check"):
+        pt.partition_function(STRIP, **fixed)
+
+
+def test_values_made_of_the_engines_own_primes():
+    shape, prime = oracles.Shape("square", 2, 3, "klein"), int(primes_for(1, 2, avoid=1)[0])
+    terms = oracles.partition_terms(shape.graph())
+    for q, v in [
+        (prime, 1),
+        (2, prime),
+        (Fraction(1, prime), 3),
+        (3, Fraction(1, prime)),
+        (prime, -prime),
+    ]:
+        expected = oracles.evaluate(terms, q, v)
+        assert pt.partition_function(pt.Strip(*shape), q=q, v=v) == expected
+        assert pt.partition_function(pt.Strip(*shape), q=q)(v) == expected
+        assert pt.partition_function(pt.Strip(*shape), v=v)(q) == expected
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_the_support_holds_every_term(seed):
+    graph = oracles.random_multigraph(seed, max_vertices=6, max_edges=13)
+    edges = (*graph.edges, *((v, v + 1) for v in range(graph.vertex_count - 1)))[-13:]
+    if graph.vertex_count:
+        heights = support.heights(Graph(graph.vertex_count, edges))
+        terms = oracles.tutte_terms(oracles.Graph(graph.vertex_count, edges))
+        assert all(j < heights[i] for i, j in terms)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_edge_connectivity_agrees_with_networkx(seed):
+    graph = nx.disjoint_union(*(nx.random_regular_graph(4, 8, seed + k) for k in (0, 50)))
+    graph.add_edges_from((v, 15 - v) for v in range(1 + seed % 5))
+    assert Graph.from_networkx(graph).edge_connectivity() == nx.edge_connectivity(graph)
+
+
+@pytest.mark.parametrize(
+    ("size", "cause"),
+    [
+        ((40, 40), "memory"),
+        ((4, 99999999999), "shorter strip"),
+        ((10**9, 10**8), "too wide"),
+        ((10**30, 10**30), "smaller strip"),
+        ((11, 11), "force"),
+    ],
+    ids=str,
+)
+def test_what_cannot_be_done_is_refused(size, cause):
+    with pytest.raises(pt.TooLargeError, match=cause):
+        pt.partition_function(pt.Strip("square", *size))
+
+
+def test_a_run_beyond_the_available_memory_is_refused(monkeypatch):
+    monkeypatch.setattr(estimates, "available_memory", lambda: 10**8)
+    with pytest.raises(pt.TooLargeError, match="100 MB is available"):
+        pt.partition_function(pt.Strip("square", 4, 200), force=True)
+
+
+@pytest.mark.parametrize(
+    ("membership", "path"),
+    [("0::/job/step", "job/memory.max"), ("7:memory:/job", "memory/memory.limit_in_bytes")],
+)
+def test_container_limits_count(monkeypatch, tmp_path, membership, path):
+    (tmp_path / "cgroup").write_text(membership + "\n")
+    (tmp_path / path).parent.mkdir()
+    (tmp_path / path).write_text("123456\n")
+    monkeypatch.setattr(machine, "_MEMBERSHIP", tmp_path / "cgroup")
+    monkeypatch.setattr(machine, "_CONTROL_GROUPS", tmp_path)
+    assert machine.available_memory() == 123456
+
+
+def test_halves_needs_closed_ends():
+    with pytest.raises(pt.InputError, match="closed ends"):
+        pt.partition_function(pt.Strip("square", 3, 3, "free"), method="halves")
+
+
+def test_a_wide_short_klein_bottle_is_swept_round_its_width():
+    shape = oracles.Shape("square", 50, 2, "klein")
+    assert pt.tutte_polynomial(pt.Strip(*shape), x=1, y=1) == oracles.spanning_trees(shape.graph())
