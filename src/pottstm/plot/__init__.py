@@ -6,7 +6,9 @@
 """
 
 from pottstm.plot.figure import save_picture as save
+from pottstm.plot.locus import plot_locus as locus
 from pottstm.plot.strip import plot_strip as strip
+from pottstm.plot.thermodynamics import plot_thermodynamics as thermodynamics
 from pottstm.plot.zeros import plot_zeros as zeros
 
-__all__ = ["save", "strip", "zeros"]
+__all__ = ["locus", "save", "strip", "thermodynamics", "zeros"]

@@ -1,0 +1,2 @@
+nanobind_add_module(_floating NOMINSIZE module.cpp)
+install(TARGETS _floating DESTINATION pottstm)

@@ -1,0 +1,5 @@
+"""The limit of the zeros as the strip grows, by the theorem of Beraha, Kahane and Weiss.
+
+Zeros of Σ amplitude·λ^m gather where two eigenvalues share the largest modulus, and where the
+amplitude of the one dominant eigenvalue vanishes.
+"""

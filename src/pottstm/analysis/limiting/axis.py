@@ -1,0 +1,129 @@
+"""The locus on the real axis, and the isolated limit points."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from pottstm.analysis.limiting.plane import Plane
+from pottstm.analysis.limiting.sampler import Sample, sampler_of
+from pottstm.analysis.limiting.segments import crossings
+from pottstm.analysis.spectral.kernel import Array
+
+_TOLERANCE = 1e-8
+#: Roots closer than this, in the plane's unit, are one root that rounding has scattered.
+_SCATTER = 3e-6
+_NEAR = 1e-3
+_DIGITS = 12
+
+
+class Axis(NamedTuple):
+    crossings: list[float]
+    #: Stretches on which a conjugate pair dominates, and which so belong to the locus.
+    intervals: list[tuple[float, float]]
+
+
+def _whole_numbers(plane: Plane) -> Array:
+    whole = np.arange(-4, 5)
+    return whole[abs(whole - plane.centre) < plane.reach]
+
+
+def _nodes(plane: Plane) -> Array:
+    """Points of the axis from right to left: dense near the centre, and astride whole numbers."""
+    end = np.arcsinh(plane.reach / plane.unit / 2)
+    if sampler_of(plane).is_quick:
+        places = np.arange(-end - 0.004, end + 0.012, 0.0123)
+    else:
+        side = np.append(np.arange(0.0317, 1.1, 0.0731), np.linspace(1.19, max(end, 1.3), 8))
+        places = np.append(-side, side)
+    spread = plane.centre + 2 * plane.unit * np.sinh(places)
+    astride = _whole_numbers(plane)[:, None] + min(1, plane.unit) * np.array([-_NEAR, 1.37 * _NEAR])
+    return np.sort(np.append(spread, astride))[::-1]
+
+
+def _roots_from_right(plane: Plane, sample: Sample, batch: int) -> Iterator[list[float]]:
+    nodes, unit = _nodes(plane), min(1, plane.unit)
+    samples = sample(nodes[:1])
+    for first in range(1, len(nodes), batch):
+        samples = np.concatenate([samples[-1:], sample(nodes[first : first + batch])])
+        _, found = crossings(sample, samples[:-1], samples[1:], _TOLERANCE * plane.unit)
+        roots = _distinct(plane, sample, np.sort(found["z"].real))
+        for whole in _whole_numbers(plane).tolist():
+            beside = samples[abs(samples["z"] - whole) < 2 * _NEAR * unit]
+            if len(beside) > 1 and beside["gap"].max() < 1e-4 and _touches(sample, whole, unit):
+                roots = [x for x in roots if abs(x - whole) > _NEAR * unit] + [float(whole)]
+        yield sorted(roots)
+
+
+def _touches(sample: Sample, x: float, unit: float) -> bool:
+    """Whether the gap has a multiple zero, as where curves cross each other on the axis."""
+    gaps = sample(x + unit * np.array([1e-1, 1e-2, 1e-3, 1e-4]))["gap"]
+    return bool(((gaps[1:] < 1e-7) & (gaps[1:] < gaps[:-1] / 50)).any())
+
+
+def _distinct(plane: Plane, sample: Sample, roots: Array) -> list[float]:
+    """One number for each cluster of roots. A whole number in a cluster is taken as its centre."""
+    spaces = np.diff(roots) / plane.unit
+    is_apart = spaces > _SCATTER
+    doubtful = np.flatnonzero(is_apart & (spaces < _NEAR / 10))
+    middles = sample((roots[doubtful] + roots[doubtful + 1]) / 2)
+    is_apart[doubtful] = ~middles["is_tied"] & (middles["gap"] > 1e-12)
+    distinct = set()
+    for cluster in np.split(roots, 1 + np.flatnonzero(is_apart)) if len(roots) else []:
+        root, spread = (cluster[0] + cluster[-1]) / 2, cluster[-1] - cluster[0]
+        is_whole = abs(root - round(root)) < 3 * _TOLERANCE * plane.unit + spread
+        distinct.add(float(round(root)) if is_whole else float(f"{root:.{_DIGITS}g}"))
+    return sorted(distinct)
+
+
+def rightmost(plane: Plane, sample: Sample) -> float | None:
+    batch = 32 if sampler_of(plane).is_quick else 2
+    return next((roots[-1] for roots in _roots_from_right(plane, sample, batch) if roots), None)
+
+
+def real_axis(plane: Plane, sample: Sample) -> Axis:
+    (roots,) = _roots_from_right(plane, sample, 10**6)
+    marks = np.array([plane.centre - plane.reach, *roots, plane.centre + plane.reach])
+    inside = sample(marks[:-1] + 0.4871 * np.diff(marks))["is_pair"]
+    for start, end in zip(marks[:-1][inside], marks[1:][inside], strict=True):
+        roots += _turning_points(plane, sample, start, end)
+    marks[[0, -1]] = -np.inf, np.inf
+    changes = marks[np.diff(inside, prepend=False, append=False)].tolist()
+    return Axis(sorted(roots), list(zip(changes[::2], changes[1::2], strict=True)))
+
+
+def _turning_points(plane: Plane, sample: Sample, start: float, end: float) -> Iterator[float]:
+    """Where the phase of a dominant pair turns back, a curve crosses the stretch."""
+    from scipy.optimize import brentq
+
+    def twisting(x: float) -> float:
+        return float(sample(np.array([x]))["twisting"][0])
+
+    nodes = start + (end - start) * (np.arange(40) + 0.47) / 40
+    rates = sample(nodes)["twisting"]
+    for index in np.flatnonzero(rates[:-1] * rates[1:] < 0):
+        root = brentq(twisting, nodes[index], nodes[index + 1], xtol=1e-12)
+        if abs(twisting(root)) < 1e-5:  # and not a jump from one member of the pair to the other
+            # A slope belongs to the middle of its step, and has fewer digits than a value.
+            yield float(f"{root + sampler_of(plane).step(np.array([root]))[0] / 2:.9g}")
+
+
+def isolated_points(plane: Plane, sample: Sample, samples: Array, spacing: float) -> list[complex]:
+    """Zeros of the dominant amplitude, by Newton's method from the samples that lie near one."""
+    found: list[complex] = []
+    for count in range(60):
+        samples = samples[abs(samples["to_amplitude_zero"]) < spacing]
+        targets = samples["z"] + samples["to_amplitude_zero"]
+        done = abs(samples["to_amplitude_zero"]) < (1e-12 if count < 50 else 1e-6) * plane.unit
+        for z in targets[done & (samples["gap"] > 1e-5)].tolist():
+            z = complex(round(z.real)) if abs(z - round(z.real)) < 1e-6 * plane.unit else z
+            imaginary = abs(z.imag) if abs(z.imag) > 1e-7 * plane.unit else 0
+            z = complex(*(float(f"{part:.{_DIGITS - 1}g}") for part in (z.real, imaginary)))
+            if all(abs(z - other) > _SCATTER * plane.unit for other in found):
+                found.append(z)
+        _, distinct = np.unique(np.round(targets[~done] / spacing, 3), return_index=True)
+        if not len(distinct):
+            break
+        samples = sample(targets[~done][distinct])
+    found += [z.conjugate() for z in found if z.imag]
+    return sorted(found, key=lambda z: (z.real, z.imag))

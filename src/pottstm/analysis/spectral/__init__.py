@@ -1,0 +1,1 @@
+"""The transfer matrix in floating point: its levels, their blocks and their eigenvalues."""

@@ -1,0 +1,114 @@
+"""The block B of T in one sector, as an operator or a dense matrix, and the ends of the strip.
+
+A sector adds weight · Tr(M·B^m) to Z. M is the identity where the seam is a symmetry, the seam's
+matrix where it is not, and the product of a start and a finish at open ends.
+"""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from pottstm.analysis.spectral.kernel import Array
+from pottstm.analysis.spectral.levels import Label, Level, Operator
+
+_CHUNK_ENTRIES = 2**20
+
+
+class Block:
+    """Vectors of a block are arrays [vector, row, power of t]."""
+
+    def __init__(self, level: Level, label: Label) -> None:
+        sector = level.symmetry.sector(*label, level.seam_index is not None)
+        self.level, self.label = level, label
+        self.columns, self.size = sector.columns, len(sector.columns)
+        self._states = np.argsort(sector.rows, kind="stable")[np.count_nonzero(sector.rows < 0) :]
+        self._rows, self._phases = sector.rows[self._states], sector.phases[self._states]
+        self._starts = np.searchsorted(self._rows, np.arange(self.size))
+        self.is_real = level.opposite(label) == label
+        self._roots = (level.roots.real if self.is_real else level.roots)[self._phases]
+
+    def restricted(self, vectors: Array, roots: Array | None = None) -> Array:
+        """Vectors of the level, as vectors of the block. `roots` may be more precise ones."""
+        terms = vectors[:, self._states]
+        if self._phases.any():
+            terms = terms * (self._roots if roots is None else roots[self._phases])[:, None]
+        return np.add.reduceat(terms, self._starts, axis=1)
+
+    def times(self, operator: Operator, vectors: Array, transposed: bool = False) -> Array:
+        """B·x, or Bᵀ·x."""
+        kind = np.result_type(vectors, self._roots) if transposed else vectors.dtype
+        whole = np.zeros((len(vectors), self.level.size, vectors.shape[2]), kind)
+        if transposed:
+            whole[:, self._states] = vectors[:, self._rows] * self._roots[:, None]
+            return operator(whole, transposed=True)[:, self.columns]
+        whole[:, self.columns] = vectors
+        return self.restricted(operator(whole))
+
+    @cached_property
+    def _glued(self) -> Array:
+        return self.level.symmetry.permutation(self.level.sweep.seam)[self.columns]
+
+    def seam_times(self, vectors: Array, roots: Array | None = None) -> Array:
+        """M·x, where the seam is a matrix."""
+        whole = np.zeros((len(vectors), self.level.size, vectors.shape[2]), vectors.dtype)
+        whole[:, self._glued] = vectors
+        return self.restricted(whole, roots)
+
+    def finish(self, operator: Operator, terms: int = 1) -> Array:
+        """The weight [row, power of t] that the last cell of an open strip gives to each row.
+
+        The strip starts from the last row, which is the state of lone sites.
+        """
+        lone = np.zeros((1, self.level.size, terms), operator.table.dtype)
+        lone[0, -1, 0] = 1
+        return operator(lone, transposed=True, closing=True)[0, self.columns]
+
+
+def block_of(level: Level, label: Label) -> Block:
+    if label not in level.blocks:
+        level.blocks[label] = Block(level, label)
+    block: Block = level.blocks[label]
+    return block
+
+
+def blocks_of(level: Level, labels: Sequence[Label] | None = None) -> list[Block]:
+    """The blocks that are not empty."""
+    blocks = (block_of(level, label) for label in (level.labels if labels is None else labels))
+    return [block for block in blocks if block.size]
+
+
+def dense(
+    operator: Operator, blocks: Sequence[Block], terms: int = 1, roots: Array | None = None
+) -> list[Array]:
+    """Each block as an array [power of t, row, column]. One sweep of a state serves them all."""
+    if not blocks:
+        return []
+    size = operator.level.size
+    states = np.unique(np.concatenate([block.columns for block in blocks]))
+    step = max(1, _CHUNK_ENTRIES // (operator.level.length * terms))
+    parts: list[list[Array]] = [[] for _ in blocks]
+    for first in range(0, len(states), step):
+        chunk = states[first : first + step]
+        units = np.zeros((len(chunk), size, terms), operator.table.dtype)
+        units[np.arange(len(chunk)), chunk, 0] = 1
+        images = operator(units)
+        for block, part in zip(blocks, parts, strict=True):
+            part.append(block.restricted(images[np.isin(chunk, block.columns)], roots))
+    return [np.ascontiguousarray(np.concatenate(part).transpose(2, 1, 0)) for part in parts]
+
+
+def dense_ends(
+    operator: Operator, block: Block, terms: int = 1, roots: Array | None = None
+) -> Array | None:
+    """M as an array [power of t, row, column], or None where it is the identity."""
+    if block.level.plain_ends:
+        return None
+    kind = operator.table.dtype
+    if block.level.sweep.closing is not None:
+        ends = np.zeros((terms, block.size, block.size), kind)
+        ends[:, -1] = block.finish(operator, terms).T
+        return ends
+    units = np.zeros((block.size, block.size, terms), kind)
+    units[np.arange(block.size), np.arange(block.size), 0] = 1
+    return block.seam_times(units, roots).transpose(2, 1, 0)

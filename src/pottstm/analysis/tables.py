@@ -1,0 +1,39 @@
+"""Tables of floating-point results, as text and for notebooks."""
+
+import math
+from collections.abc import Sequence
+from html import escape
+
+MOST_DIGITS = 13
+
+
+def rounded(value: float, error: float = 0) -> float:
+    """The value without the digits that its error spoils.
+
+    >>> rounded(1.23456789, 2e-5), rounded(3e-17, 1e-15)
+    (1.2346, 0.0)
+    """
+    if not math.isfinite(value) or error <= 0:
+        return value
+    return 0.0 if abs(value) <= error else round(value, -math.ceil(math.log10(error))) + 0.0
+
+
+def number_cell(value: complex | None, error: float = 0) -> str:
+    """
+    >>> number_cell(2 / 3, 1e-4), number_cell(1.5 - 2j), number_cell(None)
+    ('0.6667', '1.5-2i', '-')
+    """
+    if value is None:
+        return "-"
+    re, im = (rounded(part, error) + 0.0 for part in (value.real, value.imag))
+    return f"{re:.{MOST_DIGITS}g}" + (f"{im:+.{MOST_DIGITS}g}i" if im else "")
+
+
+def text_table(rows: Sequence[Sequence[str]]) -> str:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+
+
+def html_table(caption: str, rows: Sequence[Sequence[str]]) -> str:
+    body = "".join(f"<tr><td>{'</td><td>'.join(map(escape, row))}</td></tr>" for row in rows)
+    return f"<table><caption>{escape(caption)}</caption>{body}</table>"

@@ -1,0 +1,177 @@
+"""ln Z of a finite strip: the ways to it, from the cheapest, until one is accurate."""
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from fractions import Fraction
+
+import numpy as np
+
+from pottstm.algebra.characters import twist_count
+from pottstm.algebra.polynomial import Polynomial
+from pottstm.analysis.spectral.levels import Level, Point, level_of, require_memory, state_estimate
+from pottstm.analysis.spectral.modes import LARGEST_DENSE, SMALL_BLOCK
+from pottstm.analysis.thermal import balls
+from pottstm.analysis.thermal.growth import UNKNOWN, ZERO, Growth, heated, series_terms
+from pottstm.analysis.thermal.perturbation import Branch
+from pottstm.analysis.thermal.powers import NEGLIGIBLE, Scaled, by_powers, by_sweeping, total
+from pottstm.analysis.thermal.terms import leading_terms
+from pottstm.analysis.values import is_whole
+from pottstm.engine.symmetry import seam_index
+from pottstm.errors import ComputationError, TooLargeError
+from pottstm.geometry.strip import Strip, length_of, transposed
+from pottstm.geometry.sweep import Sweep, strip_sweep
+
+LONGEST = 10**12
+#: Operations on balls that are spent on more digits, and on having a result at all.
+_CHEAP, _DEAR = 3e5, 1e7
+_EXACT_SECONDS = 60
+_MOST_TERMS = 12
+_PERIOD = 120
+
+
+def log_partition(strip: Strip, point: Point) -> Growth:
+    if length_of(strip) > LONGEST:
+        raise TooLargeError("the length may be at most 10^12; leave it out for the infinite strip")
+    if point.q == 0 and strip.vertex_count:
+        return ZERO
+    if length_of(strip) < strip.width:
+        strip = transposed(strip) or strip
+    best, tried = UNKNOWN, False
+    for growth in _attempts(strip, heated(point), lambda: _is_usable(best)):
+        tried = True
+        if growth.is_zero or (growth.is_accurate and _is_usable(growth)):
+            return growth
+        if _is_usable(growth) and (not _is_usable(best) or growth.errors[2] < best.errors[2]):
+            best = growth
+    if _is_usable(best):
+        return best
+    if not tried:
+        raise TooLargeError(
+            f"{strip} is too wide for its length: its blocks are too large to raise to a power. "
+            "Try open ends, a far longer strip or the infinite one"
+        )
+    raise ComputationError(
+        f"the terms of Z for {strip} cancel beyond the precision within reach, and Z may be 0; "
+        "try a shorter strip, or the infinite one"
+    )
+
+
+def _is_usable(growth: Growth) -> bool:
+    return bool(growth.errors[0] < 0.1 and np.isfinite(growth.values).all())
+
+
+def _attempts(strip: Strip, point: Point, has_result: Callable[[], bool]) -> Iterator[Growth]:
+    sweep, reduced = strip_sweep(strip), point.v == -1
+    cells, is_open = sweep.cells, sweep.closing is not None
+    require_memory(sweep, sweep.levels[:2], reduced)
+    size = max(_sector_size(sweep, number, reduced) for number in sweep.levels)
+
+    def levels() -> list[Level]:
+        return [level_of(sweep, number, reduced) for number in sweep.levels]
+
+    def checked(method: Callable[[Point], Growth]) -> Growth:
+        growth = method(point)
+        return growth if point.is_ferromagnetic else growth.checked_by(method(point.nudged()))
+
+    if size <= SMALL_BLOCK:
+        yield checked(lambda at: by_powers(levels(), at, cells))
+    elif is_open:
+        yield checked(lambda at: by_sweeping(levels()[0], at, cells))
+    work = math.inf if size > SMALL_BLOCK else sum(map(balls.work_to_build, levels()))
+    if cells >= 50 and not has_result() and not is_open and seam_index(sweep) is not None:
+        with suppress(ComputationError):
+            yield _by_leading_terms(sweep, point)
+    if work <= _CHEAP:  # a long strip may cancel bits in proportion to its length
+        precisions = (192, 768) if cells > 5 * _PERIOD else (192, 768, 3072, 12288)
+        yield from _by_balls(strip, levels(), point, cells, precisions)
+    if SMALL_BLOCK < size <= LARGEST_DENSE and not is_open and not has_result():
+        yield checked(lambda at: by_powers(levels(), at, cells))
+    if not has_result() and strip.edge_count <= 5000:
+        yield from _exactly(strip, point)
+    if _CHEAP < work <= _DEAR and not has_result():
+        yield from _by_balls(strip, levels(), point, cells, (256, 2048))
+    if cells > 5 * _PERIOD and size <= SMALL_BLOCK and not has_result():
+        with suppress(ComputationError):
+            yield _by_extrapolation(strip, point, cells)
+
+
+def _sector_size(sweep: Sweep, number: int, reduced: bool) -> float:
+    """Before any large level is built."""
+    if (states := state_estimate(sweep, number, reduced)) < 50_000:
+        return level_of(sweep, number, reduced).sector_size
+    group = twist_count(number, sweep.periodic) * len(sweep.symmetries)
+    return max(SMALL_BLOCK + 1, states / group / 4 ** (sweep.slots - sweep.frontier))
+
+
+def _by_balls(
+    strip: Strip, levels: list[Level], point: Point, cells: int, precisions: tuple[int, ...]
+) -> Iterator[Growth]:
+    q, v = Fraction(point.q.real), Fraction(point.v.real)
+    for bits in precisions:
+        series = balls.partition_series(levels, point, cells, bits)
+        with balls.precision(bits):
+            # Z times this is a whole number.
+            unit = balls.ball(q.denominator) ** strip.vertex_count
+            unit *= balls.ball(v.denominator) ** strip.edge_count
+            is_zero = abs(series[0]) * unit < 1
+        if is_zero:
+            yield ZERO
+        yield UNKNOWN if series[0].real.contains(0) else Growth(*balls.ball_logarithm(series, bits))
+
+
+def _by_leading_terms(sweep: Sweep, point: Point) -> Growth:
+    """On a long strip a few eigenvalues make up Z, and those that cancel can be left out."""
+    cells = sweep.cells
+    ratio = min(math.exp(-NEGLIGIBLE / cells), 1 - 1e-9)
+    terms = leading_terms(sweep, Point(point.q, point.v), "q-first", ratio=ratio)
+    if not terms:
+        return ZERO if point.v == -1 and is_whole(point.q) else UNKNOWN
+    if len(terms) > _MOST_TERMS:
+        return UNKNOWN
+    parts, errors = [], np.zeros(3)
+    for term in terms:
+        growth = Branch(sweep, point, term.modes[0]).growth()
+        log, first, second = cells * growth.values
+        if not term.value.imag:
+            log = log.real + 1j * np.pi * (term.value.real < 0 and cells % 2)
+        turn = 1j * first.imag
+        series = np.array([1, turn, (second - first + turn**2) / 2])[: series_terms(point)]
+        series *= sum(term.amplitudes) * np.exp(1j * log.imag)
+        parts.append((Scaled(series, log.real, first.real), sum(map(abs, term.amplitudes))))
+        errors = np.maximum(errors, growth.errors)
+    growth = total(parts, cells, errors[0])
+    return Growth(growth.values, growth.errors + cells * errors)
+
+
+def _exactly(strip: Strip, point: Point) -> Iterator[Growth]:
+    """From the exact polynomial in v, if that comes soon."""
+    from pottstm.exact.polynomials import estimate, partition_function
+
+    q, v = Fraction(point.q.real), -1 if point.v == -1 else None
+    with suppress(TooLargeError):
+        if estimate("partition", strip, q=q, v=v).seconds > _EXACT_SECONDS:
+            return
+        exact = partition_function(strip, q=q, v=v)
+        series = [Fraction(0)] * series_terms(point)
+        for coefficient in exact.coefficients()[::-1] if isinstance(exact, Polynomial) else [exact]:
+            carried = zip(series, [0, *series], strict=False)
+            series = [point.v * a + point.dv * b for a, b in carried]  # type: ignore[misc]
+            series[0] += coefficient
+        with balls.precision(4096):
+            in_balls = list(map(balls.ball, series))
+        yield Growth(*balls.ball_logarithm(in_balls, 4096)) if series[0] else ZERO
+
+
+def _by_extrapolation(strip: Strip, point: Point, cells: int) -> Growth:
+    """Once one eigenvalue rules, ln Z is linear in the length; shorter strips cancel less."""
+    periods = cells // _PERIOD
+    lengths = (
+        length_of(strip) - (periods - count) * _PERIOD * strip.lattice.size[0]
+        for count in (2, 3, 4)
+    )
+    a, b, c = (log_partition(strip.with_length(length), point) for length in lengths)
+    if a.is_zero or b.is_zero or c.is_zero:
+        return UNKNOWN
+    bend = abs(a.values - 2 * b.values + c.values) + b.errors + c.errors
+    return Growth(c.values + (periods - 4) * (c.values - b.values).real, periods * bend)

@@ -1,0 +1,122 @@
+"""The infinite strip: the eigenvalue that dominates Z, and the gap to the next."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from pottstm.analysis.spectral.levels import Point, level_of, require_memory, state_estimate
+from pottstm.analysis.spectral.modes import Mode
+from pottstm.analysis.thermal.balls import precision
+from pottstm.analysis.thermal.growth import WANTED, ZERO, Growth
+from pottstm.analysis.thermal.perturbation import Branch
+from pottstm.analysis.thermal.terms import Term, leading_terms
+from pottstm.analysis.values import is_whole
+from pottstm.errors import ComputationError
+from pottstm.geometry.strip import Strip
+from pottstm.geometry.sweep import Sweep, strip_sweep
+
+#: Up to this many states in a level, looking at every level takes about a second.
+_NARROW = 8000
+_MOST_TIES = 4
+
+
+class Limit(NamedTuple):
+    """ln λ for one cell, and the level of λ."""
+
+    growth: Growth
+    level: int | None
+
+
+def is_narrow(strip: Strip, point: Point) -> bool:
+    sweep = _with_ends(strip, closed=True)
+    levels = sweep.levels[: 2 if point.is_ferromagnetic else None]
+    return all(state_estimate(sweep, number, point.v == -1) <= _NARROW for number in levels)
+
+
+def _with_ends(strip: Strip, closed: bool) -> Sweep:
+    boundaries = ("cylinder", "torus") if strip.periodic_across else ("free", "cyclic")
+    return strip_sweep(Strip(strip.lattice, strip.width, None, boundaries[closed]))
+
+
+def _counts_spins(point: Point, limit: str) -> bool:
+    """Then Z has a matrix without negative entries, whose largest eigenvalue all ends see."""
+    return limit == "q-first" and is_whole(point.q) and point.q.real > 0 and point.v.real >= -1
+
+
+def dominant(strip: Strip, point: Point, limit: str) -> Limit:
+    sweep = strip_sweep(strip.with_length(None))
+    if point.is_ferromagnetic:
+        return Limit(Branch(sweep, point, 0).growth(), 0)
+    if point.q == 0 and limit == "q-first":
+        return Limit(ZERO, None)
+    if counts_spins := _counts_spins(point, limit):
+        sweep = _with_ends(strip, closed=is_narrow(strip, point))
+    terms = leading_terms(sweep, point, limit)
+    if not terms:
+        if (point.v == -1 and is_whole(point.q)) or point.q == point.v == 0:
+            return Limit(ZERO, None)
+        raise ComputationError(
+            "every eigenvalue that counts is lost in rounding here; try a finite length, "
+            "or a v farther from -1"
+        )
+    if counts_spins:
+        modes = [max(terms, key=lambda term: term.value.real).modes[0]]
+    else:
+        modes = [mode for term in terms for mode in term.modes][:_MOST_TIES]
+    growth, *others = (Branch(sweep, point, mode).growth() for mode in modes)
+    for other in others:  # on the locus the derivatives may differ from side to side
+        apart = abs((growth.values - other.values).real)
+        growth = Growth(growth.values, np.maximum(growth.errors, apart))
+    return Limit(growth, modes[0].level)
+
+
+def check_gap_fits(strip: Strip, point: Point) -> None:
+    sweep = _with_ends(strip, closed=True)
+    require_memory(sweep, sweep.levels[: 2 if point.is_ferromagnetic else None], point.v == -1)
+
+
+def gap(strip: Strip, point: Point, limit: str) -> tuple[float, float] | None:
+    """ln|λ₁/λ₂| of the two leading terms with closed ends and its error, if they can be told."""
+    sweep = _with_ends(strip, closed=True)
+    if point.v == 0 or (point.q == 1 and limit == "q-first") or not sweep.frontier:
+        return math.inf, 0  # Z has one term
+    if point.is_ferromagnetic:
+        return _gap_between(Branch(sweep, point, 0), Branch(sweep, point, 1))
+    terms = leading_terms(sweep, point, limit, count=2)
+    if not terms:
+        return None
+    modes = _distinct_modes(terms[0]) + [term.modes[0] for term in terms[1:]]
+    if len(level_of(sweep, modes[0].level, point.v == -1).copies(modes[0].label)) > 1:
+        return 0, 0  # the mirror image is as large
+    if point.v == -1 and len(_distinct_modes(terms[0])) > 1:
+        return 0, 0  # ground states can be degenerate exactly
+    if len(modes) == 1:
+        return (math.inf, 0) if point.v == -1 else None
+    first, second = (Branch(sweep, point, mode) for mode in modes[:2])
+    if abs(first.value.imag) > first.error:
+        return 0, 0  # the conjugate is as large
+    return _gap_between(first, second)
+
+
+def _distinct_modes(term: Term) -> list[Mode]:
+    """The modes of a term, or the first alone if the others cancel each other."""
+    others_cancel = abs(sum(term.amplitudes[1:])) <= 1e-9 * abs(term.amplitudes[0])
+    return term.modes[:1] if others_cancel else term.modes
+
+
+def _gap_between(first: Branch, second: Branch) -> tuple[float, float] | None:
+    if not second.value:
+        return None
+    a, b = first.logarithm(), second.logarithm()
+    value, error = math.log(abs(first.value / second.value)), a.errors[0] + b.errors[0]
+    for bits in (160, 480, 1300):
+        if error <= WANTED * abs(value):
+            return abs(value), error
+        series = first.precise(bits), second.precise(bits)
+        if series[0] is None or series[1] is None:
+            return (abs(value), error) if error < 0.1 * abs(value) else None
+        with precision(bits):
+            value = float(abs(series[0][0] / series[1][0]).log().mid())
+        error = 2.0 ** (-bits // 4 * 3) + 2.0**-52 * abs(value)
+    return (abs(value), error) if error < 0.1 * abs(value) else (0, 0)

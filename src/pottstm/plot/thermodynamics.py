@@ -1,0 +1,75 @@
+"""Thermodynamic curves."""
+
+from typing import TYPE_CHECKING, Any
+
+from pottstm.errors import InputError
+from pottstm.geometry.arguments import one_of
+from pottstm.plot.figure import axes_or_new, fixed_text, new_figure, set_title, styled
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+    from pottstm.analysis.thermal.results import Scan
+
+_PARAMETERS = {"q": "$q$", "v": "$v$", "K": "$K$", "temperature": "$kT/J$"}
+_QUANTITIES = {
+    "free-energy": r"free energy $\ln Z\,/\,N$",
+    "energy": "energy $E/NJ$",
+    "specific-heat": "specific heat $C/Nk$",
+    "correlation-length": r"correlation length $\xi$",
+    "w": "ground-state degeneracy $W$",
+}
+
+
+def plot_thermodynamics(
+    scan: "Scan", ax: "Axes | None" = None, *, quantity: str = "specific_heat", **style: Any
+) -> "Axes":
+    """Draw one quantity against the parameter of a scan, with a gap wherever it is undefined.
+
+    `quantity` is free_energy, energy, specific_heat, correlation_length or W. Further keywords
+    go to `Axes.plot`. A title is set only on a new Axes.
+
+    >>> import pottstm as pt
+    >>> scan = pt.thermodynamics(pt.Strip("square", 3), q=2, K=[0.5, 1, 1.5])
+    >>> pt.plot.thermodynamics(scan, quantity="energy").get_ylabel()
+    'energy $E/NJ$'
+    """
+    from pottstm.analysis.thermal.results import Scan
+
+    if not isinstance(scan, Scan):
+        raise InputError("a curve needs pt.thermodynamics at a list of values, such as K=[0.5, 1]")
+    key = one_of(quantity, "quantity", _QUANTITIES)
+    is_new = ax is None
+    ax = axes_or_new(ax, (5.0, 3.6))
+    ax.plot(scan.column(scan.parameter), scan.column(_column(key)), **style)
+    ax.set(xlabel=_PARAMETERS[scan.parameter], ylabel=_QUANTITIES[key])
+    if key == "correlation-length" and (scan.column(_column(key)) > 100).any():
+        ax.set_yscale("log")
+    if is_new:
+        set_title(ax, _title(scan))
+    return ax
+
+
+def overview(scan: "Scan") -> "Figure":
+    """A figure with a panel for each quantity that the scan has, other than 0 throughout."""
+    import numpy as np
+
+    keys = [key for key in _QUANTITIES if np.nan_to_num(scan.column(_column(key))).any()]
+    keys = keys or ["free-energy"]
+    columns = 2 if len(keys) == 4 else len(keys)
+    rows = len(keys) // columns
+    figure = new_figure((3.5 * columns, 2.7 * rows + 0.3))
+    for index, key in enumerate(keys, 1):
+        plot_thermodynamics(scan, styled(figure.add_subplot(rows, columns, index)), quantity=key)
+    figure.suptitle(_title(scan), fontsize="medium", parse_math=False, usetex=False)
+    return figure
+
+
+def _column(key: str) -> str:
+    return "W" if key == "w" else key.replace("-", "_")
+
+
+def _title(scan: "Scan") -> str:
+    limits = {f"{state.limit} limit" for state in scan if state.limit}
+    return ", ".join([str(scan[0].strip), *fixed_text(scan.request["fixed"]), *limits])
