@@ -43,7 +43,10 @@ def extrapolated(request: Request, method: str | None, threads: int) -> Estimate
     wound = strip.boundary == "torus" and abs(strip.shift) > SAMPLE_WIDTH // 8
     if strip.width < 4 * width or length_of(strip) > 8 or wound:
         return None
-    sample = decompose(Strip(strip.lattice, width, strip.length, strip.boundary, strip.shift))
+    try:
+        sample = decompose(Strip(strip.lattice, width, strip.length, strip.boundary, strip.shift))
+    except TooLargeError:
+        raise TooLargeError(f"{strip} is too wide to sweep either way; try a shorter one") from None
     parts = [(Part(strip, part.sweeps), copies) for part, copies in sample.parts]
     if [copies for _, copies in parts] != [1]:
         return None
