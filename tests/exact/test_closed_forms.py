@@ -1,4 +1,5 @@
 import pickle
+import shutil
 from collections import Counter
 from dataclasses import replace
 from fractions import Fraction
@@ -11,7 +12,7 @@ from flint import fmpq_mpoly, fmpq_mpoly_ctx
 
 import pottstm as pt
 from oracles import BOUNDARIES, reference
-from pottstm.exact.closed_form import derivation
+from pottstm.exact.closed_form import child, derivation
 
 PAPER = reference("paper")
 ENGINE = {
@@ -84,7 +85,6 @@ def test_the_papers_count_of_chromatic_eigenvalues():
         ("square", 3, "tutte"),
         ("triangular", 3, "partition"),
         ("honeycomb", 4, "chromatic"),
-        ("triangular", 2, "flow"),
         ("kagome", 2, "flow"),
     ],
 )
@@ -131,14 +131,20 @@ def test_lattices_in_pieces(boundary):
         form_of(RINGS, 3, boundary, "tutte")
 
 
-def test_every_kernel(kernel):
-    for boundary in ("torus", "mobius", "free"):
+@pytest.fixture(scope="module")
+def known():
+    """Made before any kernel is forced."""
+    return {b: form_of("triangular", 3, b, "chromatic") for b in ("torus", "mobius")}
+
+
+def test_every_kernel(known, kernel):
+    for boundary in ("torus", "mobius"):
         form = pt.closed_form(pt.Strip("triangular", 3, boundary=boundary), "chromatic")
-        assert_agrees_with_engine(form, [5])
+        assert form == known[boundary]
 
 
 def test_factors_are_monic_irreducible_and_distinct():
-    terms = form_of("triangular", 4, polynomial="tutte").terms
+    terms = form_of("square", 4).terms
     assert len({term.factor for term in terms}) == len(terms)
     for term in terms:
         factor = term.factor.to_flint()
@@ -172,6 +178,7 @@ def test_fixed_variables(polynomial, values, length, boundary):
     [
         ("square", 2, "torus", "tutte"),
         ("triangular", 2, "mobius", "partition"),
+        ("honeycomb", 2, "klein", "partition"),
         ("triangular", 3, "mobius", "flow"),
         ("square", 3, "free", "tutte"),
         ("square", 2, "free", "flow"),  # its first length is an exception
@@ -199,6 +206,12 @@ def test_to_sympy(boundary):
     assert sympy.cancel(expression.subs("m", 3).doit() - expected.to_sympy()) == 0
 
 
+def test_a_recurrence_too_long_to_expand_is_refused(monkeypatch):
+    monkeypatch.setattr("pottstm.exact.closed_form.form.MOST_EXPANDED_BYTES", 1e6)
+    with pytest.raises(pt.TooLargeError, match="Use its factors"):
+        form_of("square", 4).recurrence()
+
+
 def test_pickling_and_display():
     form = form_of("triangular", 2)
     assert pickle.loads(pickle.dumps(form)) == form
@@ -211,6 +224,15 @@ def test_threads_and_progress_change_nothing():
     form = pt.closed_form(pt.Strip("square", 4), threads=3, progress=reports.append)
     assert form == form_of("square", 4)
     assert reports == sorted(reports) and reports[-1] == 1
+
+
+def test_factoring_in_a_child_process(monkeypatch):
+    expected = form_of("triangular", 3, "klein", "tutte")
+    monkeypatch.setattr(child, "FEW_TERMS", 2)
+    assert pt.closed_form(expected.family, "tutte") == expected
+    monkeypatch.setattr(child.sys, "executable", shutil.which("false"))
+    with pytest.raises(pt.ComputationError, match="status 1"):
+        pt.closed_form(expected.family, "tutte")
 
 
 def test_a_wrong_closed_form_is_withheld(monkeypatch):

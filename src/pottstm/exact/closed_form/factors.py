@@ -3,6 +3,7 @@
 from flint import fmpz_poly
 
 from pottstm.algebra.terms import dense
+from pottstm.exact.closed_form.child import irreducible_factors
 from pottstm.exact.closed_form.lifting import RING, Poly
 
 Z = RING.gen(0)
@@ -42,8 +43,8 @@ class Factors:
                 powers[index] = powers.get(index, 0) + 1
         # A monic polynomial that is irreducible at a point is irreducible.
         is_irreducible = [power for _, power in image.factor()[1]] == [1]
-        for factor, power in [(f, 1)] if is_irreducible else f.factor()[1]:
-            powers[len(self.polynomials)] = int(power)
+        for factor, power in [(f, 1)] if is_irreducible else irreducible_factors(f):
+            powers[len(self.polynomials)] = power
             self.polynomials.append(factor)
             self.images.append(image if is_irreducible else at_point(factor))
         return powers

@@ -15,10 +15,10 @@ from pottstm.exact.estimates import amount
 from pottstm.exact.polynomials import estimate
 from pottstm.exact.request import VARIABLES, Request, strip_to_json
 from pottstm.geometry.arguments import whole_number
-from pottstm.geometry.strip import Strip
+from pottstm.geometry.strip import Strip, slab
 
 #: The most bytes of text in a recurrence or generating function that is multiplied out.
-MOST_EXPANDED_BYTES = 1e9
+MOST_EXPANDED_BYTES = 3e8
 
 
 class Source(NamedTuple):
@@ -155,11 +155,11 @@ class ClosedForm:
         >>> print(*cycles.recurrence(), sep=", ")
         q - 2, q - 1
         """
-        self._refuse_if_too_long("recurrence")
-        factors = [term.factor for term in self.terms for _ in range(term.power)]
-        rows = series.by_first_variable(series.product(factors, ("z", *self.variables)))
+        zero = Polynomial(("t", *self.variables), {})
+        fractions = [(zero, bottom) for _, bottom in series.fractions_of(self, {})]
+        rows = series.by_first_variable(self._total("recurrence", fractions)[1])
         zeros = [Polynomial(self.variables, {})] * (self.order + 1 - len(rows))
-        return (*(-row for row in rows[-2::-1]), *zeros)
+        return (*(-row for row in rows[1:]), *zeros)
 
     def generating_function(self) -> Quotient:
         """The numerator and denominator of Σ Z_m·t^m over m ≥ 1, in lowest terms.
@@ -169,21 +169,22 @@ class ClosedForm:
         >>> print(*paths.generating_function(), sep=" over ")
         t*q over -t*q + t + 1
         """
-        self._refuse_if_too_long("generating function")
-        top, bottom = series.total(series.fractions_of(self, {}), ("t", *self.variables))
+        top, bottom = self._total("generating function", list(series.fractions_of(self, {})))
         return series.quotient(top, self.divisor), bottom
 
-    def _refuse_if_too_long(self, name: str) -> None:
-        degrees = [
-            1 + sum(term.factor.degree(variable) * term.power for term in self.terms)
-            for variable in self.variables
-        ]
-        size = self.order * prod(degrees) / len(degrees) ** 3 * (15 + 0.2 * sum(degrees))
-        if len(self.terms) > 1 and size > min(MOST_EXPANDED_BYTES, available_memory() / 10):
+    def _total(self, name: str, fractions: list[Quotient]) -> Quotient:
+        sites = len(slab(self.family).positions)
+        degrees = [sum(bottom.degree(v) for _, bottom in fractions) for v in self.variables]
+        if self.polynomial == "partition":
+            degrees[1] = max(0, degrees[1] - sites * self.eigenvalue_count)
+        terms = self.order * prod(degree + 1 for degree in degrees) / (len(degrees) + 1)
+        size = terms * (15 + 0.25 * sum(degrees))
+        if len(fractions) > 1 and size > min(MOST_EXPANDED_BYTES, available_memory() / 30):
             raise TooLargeError(
                 f"the {name} of {self.family} has order {self.order} and about {amount(size)} "
                 "when multiplied out. Use its factors, which the closed form lists"
             )
+        return series.total(fractions, ("t", *self.variables), sites)
 
     def to_sympy(self) -> Any:
         """Convert to a SymPy expression in the variables and the number of cells m.
@@ -201,10 +202,10 @@ class ClosedForm:
                 continue
             if factor.degree("z") == 1:
                 roots = (z - factor.to_sympy()) ** m
-            else:  # `new` does not factor again
-                roots = sympy.RootSum.new(
-                    sympy.PurePoly(factor.to_sympy(), z), sympy.Lambda(z, z**m)
-                )
+            else:  # built from its parts, since SymPy would take minutes to expand and factor it
+                names = sympy.symbols(self.variables)
+                equation = sympy.PurePoly.from_dict(factor.terms(), z, *names).eject(*names)
+                roots = sympy.RootSum.new(equation, sympy.Lambda(z, z**m))
             summands.append(coefficient.to_sympy() * roots)
         for top, bottom in self.remainder:
             derivative = sympy.Derivative(top.to_sympy() / bottom.to_sympy(), (t, m))

@@ -66,18 +66,8 @@ def refuse_if_too_large(family: Strip, polynomial: str, threads: int, force: boo
 
 
 def size_of(family: Strip, polynomial: str, threads: int) -> Size:
-    sweep, piece = strip_sweep(family), slab(family)
-    sites = len(piece.positions)
-    further = max(0, len(piece.inner_bonds) + len(piece.onward_bonds) - sites)
-    if polynomial == "chromatic":
-        rates = [REDUCED_DEGREE_SHARE * sweep.frontier]
-    else:
-        rates = [
-            DEGREE_SHARE * n
-            for n, free in zip((sites, further), FREE[polynomial], strict=True)
-            if free
-        ]
-    has_seam = sweep.seam.sign < 0 and all(m.sign > 0 for m in sweep.symmetries)
+    sweep, rates = strip_sweep(family), _degree_rates(family, polynomial)
+    has_seam = sweep.seam_index is None
     copies = 3 if has_seam or sweep.closing is not None else 1  # a numerator and a denominator
 
     eigenvalues = output = held = working = seconds = 0.0
@@ -86,7 +76,9 @@ def size_of(family: Strip, polynomial: str, threads: int) -> Size:
         bits = (1.1 if len(rates) > 1 else 1.7) * sum(rates) * degree
         terms = copies * count * size * box / (len(rates) + 1)
         lanes = box * (2 + 0.7 * bits / PRIME_BITS)
-        products = size**3 * (2 * sqrt(size) if has_seam else 1) + 60 * size * degree
+        products = (
+            size**3 * (2 * sqrt(size) if has_seam else 1 + 2 * (copies > 1)) + 60 * size * degree
+        )
         eigenvalues += count * size
         output += terms * (15 + 0.22 * bits)
         held += terms * (TERM_BYTES + 0.6 * bits)
@@ -94,6 +86,18 @@ def size_of(family: Strip, polynomial: str, threads: int) -> Size:
         seconds += count * lanes * products * PRODUCT_SECONDS * 2 / BATCH / threads
         seconds += terms * TERM_SECONDS * (1 + bits / 1000)
     return Size(eigenvalues, output, held + working, seconds)
+
+
+def _degree_rates(family: Strip, polynomial: str) -> list[float]:
+    """The degree in each free variable that one eigenvalue adds to its factor."""
+    piece = slab(family)
+    sites, across = len(piece.positions), max(1, len(piece.frontier))
+    bonds = len(piece.inner_bonds) + len(piece.onward_bonds)
+    if polynomial == "chromatic":
+        return [REDUCED_DEGREE_SHARE * across + 0.75 * max(0, sites - 2 * across)]
+    share = min(0.9, DEGREE_SHARE * max(1, bonds / across / 3))  # more in a deep cell
+    rates = share * sites, share * max(0, bonds - sites)
+    return [rate for rate, free in zip(rates, FREE[polynomial], strict=True) if free]
 
 
 def _blocks(sweep: Sweep, reduced: bool) -> Iterator[tuple[float, float, float]]:

@@ -66,19 +66,26 @@ def polynomial_at(fraction: Quotient, m: int, modulus: Polynomial | None) -> Pol
     return Polynomial.from_flint(latest[0])
 
 
-def product(polynomials: Iterable[Polynomial], names: tuple[str, ...]) -> Polynomial:
-    result = flint_polynomial({(0,) * len(names): 1}, names, rational=True)
-    for polynomial in polynomials:
-        result *= _rational(polynomial)
-    return Polynomial.from_flint(result)
+def total(fractions: Iterable[Quotient], names: tuple[str, ...], sites: int) -> Quotient:
+    """The sum of fractions whose denominators have no common factor. A cell has `sites` sites."""
+    if len(fractions := list(fractions)) == 1:
+        return fractions[0]
 
+    def sheared(polynomial: Polynomial, sign: int) -> Polynomial:
+        # In q/v and v, and without v^sites for each cell, the terms fill a far smaller box.
+        if names[1:] != ("q", "v"):
+            return polynomial
+        terms = polynomial.terms().items()
+        return Polynomial(names, {(m, i, j + sign * (i - sites * m)): c for (m, i, j), c in terms})
 
-def total(fractions: Iterable[Quotient], names: tuple[str, ...]) -> Quotient:
-    """The sum of fractions whose denominators have no common factor."""
-    top, bottom = (flint_polynomial({(0,) * len(names): c}, names, True) for c in (0, 1))
-    for other, under in (map(_rational, fraction) for fraction in fractions):
-        top, bottom = top * under + other * bottom, bottom * under
-    return Polynomial.from_flint(top), Polynomial.from_flint(bottom)
+    zero = Polynomial(names, {})
+    pairs = [[_rational(sheared(p, 1)) for p in pair] for pair in [(zero, zero + 1), *fractions]]
+    while len(pairs) > 1:  # the smallest first, so that FLINT meets operands of like size
+        pairs.sort(key=lambda pair: -len(pair[1]))
+        (a, b), (c, d) = pairs.pop(), pairs.pop()
+        pairs.append([a * d + c * b, b * d])
+    top, bottom = (sheared(Polynomial.from_flint(p), -1) for p in pairs[0])
+    return top, bottom
 
 
 def _rational(polynomial: Polynomial) -> Any:
