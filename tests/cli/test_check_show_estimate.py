@@ -131,7 +131,8 @@ def test_show_evaluates_and_converts(command):
         ("flow square 3x3 --scheduler ''", "address is empty"),
         ("partition square 11x11", "--checkpoint FILE, --scheduler ADDRESS, --force"),
         ("partition square 50x50 --force", "too wide"),
-        ("partition square 100000x3 --boundary klein --checkpoint new", "memory"),
+        ("partition square 100000x3 --boundary klein --checkpoint new", "too wide"),
+        ("partition square 4x100000 --checkpoint new", "memory"),
     ],
 )
 def test_bad_input(command, line, message):
@@ -150,7 +151,8 @@ def test_bad_input(command, line, message):
         ("partition square 11x11", True, True),
         ("partition square 11x11 --force --threads 1", True, False),
         ("tutte square 40x40", True, True),
-        ("tutte square 100000x3 --boundary klein", True, True),
+        ("tutte square 100x3 --boundary klein", True, False),
+        ("tutte square 100000x3 --boundary klein", False, True),
         ("flow square 1000x1000", False, True),
         (f"chromatic square 3x{10**25}", False, True),
     ],

@@ -57,6 +57,7 @@ def zeros(
     fixed = {key: exact_number(text, f"--{key}") for key, text in given.items() if text is not None}
     saved = _saved_result(source)
     format = output.prepare(ZERO_FORMATS, source=saved or source.graph)
+    run.spare_checkpoint(output.output, plot)
     if plot is not None:
         check_picture_path(plot)
         others = (name for name in (output.output, saved, source.graph) if name)

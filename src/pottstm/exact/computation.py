@@ -14,7 +14,7 @@ from pottstm.engine.machine import available_threads
 from pottstm.engine.runner import Runner
 from pottstm.errors import InputError, TooLargeError
 from pottstm.exact.estimates import Estimate, estimate_of, refuse_if_too_large
-from pottstm.exact.limits import OutOfReach, extrapolated, refuse_if_too_large_to_spread
+from pottstm.exact.limits import OutOfReach, refuse_if_too_large_to_spread
 from pottstm.exact.multimodular import IntegerTerms, tutte_slice
 from pottstm.exact.parts import Decomposition, decompose
 from pottstm.exact.request import Request
@@ -32,12 +32,9 @@ Result = Polynomial | int | Fraction
 
 
 def predict(
-    request: Request,
-    method: str | None = None,
-    threads: int | None = None,
-    needs_parts: bool = False,
+    request: Request, method: str | None = None, threads: int | None = None
 ) -> tuple[Estimate, Decomposition | None]:
-    """The estimate, and the parts to sweep if they are needed, in reach and not trivial."""
+    """The estimate, and the parts to sweep unless the answer is trivial or out of reach."""
     method = None if method is None else one_of(method, "method", METHODS)
     threads = available_threads() if threads is None else whole_number(threads, "thread count", 1)
     if threads > MOST_THREADS:
@@ -46,11 +43,6 @@ def predict(
         cause = f"{request.graph} has over 10^18 edges; try a smaller strip"
         return OutOfReach.because(cause, threads), None
     try:
-        rough = extrapolated(request, method, threads)
-        if rough and not needs_parts:
-            return rough, None
-        if rough and (reason := refusal(request, rough, may_run_long=True)):
-            raise TooLargeError(reason)
         pieces = None if Slice.of(request) is None else decompose(request.graph)
     except TooLargeError as error:
         return OutOfReach.because(error, threads), None
@@ -79,7 +71,7 @@ def compute(
     force: bool = False,
 ) -> Result:
     """The polynomial in the request's free variables, or its value if there are none."""
-    estimate, pieces = predict(request, method, threads, needs_parts=True)
+    estimate, pieces = predict(request, method, threads)
     method = None if method is None else one_of(method, "method", METHODS)
     workers = None if executor is None else window_on(executor)
     may_run_long = force or checkpoint is not None or workers is not None
@@ -114,7 +106,7 @@ def _opened(path: object, request: Request) -> "AbstractContextManager[Checkpoin
 
 
 def _resumed_method(checkpoint: "Checkpoint", plane: Slice, method: str | None) -> str | None:
-    """The method that the checkpoint was begun with. Its jobs are of no use to the other."""
+    """The method that the checkpoint was begun with. Its jobs are of no use to another."""
     stage = "/value" if plane.is_point else "/polynomial"
     begun: set[str] = {
         choice[1]

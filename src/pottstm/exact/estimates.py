@@ -70,7 +70,8 @@ def estimate_of(
     serial = sum(cost.serial_seconds for _, cost in choices) + START_SECONDS
     serial += 4e-8 * output + 1e-5 * terms
     jobs = sum(cost.job_seconds for _, cost in choices)
-    working = max((c.shared_bytes + threads * c.thread_bytes for _, c in choices), default=0)
+    needs = (c.lane_bytes + c.plan_bytes + threads * c.thread_bytes for _, c in choices)
+    working = max(needs, default=0)
     sweeps = [model.sweep for model, _ in choices]
     held = (occupied_slots(s.cell + (s.closing or ()), s.frontier) for s in sweeps)
     return Estimate(

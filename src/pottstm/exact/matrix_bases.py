@@ -1,7 +1,7 @@
 """The basis of one level of a strip, in the paper's order."""
 
 from functools import cached_property
-from math import comb, factorial
+from math import factorial
 from typing import Any
 
 import numpy as np
@@ -22,7 +22,6 @@ from pottstm.geometry.strip import Strip
 from pottstm.geometry.sweep import strip_sweep
 
 MOST_STATES = 400_000
-_MOST_CANDIDATES = 10_000_000
 
 
 def basis(
@@ -117,17 +116,6 @@ class Level:
             raise TooLargeError(
                 f"{name} has {count_text(self.size)} states, and the limit is {MOST_STATES:,}. "
                 + cure
-            )
-        # Listing goes through the subsets of the blocks of each partition (Narayana's numbers).
-        width = self.sweep.frontier
-        candidates = sum(
-            comb(width, k) * comb(width, k - 1) // width * comb(k, min(self.number, k // 2))
-            for k in range(max(self.number, 1), width + 1)
-        )
-        if candidates > _MOST_CANDIDATES:
-            raise TooLargeError(
-                f"{name} has {self.size:,} states, but listing them means searching "
-                f"{count_text(candidates)} candidates. Try a smaller width"
             )
 
     @cached_property

@@ -13,7 +13,7 @@ from pottstm.errors import InputError, TooLargeError
 from pottstm.exact.slices import Slice
 from pottstm.geometry.graph import Graph
 from pottstm.geometry.strip import Strip, graph_of, is_connected, transposed
-from pottstm.geometry.sweep import Sweep, block_sweep, strip_sweep
+from pottstm.geometry.sweep import LARGEST_BLOCK, Sweep, block_sweep, strip_sweep
 
 #: The share of its box that a Tutte polynomial fills, roughly.
 FILLED = 0.53
@@ -25,7 +25,8 @@ class Cost(NamedTuple):
 
     job_seconds: float
     serial_seconds: float
-    shared_bytes: float
+    lane_bytes: float
+    plan_bytes: float
     thread_bytes: float
 
 
@@ -110,7 +111,7 @@ def _whole_strip(strip: Strip) -> Part | None:
             refusal = refusal or error
     # Round a short strip, a sweep with a frontier at each end is the narrower one.
     frontier = min((sweep.frontier for sweep in sweeps.values()), default=strip.width)
-    if frontier > 6 and strip.vertex_count < frontier * min(8, frontier / 2):
+    if frontier > 6 and strip.vertex_count < min(frontier * min(8, frontier / 2), LARGEST_BLOCK):
         return None
     if refusal and not sweeps:
         raise refusal
@@ -132,7 +133,7 @@ def expected_size(plane: Slice, rank: int, nullity: int) -> tuple[float, float]:
 def _cost(model: Model, plane: Slice, rank: int, nullity: int) -> Cost:
     terms, bits = expected_size(plane, rank, nullity)
     if terms * bits == inf:
-        return Cost(inf, inf, inf, inf)
+        return Cost(inf, inf, inf, inf, inf)
     primes = ceil(bits / (PRIME_BITS if model.prime else PRIME_BITS / 2))
     needed: float = primes
     if plane.q is None and not plane.is_point:  # only the largest coefficients need every prime
@@ -150,9 +151,8 @@ def _cost(model: Model, plane: Slice, rank: int, nullity: int) -> Cost:
     return Cost(
         job_seconds,
         serial_seconds=sum(cost.plan_seconds for cost in costs) + reconstruction,
-        shared_bytes=sum(cost.plan_bytes for cost in costs)
-        + max(cost.compile_bytes for cost in costs)
-        + 150 * lanes,
+        lane_bytes=150 * lanes,
+        plan_bytes=sum(cost.plan_bytes for cost in costs) + max(c.compile_bytes for c in costs),
         thread_bytes=max(
             cost.thread_bytes
             + max(cost.piece_bytes, min(cost.pieces * cost.piece_bytes, BLOCK_BYTES))

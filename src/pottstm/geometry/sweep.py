@@ -14,6 +14,8 @@ from pottstm.geometry.strip import Strip, graph_of, seam, slab
 
 #: No machine holds the states of more vertices in play than this.
 WIDEST = 40
+#: The most vertices for which an order is searched.
+LARGEST_BLOCK = 10_000
 
 
 @dataclass(frozen=True)
@@ -89,9 +91,14 @@ def strip_sweep(strip: Strip) -> Sweep:
 def block_sweep(block: Graph) -> Sweep:
     """The sweep of a biconnected graph, along the narrowest order that a short search finds."""
     vertices, edges, merges = merged(block)
+    if len(vertices) > LARGEST_BLOCK:
+        raise TooLargeError(
+            f"the graph has a block of {len(vertices):,} vertices after merging its series and "
+            f"parallel edges, and the limit is {LARGEST_BLOCK:,}. If it is a strip, name it as one"
+        )
     order, width = narrow_order(vertices, edges, (), 4, WIDEST)
-    if 6 < width <= WIDEST:
-        beam = max(4, min(400, 30_000 // len(vertices)))
+    beam = min(400, 30_000 // len(vertices))
+    if 6 < width <= WIDEST and beam > 4:
         order, width = min(
             narrow_order(vertices, edges, (), beam, WIDEST), (order, width), key=lambda o: o[1]
         )
