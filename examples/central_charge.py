@@ -11,7 +11,7 @@ import numpy as np
 
 import pottstm as pt
 
-WIDTHS = np.array([6, 7, 8, 9])
+WIDTHS = np.array([7, 8, 9, 10])
 #: The powers of 1/W in the fit for x. The 4/5 comes from the second thermal operator.
 POWERS = {2: [0, 2, 4, 6], 3: [0, 4 / 5, 2, 4]}
 

@@ -16,7 +16,6 @@ from pottstm.analysis.spectral.kernel import Array
 from pottstm.analysis.values import (
     cell_sites,
     checked_strip,
-    is_whole,
     read_limit,
     real_number,
     value_text,
@@ -64,9 +63,9 @@ def locus(
     Fisher zeros of the spin model, or "length-first" for the limit of nearby q.
 
     >>> import pottstm as pt
-    >>> found = pt.locus(pt.Strip("square", 2), v=-1, resolution=40)
-    >>> found.crossings, [region.level for region in found.regions]
-    ((0.0, 2.0), [0, 1])
+    >>> found = pt.locus(pt.Strip("triangular", 3), v=-1, resolution=40)
+    >>> [round(q, 4) for q in found.crossings], sorted(region.level for region in found.regions)
+    ([0.0, 2.0, 3.7241], [0, 1, 2])
     """
     plane = _plane(strip, q, v, limit)
     if whole_number(resolution, "resolution") not in _RESOLUTIONS:
@@ -107,7 +106,7 @@ def locus(
         regions=tuple(regions),
         window=shown,
         is_complete=is_bounded and covers and not grid.touches_border(),
-        limit=plane.limit if plane.variable == "v" and is_whole(plane.fixed) else None,
+        limit=plane.limit if plane.has_whole_q else None,
         request={**strip_to_json(plane.strip), "fixed": fixed, **settings},
         _shading=shading,
     )
@@ -211,7 +210,10 @@ def _regions(plane: Plane, grid: Grid, axis: Axis) -> tuple[list[Region], Shadin
     areas = np.bincount(parts.ravel())
     # Smaller parts are crumbs of slivers that the grid does not resolve.
     numbers = np.argsort(-areas, kind="stable")[: np.count_nonzero(areas >= 4)]
-    deepest = ndimage.maximum_position(ndimage.distance_transform_edt(inner), parts, numbers)
+    places = np.arange(parts.shape[1]) + 1j * np.arange(len(parts))[:, None]
+    centres = ndimage.mean(places.real, parts, parts) + 1j * ndimage.mean(places.imag, parts, parts)
+    depth = ndimage.distance_transform_edt(inner) - 1e-3 * abs(places - centres)
+    deepest = ndimage.maximum_position(depth, parts, numbers)
     reals = grid.origin.real + grid.spacing * np.arange(parts.shape[1])
     on_axis = np.full(len(reals), grid.origin.imag < grid.spacing)
     for start, end in axis.intervals:
@@ -221,7 +223,7 @@ def _regions(plane: Plane, grid: Grid, axis: Axis) -> tuple[list[Region], Shadin
         z = grid.position((int(column) * FINE, int(row) * FINE))
         points = [z, z.conjugate()]
         if (columns := np.flatnonzero(on_axis & (parts[0] == number))).size:  # its own image
-            points = [complex(reals[columns[len(columns) // 2]])]
+            points = [complex(reals[columns[depth[0, columns].argmax()]])]
         regions += [Region(point, *kinds[sectors[row, column]]) for point in points]
     levels = np.array([level for level, _ in kinds], np.int8)[sectors]
     return regions, Shading(levels, grid.origin, grid.spacing)

@@ -111,7 +111,7 @@ def spectrum(
     >>> print(pt.spectrum(pt.Strip("square", 2), q=5, v=-1))
     eigenvalue  level  twist  momentum  parity  amplitude
     13          0      0      0         1       1
-    -4          1      0      1         -1      4
+    -4          1      0      1         1       4
     -2          1      0      0         1       4
     1           2      0      0         1       5
     1           2      1      1         -1      6

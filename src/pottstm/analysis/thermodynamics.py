@@ -87,9 +87,10 @@ def thermodynamics(
     "length-first" the limit of nearby q. The correlation length costs several times the rest, so
     by default only narrow strips get it.
 
-    >>> import pottstm as pt
-    >>> print(pt.thermodynamics(pt.Strip("square", 4), q=2.5, K=1))
-    free energy         2.117
+    >>> import math, pottstm as pt
+    >>> state = pt.thermodynamics(pt.Strip("square", 1, boundary="cyclic"), q=3, v=1)
+    >>> round(math.exp(state.free_energy), 10), round(state.energy, 10)
+    (4.0, -0.5)
     """
     strip, limit = checked_strip(strip), read_limit(limit)
     if not (cell_sites(strip) if strip.length is None else strip.vertex_count):

@@ -1,5 +1,6 @@
 """Spectra, thermodynamics and loci as text, JSON or CSV.
 
+The package takes the three functions from here, so that `save` knows their results.
 JSON has no infinity, so a number that is infinite or unknown is null there.
 """
 
@@ -8,21 +9,24 @@ import io
 import json
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from pottstm.analysis.limiting.results import Locus, point_text
+from pottstm.analysis.locus import locus as locus
+from pottstm.analysis.spectrum import Spectrum
+from pottstm.analysis.spectrum import spectrum as spectrum
 from pottstm.analysis.thermal.results import PARAMETERS, QUANTITIES, Scan, Thermodynamics
+from pottstm.analysis.thermodynamics import thermodynamics as thermodynamics
 from pottstm.formats.documents import Rows, document_text
 from pottstm.formats.names import choose_format
-
-if TYPE_CHECKING:
-    from pottstm.analysis.limiting.results import Locus
-    from pottstm.analysis.spectrum import Spectrum
+from pottstm.formats.results import result_text
 
 TABLE_FORMATS = ("text", "json", "csv")
 _SECTOR = ("level", "twist", "momentum", "parity")
 
 
-def spectrum_text(spectrum: "Spectrum", format: str) -> str:
+@result_text.register
+def spectrum_text(spectrum: Spectrum, format: str) -> str:
     format = choose_format(format, None, "text", TABLE_FORMATS)
     if format == "text":
         return f"{spectrum}\n"
@@ -37,6 +41,7 @@ def spectrum_text(spectrum: "Spectrum", format: str) -> str:
     return document_text("spectrum", spectrum.request, eigenvalues=eigenvalues)
 
 
+@result_text.register
 def thermodynamics_text(result: Thermodynamics | Scan, format: str) -> str:
     format = choose_format(format, None, "text", TABLE_FORMATS)
     if format == "text":
@@ -60,7 +65,8 @@ def thermodynamics_text(result: Thermodynamics | Scan, format: str) -> str:
     return document_text("scan", result.request, parameter=result.parameter, **columns)
 
 
-def locus_text(locus: "Locus", format: str) -> str:
+@result_text.register
+def locus_text(locus: Locus, format: str) -> str:
     format = choose_format(format, None, "text", TABLE_FORMATS)
     if format == "text":
         return f"{locus}\n"
@@ -86,8 +92,6 @@ def locus_text(locus: "Locus", format: str) -> str:
 
 
 def q_c_text(q_c: float | None, request: Mapping[str, Any], format: str) -> str:
-    from pottstm.analysis.limiting.results import point_text
-
     if format == "json":
         return document_text("q_c", request, q_c=q_c)
     return _csv(["q_c"], [[q_c]]) if format == "csv" else f"{point_text(q_c)}\n"

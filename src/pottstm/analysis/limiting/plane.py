@@ -25,9 +25,13 @@ class Plane:
         return self.variable == "q" and self.fixed == -1
 
     @property
+    def has_whole_q(self) -> bool:
+        return self.variable == "v" and is_whole(self.fixed)
+
+    @property
     def cancels(self) -> bool:
         """Whether eigenvalues of different levels cancel all over the plane."""
-        return self.variable == "v" and self.limit == "q-first" and is_whole(self.fixed)
+        return self.has_whole_q and self.limit == "q-first"
 
     @property
     def centre(self) -> float:

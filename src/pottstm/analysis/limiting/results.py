@@ -17,7 +17,8 @@ class Region:
     """A part of the plane that the locus bounds: a point in it, and its dominant sector.
 
     >>> import pottstm as pt
-    >>> [region.level for region in pt.locus(pt.Strip("square", 1, boundary="cyclic"), v=-1).regions]
+    >>> circle = pt.locus(pt.Strip("square", 1, boundary="cyclic"), v=-1)
+    >>> sorted(region.level for region in circle.regions)
     [0, 1]
     """
 

@@ -180,7 +180,7 @@ class Sampler:
         apart = abs(values[:, :, None] - values[:, None]) / abs(values[:, :, None])
         turn = abs(turns[:, :, None] - turns[:, None])
         equal: Array = (apart < 1e-10) & (turn < 1e-3)
-        if self.plane.cancels:  # Jordan blocks halve the digits
+        if self.plane.has_whole_q:  # Jordan blocks halve the digits
             close = (apart < 1e-6) & (turn < 0.5)
             split = close & (sectors[:, :, None] == sectors[:, None])
             has_split = (close & (split.sum(axis=2) > 1)[:, None]).any(axis=2)

@@ -48,7 +48,7 @@ class Table:
         return flat.reshape(len(points), *table.shape[1:])
 
     def bound(self, points: Array, floor: Array) -> Array:
-        """‖B^n‖^(1/n), which no eigenvalue exceeds, for n up to 32 or until it is below the floor."""
+        """‖B^n‖^(1/n), which no eigenvalue exceeds, for n = 32 or as soon as it is below `floor`."""
         power = self._evaluated(self._block, points)
         norms = _norms(power)
         bounds, open_ = norms.copy(), np.arange(len(points))

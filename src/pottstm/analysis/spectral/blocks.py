@@ -112,3 +112,12 @@ def dense_ends(
     units = np.zeros((block.size, block.size, terms), kind)
     units[np.arange(block.size), np.arange(block.size), 0] = 1
     return block.seam_times(units, roots).transpose(2, 1, 0)
+
+
+def balancing(matrix: Array) -> Array:
+    """Powers of two s for which matrix[i, j]·s[j]/s[i] has rows and columns of like size."""
+    from scipy.linalg import matrix_balance
+
+    with np.errstate(invalid="ignore"):  # SciPy casts the scales to integers, and drops those
+        scales: Array = matrix_balance(matrix, permute=False, separate=True)[1][0]
+    return scales

@@ -237,7 +237,10 @@ def require_memory(sweep: Sweep, numbers: Iterable[int], reduced: bool) -> None:
     for number in numbers:
         states = state_estimate(sweep, number, reduced)
         needed = states * (BYTES_TO_COMPILE + _BYTES_FOR_A_STEP * steps)
-        if needed > 2**26 and needed > (free := available_memory()):
+        if needed < 2**26 or needed < available_memory():
+            continue
+        _large_level.cache_clear()
+        if needed > (free := available_memory()):
             raise TooLargeError(
                 f"level {number} has about {states:.2g} states and needs {needed / 1e9:.3g} GB, "
                 f"but {free / 1e9:.3g} GB are free; try a narrower strip"

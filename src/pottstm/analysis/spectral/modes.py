@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pottstm.analysis.spectral.arnoldi import TOLERANCE, block_pairs, level_values
-from pottstm.analysis.spectral.blocks import Block, blocks_of, dense
+from pottstm.analysis.spectral.blocks import Block, balancing, blocks_of, dense
 from pottstm.analysis.spectral.kernel import Array
 from pottstm.analysis.spectral.levels import Label, Operator
 from pottstm.errors import TooLargeError
@@ -85,9 +85,8 @@ def _errors(values: Array, repeated: Array | None, operator: Operator) -> Array:
 
 
 def _dense_modes(operator: Operator, block: Block, matrix: Array, again: Array) -> list[Mode]:
-    from scipy.linalg import matrix_balance
-
-    again, (scales, _) = matrix_balance(again, permute=False, separate=True)
+    scales = balancing(again)
+    again = again / scales[:, None] * scales
     noise = np.random.default_rng(0).standard_normal(matrix.shape)
     again = again + noise * EPSILON * abs(again).max()
     if block.level.plain_ends:

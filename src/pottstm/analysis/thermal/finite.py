@@ -12,12 +12,18 @@ from pottstm.algebra.polynomial import Polynomial
 from pottstm.analysis.spectral.levels import Level, Point, level_of, require_memory, state_estimate
 from pottstm.analysis.spectral.modes import LARGEST_DENSE, SMALL_BLOCK
 from pottstm.analysis.thermal import balls
-from pottstm.analysis.thermal.growth import UNKNOWN, ZERO, Growth, heated, series_terms
+from pottstm.analysis.thermal.growth import (
+    UNKNOWN,
+    ZERO,
+    Growth,
+    heated,
+    is_surely_zero,
+    one_colour,
+    series_terms,
+)
 from pottstm.analysis.thermal.perturbation import Branch
 from pottstm.analysis.thermal.powers import NEGLIGIBLE, Scaled, by_powers, by_sweeping, total
 from pottstm.analysis.thermal.terms import leading_terms
-from pottstm.analysis.values import is_whole
-from pottstm.engine.symmetry import seam_index
 from pottstm.errors import ComputationError, TooLargeError
 from pottstm.geometry.strip import Strip, length_of, transposed
 from pottstm.geometry.sweep import Sweep, strip_sweep
@@ -35,17 +41,20 @@ def log_partition(strip: Strip, point: Point) -> Growth:
         raise TooLargeError("the length may be at most 10^12; leave it out for the infinite strip")
     if point.q == 0 and strip.vertex_count:
         return ZERO
+    if point.q == 1:
+        return one_colour(point, strip.edge_count)
     if length_of(strip) < strip.width:
         strip = transposed(strip) or strip
-    best, tried = UNKNOWN, False
-    for growth in _attempts(strip, heated(point), lambda: _is_usable(best)):
+    usable: list[Growth] = []
+    tried = False
+    for growth in _attempts(strip, heated(point), lambda: bool(usable)):
         tried = True
         if growth.is_zero or (growth.is_accurate and _is_usable(growth)):
             return growth
-        if _is_usable(growth) and (not _is_usable(best) or growth.errors[2] < best.errors[2]):
-            best = growth
-    if _is_usable(best):
-        return best
+        if _is_usable(growth):
+            usable.append(growth)
+    if usable:
+        return min(usable, key=lambda growth: growth.errors.sum())
     if not tried:
         raise TooLargeError(
             f"{strip} is too wide for its length: its blocks are too large to raise to a power. "
@@ -79,7 +88,7 @@ def _attempts(strip: Strip, point: Point, has_result: Callable[[], bool]) -> Ite
     elif is_open:
         yield checked(lambda at: by_sweeping(levels()[0], at, cells))
     work = math.inf if size > SMALL_BLOCK else sum(map(balls.work_to_build, levels()))
-    if cells >= 50 and not has_result() and not is_open and seam_index(sweep) is not None:
+    if cells >= 50 and not has_result() and not is_open and sweep.seam_index is not None:
         with suppress(ComputationError):
             yield _by_leading_terms(sweep, point)
     if work <= _CHEAP:  # a long strip may cancel bits in proportion to its length
@@ -126,7 +135,7 @@ def _by_leading_terms(sweep: Sweep, point: Point) -> Growth:
     ratio = min(math.exp(-NEGLIGIBLE / cells), 1 - 1e-9)
     terms = leading_terms(sweep, Point(point.q, point.v), "q-first", ratio=ratio)
     if not terms:
-        return ZERO if point.v == -1 and is_whole(point.q) else UNKNOWN
+        return ZERO if is_surely_zero(point) else UNKNOWN
     if len(terms) > _MOST_TERMS:
         return UNKNOWN
     parts, errors = [], np.zeros(3)

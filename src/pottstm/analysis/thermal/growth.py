@@ -11,6 +11,7 @@ import numpy as np
 
 from pottstm.analysis.spectral.kernel import Array
 from pottstm.analysis.spectral.levels import Point
+from pottstm.analysis.values import is_whole
 
 #: A relative error above this sends for more precision.
 WANTED = 1e-9
@@ -44,6 +45,21 @@ class Growth(NamedTuple):
 
 ZERO = Growth(np.array([-math.inf, math.nan, math.nan], complex), np.zeros(3))
 UNKNOWN = Growth(np.array([0, math.nan, math.nan], complex), np.full(3, math.inf))
+
+
+def one_colour(point: Point, edges: int) -> Growth:
+    """At q = 1 all cancels but Z = (1 + v)^edges."""
+    if point.v == -1:
+        return ZERO if edges else Growth(np.zeros(3, complex), np.zeros(3))
+    y = point.v.real + 1
+    log = math.log1p(point.v.real) if y > 0.5 else math.log(abs(y))
+    values = np.array([edges * log + 1j * math.pi * (y < 0 and edges % 2), edges, 0])
+    return Growth(values, 2.0**-52 * abs(values.real))
+
+
+def is_surely_zero(point: Point) -> bool:
+    """Whether eigenvalues lost in rounding are 0: small whole matrices have no tiny ones."""
+    return point.q == point.v == 0 or (is_whole(point.q) and point.v in (-1, -2))
 
 
 def heated(point: Point) -> Point:

@@ -8,12 +8,12 @@ import numpy as np
 from pottstm.analysis.spectral.levels import Point, level_of, require_memory, state_estimate
 from pottstm.analysis.spectral.modes import Mode
 from pottstm.analysis.thermal.balls import precision
-from pottstm.analysis.thermal.growth import WANTED, ZERO, Growth
+from pottstm.analysis.thermal.growth import WANTED, ZERO, Growth, is_surely_zero, one_colour
 from pottstm.analysis.thermal.perturbation import Branch
 from pottstm.analysis.thermal.terms import Term, leading_terms
 from pottstm.analysis.values import is_whole
 from pottstm.errors import ComputationError
-from pottstm.geometry.strip import Strip
+from pottstm.geometry.strip import Strip, slab
 from pottstm.geometry.sweep import Sweep, strip_sweep
 
 #: Up to this many states in a level, looking at every level takes about a second.
@@ -46,6 +46,9 @@ def _counts_spins(point: Point, limit: str) -> bool:
 
 def dominant(strip: Strip, point: Point, limit: str) -> Limit:
     sweep = strip_sweep(strip.with_length(None))
+    if point.q == 1 and limit == "q-first":
+        piece = slab(strip)
+        return Limit(one_colour(point, len(piece.inner_bonds + piece.onward_bonds)), 0)
     if point.is_ferromagnetic:
         return Limit(Branch(sweep, point, 0).growth(), 0)
     if point.q == 0 and limit == "q-first":
@@ -54,7 +57,7 @@ def dominant(strip: Strip, point: Point, limit: str) -> Limit:
         sweep = _with_ends(strip, closed=is_narrow(strip, point))
     terms = leading_terms(sweep, point, limit)
     if not terms:
-        if (point.v == -1 and is_whole(point.q)) or point.q == point.v == 0:
+        if is_surely_zero(point):
             return Limit(ZERO, None)
         raise ComputationError(
             "every eigenvalue that counts is lost in rounding here; try a finite length, "

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pottstm.analysis.spectral.blocks import blocks_of, dense, dense_ends
+from pottstm.analysis.spectral.blocks import balancing, blocks_of, dense, dense_ends
 from pottstm.analysis.spectral.kernel import Array
 from pottstm.analysis.spectral.levels import Level, Operator, Point
 from pottstm.analysis.spectral.modes import EPSILON
@@ -85,15 +85,13 @@ def total(parts: list[tuple[Scaled, float]], cells: int, relative: float) -> Gro
 
 def by_powers(levels: list[Level], point: Point, cells: int) -> Growth:
     """Σ weight·Tr(M·B^m) over the dense blocks."""
-    from scipy.linalg import matrix_balance
-
     terms, parts, largest = series_terms(point), [], -math.inf
     for level in levels:
         operator, blocks = Operator(level, point), blocks_of(level)
         offset = (operator.exponent * cells + operator.scale * level.closing.advances) * math.log(2)
         for block, series in zip(blocks, dense(operator, blocks, terms), strict=True):
             weight = level.weight(level.copies(block.label), point.q)
-            scales = matrix_balance(series[0], permute=False, separate=True)[1][0]
+            scales = balancing(series[0])
             balance = scales / scales[:, None]
             if block.size > 30 and point.is_ferromagnetic:
                 size = Scaled(series[:1] * balance).power(cells).offset

@@ -1,0 +1,141 @@
+"""Loci, against the paper, curves that are known in closed form, and zeros of long strips."""
+
+import pickle
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+import sympy
+
+import pottstm as pt
+from oracles import reference
+from pottstm.analysis.limiting import sampler
+
+PAPER = reference("paper")["honeycomb_4_torus_limit"]
+
+
+@pytest.fixture(scope="module")
+def honeycomb():
+    return pt.locus(pt.Strip("honeycomb", 4), v=-1, resolution=60)
+
+
+def distances(points, locus):
+    """From each point to the nearest point of the locus."""
+    marks = np.concatenate([*locus.curves, locus.isolated])
+    return abs(np.asarray(points)[:, None] - marks).min(axis=1)
+
+
+def test_the_papers_crossings_and_regions(honeycomb):
+    assert [f"{x:.7g}" for x in honeycomb.crossings] == PAPER["real_crossings"]
+    assert honeycomb.q_c == pytest.approx(pt.q_c(honeycomb.strip), abs=1e-11)
+    assert honeycomb.is_complete and honeycomb.isolated == (1,)
+    outer, inner, right, *pair = sorted(
+        honeycomb.regions, key=lambda r: (abs(r.point.imag), r.level)
+    )
+    assert (outer.level, inner.level, right.level) == (0, 1, 2)
+    assert 0 < inner.point.real < 2 < right.point.real < honeycomb.q_c
+    assert [region.level for region in pair] == [1, 1]
+    assert [region.point for region in pair] == pytest.approx([2.55 + 0.6j, 2.55 - 0.6j], abs=0.1)
+    assert pickle.loads(pickle.dumps(honeycomb)).crossings == honeycomb.crossings
+
+
+def test_points_are_roots_of_the_papers_equations(honeycomb):
+    (form,) = (
+        form
+        for form in reference("paper")["closed_forms"]
+        if (form["lattice"], form["width"], form["polynomial"]) == ("honeycomb", 4, "chromatic")
+    )
+    q, z = sympy.symbols("q z")
+    factors = [sympy.Poly(term["factor"].replace("^", "**"), z) for term in form["terms"]]
+    coefficients = sympy.lambdify(q, [factor.all_coeffs() for factor in factors])
+    for point in [honeycomb.q_c, *np.concatenate(honeycomb.curves)[::9]]:
+        moduli = np.sort(abs(np.concatenate([np.roots(c) for c in coefficients(point)])))
+        assert moduli[-2] == pytest.approx(moduli[-1], rel=1e-8)
+
+
+def test_open_ends_give_arcs_and_a_real_interval():
+    # Salas and Sokal, J. Stat. Phys. 104 (2001) 609, for the square cylinder of width 4.
+    found = pt.locus(pt.Strip("square", 4, boundary="cylinder"), v=-1, resolution=40)
+    assert found.crossings == pytest.approx([2.2533697671, 2.3026282864, 2.3516882809], abs=1e-8)
+    assert found.intervals == (found.crossings[::2],)
+    assert found.isolated == (0, 1, 2) and len(found.regions) == 1
+
+
+def test_the_fisher_zeros_of_a_ring_lie_on_a_line():
+    found = pt.locus(pt.Strip("square", 1, boundary="cyclic"), q=3, resolution=20)
+    assert np.concatenate(found.curves).real == pytest.approx(-1.5, abs=1e-10)
+    assert (found.crossings, found.q_c, found.is_complete) == ((-1.5,), None, False)
+
+
+@pytest.mark.parametrize(
+    ("strip", "fixed"),
+    [
+        (pt.Strip("triangular", 2, 100, "mobius"), {"v": -1}),
+        (pt.Strip("triangular", 3, 60, "klein"), {"v": -1}),
+        (pt.Strip("square", 3, 60, "free"), {"v": -1}),
+        (pt.Strip("square", 2, 80), {"v": 1}),
+        (pt.Strip("square", 2, 60, "cyclic"), {"q": 2}),
+        (pt.Strip("kagome", 1, 80, "cyclic"), {"v": -0.5}),
+    ],
+    ids=str,
+)
+def test_zeros_and_locus_lie_on_each_other(strip, fixed):
+    found = pt.locus(strip, resolution=48, **fixed)
+    zeros = np.array([complex(zero) for zero in pt.zeros(strip, digits=4, **fixed)])
+    left, right, _, top = found.window
+    size = max(right - left, 2 * top)
+    inside = zeros[(left < zeros.real) & (zeros.real < right) & (abs(zeros.imag) < top)]
+    assert len(inside) > 20 and np.quantile(distances(inside, found), 0.9) < 0.03 * size
+    points = np.concatenate(found.curves)
+    assert np.median(abs(points[:, None] - zeros).min(axis=1)) < 0.05 * size
+
+
+@pytest.mark.slow
+def test_the_order_of_limits_in_the_v_plane():
+    # With q = 2 first, the ladder's λ = v² cancels between levels 1 and 2.
+    strip, options = pt.Strip("square", 2, boundary="cyclic"), {"resolution": 16}
+    spins, paper, beside = (
+        pt.locus(strip, q=q, limit=limit, **options).crossings
+        for q, limit in [(2, "q-first"), (2, "length-first"), (2.0000001, "q-first")]
+    )
+    assert paper[0] == pytest.approx(beside[0], abs=1e-3) and paper[0] < -3
+    # The two even eigenvalues of the Ising ladder add up to (y + 1)(y² + 1), with y = v + 1.
+    assert spins == (-2, -1)
+
+
+@pytest.mark.parametrize(
+    ("lattice", "width", "expected"),
+    # At these q the paper's eigenvalues of different levels have equal moduli.
+    [("square", 2, 2), ("square", 3, 3), ("triangular", 2, 4), ("square", 1, None)],
+)
+def test_whole_values_of_q_c(lattice, width, expected):
+    assert pt.q_c(pt.Strip(lattice, width)) == expected
+
+
+def test_q_c_by_arnoldi_and_on_an_executor(monkeypatch):
+    strip = pt.Strip("square", 6)
+    from_tables = pt.q_c(strip)
+    first, second = pt.spectrum(strip, q=from_tables, v=-1, top=2)
+    assert abs(first) == pytest.approx(abs(second), rel=1e-10) and first.level != second.level
+    monkeypatch.setattr(sampler, "SMALL_BLOCK", 4)
+    sampler.sampler_of.cache_clear()
+    with ThreadPoolExecutor(1) as pool:
+        assert pt.q_c(strip, executor=pool) == pytest.approx(from_tables, abs=1e-10)
+    sampler.sampler_of.cache_clear()
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({}, "fix v"),
+        ({"q": 2, "v": 1}, "fix v"),
+        ({"v": 0}, "no locus"),
+        ({"q": 1}, "length-first"),
+        ({"v": 1j}, "real"),
+        ({"v": -1, "window": (1, 0, 0, 1)}, "least Re"),
+        ({"v": -1, "resolution": 3}, "from 16"),
+    ],
+)
+def test_refusals(options, words):
+    with pytest.raises(pt.InputError, match=words):
+        pt.locus(pt.Strip("square", 2), **options)
