@@ -28,23 +28,23 @@ _HOMES = {
     "Estimate": "exact.estimates",
     "check": "formats.checks",
     "Check": "exact.verification",
-    "transfer_matrix": "formats.matrices",
+    "transfer_matrix": "exact.matrices",
     "TransferMatrix": "algebra.matrix",
-    "basis": "formats.matrices",
+    "basis": "exact.matrix_bases",
     "formulas": "formulas",
-    "closed_form": "formats.closed_forms",
+    "closed_form": "exact.closed_form.derivation",
     "ClosedForm": "exact.closed_form.form",
     "read_graph": "formats.graph_files",
     "zeros": "analysis.zeros",
     "Zero": "analysis.roots.results",
     "Zeros": "analysis.roots.results",
-    "spectrum": "formats.infinite",
+    "spectrum": "analysis.spectrum",
     "Spectrum": "analysis.spectrum",
     "Eigenvalue": "analysis.spectrum",
-    "thermodynamics": "formats.infinite",
+    "thermodynamics": "analysis.thermodynamics",
     "Thermodynamics": "analysis.thermal.results",
     "Scan": "analysis.thermal.results",
-    "locus": "formats.infinite",
+    "locus": "analysis.locus",
     "q_c": "analysis.locus",
     "Locus": "analysis.limiting.results",
     "Region": "analysis.limiting.results",
@@ -57,34 +57,34 @@ if TYPE_CHECKING:
     from pottstm.algebra.density import density_of_states as density_of_states
     from pottstm.algebra.matrix import TransferMatrix as TransferMatrix
     from pottstm.algebra.polynomial import Polynomial as Polynomial
-    from pottstm.analysis.roots.results import Zero as Zero
-    from pottstm.analysis.roots.results import Zeros as Zeros
-    from pottstm.analysis.spectrum import spectrum as spectrum
-    from pottstm.analysis.spectrum import Spectrum as Spectrum
-    from pottstm.analysis.spectrum import Eigenvalue as Eigenvalue
-    from pottstm.analysis.thermodynamics import thermodynamics as thermodynamics
-    from pottstm.analysis.thermal.results import Thermodynamics as Thermodynamics
-    from pottstm.analysis.thermal.results import Scan as Scan
-    from pottstm.analysis.locus import locus as locus
-    from pottstm.analysis.locus import q_c as q_c
     from pottstm.analysis.limiting.results import Locus as Locus
     from pottstm.analysis.limiting.results import Region as Region
+    from pottstm.analysis.locus import locus as locus
+    from pottstm.analysis.locus import q_c as q_c
+    from pottstm.analysis.roots.results import Zero as Zero
+    from pottstm.analysis.roots.results import Zeros as Zeros
+    from pottstm.analysis.spectrum import Eigenvalue as Eigenvalue
+    from pottstm.analysis.spectrum import Spectrum as Spectrum
+    from pottstm.analysis.spectrum import spectrum as spectrum
+    from pottstm.analysis.thermal.results import Scan as Scan
+    from pottstm.analysis.thermal.results import Thermodynamics as Thermodynamics
+    from pottstm.analysis.thermodynamics import thermodynamics as thermodynamics
     from pottstm.analysis.zeros import zeros as zeros
     from pottstm.exact.closed_form.derivation import closed_form as closed_form
     from pottstm.exact.closed_form.form import ClosedForm as ClosedForm
     from pottstm.exact.estimates import Estimate as Estimate
-    from pottstm.exact.polynomials import estimate as estimate
+    from pottstm.exact.matrices import transfer_matrix as transfer_matrix
+    from pottstm.exact.matrix_bases import basis as basis
     from pottstm.exact.polynomials import chromatic_polynomial as chromatic_polynomial
+    from pottstm.exact.polynomials import estimate as estimate
     from pottstm.exact.polynomials import flow_polynomial as flow_polynomial
     from pottstm.exact.polynomials import partition_function as partition_function
     from pottstm.exact.polynomials import tutte_polynomial as tutte_polynomial
     from pottstm.exact.verification import Check as Check
     from pottstm.formats.checks import check as check
-    from pottstm.formats.matrices import basis as basis
-    from pottstm.formats.matrices import transfer_matrix as transfer_matrix
+    from pottstm.formats.graph_files import read_graph as read_graph
     from pottstm.formats.results import load as load
     from pottstm.formats.results import save as save
-    from pottstm.formats.graph_files import read_graph as read_graph
     from pottstm.geometry.lattice import Lattice as Lattice
     from pottstm.geometry.strip import Strip as Strip
 else:

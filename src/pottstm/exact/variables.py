@@ -24,7 +24,7 @@ def in_variables(request: Request, plane: Slice, terms: IntegerTerms, components
         free = [axis for axis, name in enumerate(VARIABLES["tutte"]) if name in request.variables]
         return _scaled({tuple(e[axis] for axis in free): c for e, c in terms.items()}, scale)
 
-    terms = _shifted(terms)
+    terms = shifted_by_one(terms)
     if request.polynomial == "flow":
         signed = {(j,): -c if (nullity + j) % 2 else c for (_, j), c in terms.items()}
         return _scaled({e[: len(request.variables)]: c for e, c in signed.items()}, scale)
@@ -46,7 +46,7 @@ def _scaled(terms: Terms, scale: Fraction) -> Terms:
     return terms if factor == 1 else {e: narrowed(c * factor) for e, c in terms.items()}
 
 
-def _shifted(terms: IntegerTerms) -> IntegerTerms:
+def shifted_by_one(terms: IntegerTerms) -> IntegerTerms:
     """The coefficients in x − 1 and y − 1."""
     degree = max(map(max, terms), default=0)
     shift = _shift_by_sums if len(terms) * degree < 500_000 else _shift_by_flint

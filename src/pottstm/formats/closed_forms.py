@@ -6,15 +6,10 @@ from typing import Any
 
 from pottstm.algebra.polynomial import Polynomial
 from pottstm.exact.closed_form import display
-from pottstm.exact.closed_form.derivation import closed_form
 from pottstm.exact.closed_form.form import ClosedForm, Term
 from pottstm.formats.documents import Rows, document_text
 from pottstm.formats.expressions import expression_text, script
 from pottstm.formats.names import choose_format
-from pottstm.formats.results import result_text
-
-# The package takes `closed_form` from here, so that `save` knows its results.
-__all__ = ["CLOSED_FORM_FORMATS", "closed_form", "closed_form_text"]
 
 CLOSED_FORM_FORMATS = ("text", "json", "latex", "mathematica", "maple", "sage")
 
@@ -42,7 +37,6 @@ def power_sum(factor, m):
 """
 
 
-@result_text.register
 def closed_form_text(
     form: ClosedForm, format: str, recurrence: bool = False, generating_function: bool = False
 ) -> str:
@@ -51,7 +45,7 @@ def closed_form_text(
     An algebra system gets one thing: the function of m, or else a list of what was asked for.
 
     >>> import pottstm as pt
-    >>> cycles = closed_form(pt.Strip("square", 1, boundary="cyclic"), "chromatic")
+    >>> cycles = pt.closed_form(pt.Strip("square", 1, boundary="cyclic"), "chromatic")
     >>> print(closed_form_text(cycles, "maple", recurrence=True), end="")
     recurrence := [q - 2, q - 1]:
     """

@@ -1,6 +1,5 @@
 """Spectra, thermodynamics and loci as text, JSON or CSV.
 
-The package takes the three functions from here, so that `save` knows their results.
 JSON has no infinity, so a number that is infinite or unknown is null there.
 """
 
@@ -12,20 +11,15 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from pottstm.analysis.limiting.results import Locus, point_text
-from pottstm.analysis.locus import locus as locus
 from pottstm.analysis.spectrum import Spectrum
-from pottstm.analysis.spectrum import spectrum as spectrum
 from pottstm.analysis.thermal.results import PARAMETERS, QUANTITIES, Scan, Thermodynamics
-from pottstm.analysis.thermodynamics import thermodynamics as thermodynamics
 from pottstm.formats.documents import Rows, document_text
 from pottstm.formats.names import choose_format
-from pottstm.formats.results import result_text
 
 TABLE_FORMATS = ("text", "json", "csv")
 _SECTOR = ("level", "twist", "momentum", "parity")
 
 
-@result_text.register
 def spectrum_text(spectrum: Spectrum, format: str) -> str:
     format = choose_format(format, None, "text", TABLE_FORMATS)
     if format == "text":
@@ -41,7 +35,6 @@ def spectrum_text(spectrum: Spectrum, format: str) -> str:
     return document_text("spectrum", spectrum.request, eigenvalues=eigenvalues)
 
 
-@result_text.register
 def thermodynamics_text(result: Thermodynamics | Scan, format: str) -> str:
     format = choose_format(format, None, "text", TABLE_FORMATS)
     if format == "text":
@@ -65,7 +58,6 @@ def thermodynamics_text(result: Thermodynamics | Scan, format: str) -> str:
     return document_text("scan", result.request, parameter=result.parameter, **columns)
 
 
-@result_text.register
 def locus_text(locus: Locus, format: str) -> str:
     format = choose_format(format, None, "text", TABLE_FORMATS)
     if format == "text":

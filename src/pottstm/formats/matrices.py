@@ -10,25 +10,18 @@ from pottstm.algebra.bases import Basis
 from pottstm.algebra.matrix import ROOT, Entry, TransferMatrix
 from pottstm.algebra.numbers import number_text
 from pottstm.algebra.polynomial import Polynomial
-from pottstm.exact.matrices import transfer_matrix
-from pottstm.exact.matrix_bases import basis
 from pottstm.formats.documents import Rows, document_text
 from pottstm.formats.expressions import expression_text, script
 from pottstm.formats.names import choose_format
-from pottstm.formats.results import result_text
-
-# The package takes these two from here, so that `save` knows their results.
-__all__ = ["BASIS_FORMATS", "basis", "basis_text", "csv_text", "matrix_text", "transfer_matrix"]
 
 BASIS_FORMATS = ("text", "json", "csv", "latex")
 
 
-@result_text.register
 def matrix_text(matrix: TransferMatrix, format: str) -> str:
     """Write a matrix as a whole file. CSV lists the nonzero entries, counting from 1.
 
     >>> import pottstm as pt
-    >>> print(matrix_text(transfer_matrix(pt.Strip("square", 2), part="D(1)"), "maple"), end="")
+    >>> print(matrix_text(pt.transfer_matrix(pt.Strip("square", 2), part="D(1)"), "maple"), end="")
     T := Matrix([
       [q, 1],
       [0, 0]]):
@@ -79,12 +72,11 @@ def _script(matrix: TransferMatrix, rows: Iterator[list[str]], format: str) -> s
     return "\n".join([*lines, f"{name} = matrix({ring}, {table})\n"])
 
 
-@result_text.register
 def basis_text(states: Basis, format: str) -> str:
     """Write a basis as a whole file.
 
     >>> import pottstm as pt
-    >>> print(basis_text(basis(pt.Strip("square", 2), level=2), "text"), end="")
+    >>> print(basis_text(pt.basis(pt.Strip("square", 2), level=2), "text"), end="")
     1  1a,2b
     2  1b,2a
     """

@@ -1,7 +1,7 @@
 """Saving any result, and loading polynomials back."""
 
 from fractions import Fraction
-from functools import singledispatch
+from importlib import import_module
 from numbers import Rational
 
 from pottstm.algebra.numbers import exact_number
@@ -10,7 +10,20 @@ from pottstm.errors import FileError, InputError
 from pottstm.formats.documents import damaged, read_document
 from pottstm.formats.files import PathLike, path_text, write_file
 from pottstm.formats.names import choose_format
-from pottstm.formats.polynomials import polynomial_from_document, polynomial_text
+from pottstm.formats.polynomials import polynomial_from_document
+
+# By name, so that saving a polynomial does not load the libraries of every other result.
+_WRITERS = {
+    "Polynomial": ("polynomials", "polynomial_text"),
+    "TransferMatrix": ("matrices", "matrix_text"),
+    "Basis": ("matrices", "basis_text"),
+    "ClosedForm": ("closed_forms", "closed_form_text"),
+    "Zeros": ("zeros", "zeros_text"),
+    "Spectrum": ("infinite", "spectrum_text"),
+    "Thermodynamics": ("infinite", "thermodynamics_text"),
+    "Scan": ("infinite", "thermodynamics_text"),
+    "Locus": ("infinite", "locus_text"),
+}
 
 
 def save(result: object, path: PathLike, format: str | None = None) -> None:
@@ -55,18 +68,15 @@ def load_polynomial(path: PathLike) -> Polynomial:
         raise damaged(path, error) from None
 
 
-@singledispatch
 def result_text(result: object, format: str) -> str:
-    """Write a result as a whole file. Each type of result registers its writer below."""
-    raise InputError(
-        f"cannot save a {type(result).__name__}; give a result such as a Polynomial, "
-        "an int or a Fraction"
-    )
-
-
-@result_text.register
-def _value_text(result: Rational, format: str) -> str:
-    return polynomial_text(Polynomial((), {(): exact_number(result, "the result")}), format)
-
-
-result_text.register(Polynomial, polynomial_text)
+    """Write a result as a whole file."""
+    if isinstance(result, Rational):
+        result = Polynomial((), {(): exact_number(result, "the result")})
+    kind = type(result)
+    if kind.__name__ not in _WRITERS or not kind.__module__.startswith("pottstm."):
+        raise InputError(
+            f"cannot save a {kind.__name__}; give a result such as a Polynomial, "
+            "an int or a Fraction"
+        )
+    module, name = _WRITERS[kind.__name__]
+    return str(getattr(import_module(f"pottstm.formats.{module}"), name)(result, format))

@@ -16,7 +16,7 @@ from pottstm.errors import InputError
 from pottstm.exact.closed_form.lifting import Poly
 from pottstm.exact.multimodular import IntegerTerms
 from pottstm.exact.request import VARIABLES
-from pottstm.exact.variables import _shifted
+from pottstm.exact.variables import shifted_by_one
 from pottstm.geometry.strip import Strip, graph_of, slab
 
 #: Which of x and y are free. The other is 0.
@@ -72,10 +72,10 @@ class Change:
             if self.polynomial == "tutte":
                 terms |= {(m, *e): c for e, c in row.items()}
             elif self.polynomial == "partition":
-                terms |= {(m, i, sites - i + j): c for (i, j), c in _shifted(row).items()}
+                terms |= {(m, i, sites - i + j): c for (i, j), c in shifted_by_one(row).items()}
             else:
                 odd = sites if self.polynomial == "chromatic" else bonds - sites
-                for (i, j), c in _shifted(row).items():
+                for (i, j), c in shifted_by_one(row).items():
                     terms[m, i + j] = -c if (odd + i + j) % 2 else c
         return terms
 
