@@ -120,7 +120,7 @@ def _against_engine(
     plane = Slice.of(request) or Slice()
     # Only x = 1 and y = 0 change the engine's way of working; any other point stands for all.
     like = Request.make("tutte", request.graph, x=1 if plane.x == 1 else 2, y=2 * (plane.y != 0))
-    estimate, pieces = predict(like, method, threads, needs_parts=True)
+    estimate, pieces = predict(like, method, threads)
     reason = refusal(like, estimate, may_run_long=True)
     if reason or pieces is None:
         raise TooLargeError(reason)
