@@ -80,6 +80,17 @@ void store(const int64_t *moduli, const Line *x, int64_t *numbers, size_t stride
     }
 }
 
+void weigh(const int64_t *moduli, const int64_t *polynomials, size_t count, size_t length, const Line *point,
+           const Line *sums, Line *total) {
+    const Ring ring(moduli);
+    *values(total) = reduced_sum(ring, count, [&](size_t k) {
+        Value weight = constant(0);
+        for (size_t i = length; i--;)
+            weight = ring.multiply_add(weight, *values(point), constant(double(polynomials[k * length + i])));
+        return ring.multiply(weight, values(sums)[k]);
+    });
+}
+
 void multiply_add(const int64_t *moduli, const int64_t *a, const int64_t *b, int64_t *c, size_t count) {
     for (size_t first = 0; first < count; first += LANES) {
         Line lines[3];

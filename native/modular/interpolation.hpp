@@ -29,22 +29,35 @@ void to_newton(const int64_t *primes, Line *lines, size_t count, Stop stop) {
     }
 }
 
+// x[i] += node() * x[i + 1] for i from `begin` up, from the old values. As in program.hpp, a few
+// go together.
+template <typename Node>
+inline void add_next(const Ring &ring, Value *x, size_t begin, size_t count, Node node) {
+    constexpr size_t together = 4;
+    size_t i = begin;
+    for (; i + together < count; i += together) {
+        Value results[together];
+        for (size_t r = 0; r < together; ++r) results[r] = ring.multiply_add(node(), x[i + r + 1], x[i + r]);
+        for (size_t r = 0; r < together; ++r) x[i + r] = results[r];
+    }
+    for (; i + 1 < count; ++i) x[i] = ring.multiply_add(node(), x[i + 1], x[i]);
+}
+
 void to_powers(const int64_t *primes, Line *lines, size_t count, int64_t first, Stop stop) {
     const Ring ring(primes);
-    Value *x = values(lines);
     for (size_t k = count; k-- && !*stop;) {
         const Value node = constant(-double(first + int64_t(k)));
-        for (size_t i = k; i + 1 < count; ++i) x[i] = ring.multiply_add(node, x[i + 1], x[i]);
+        add_next(ring, values(lines), k, count, [&] { return node; });
     }
 }
 
+// Repeated division by (t - node), taken along diagonals so that no step waits for the last.
 void from_powers(const int64_t *primes, Line *lines, size_t count, int64_t first, Stop stop) {
     const Ring ring(primes);
-    Value *x = values(lines);
-    // Repeated division by (t - node), taken along diagonals so that no step waits for the last.
-    for (size_t done = 1; done < count && !*stop; ++done)
-        for (size_t k = 0, i = count - 1 - done; k < done; ++k, ++i)
-            x[i] = ring.multiply_add(constant(double(first + int64_t(k))), x[i + 1], x[i]);
+    for (size_t k = count; k-- && !*stop;) {
+        Value node = constant(double(first - 1));
+        add_next(ring, values(lines), k, count, [&] { return node = node + constant(1); });
+    }
 }
 
 }  // namespace

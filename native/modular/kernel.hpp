@@ -57,6 +57,9 @@ struct Kernel {
     // sums[k] += scale * sum(orbit_sizes[o] * first_half[o][g] * second_half[o][partners[r][g]]).
     void (*pair)(const int64_t *moduli, const Pairing &pairing, const Line *first_half, const Line *second_half,
                  const Line *orbit_sizes, size_t orbits, const Line *scale, Line *sums);
+    // The sum of sums[k] * (polynomial k at `point`). Each has `length` small coefficients, constant first.
+    void (*weigh)(const int64_t *moduli, const int64_t *polynomials, size_t count, size_t length,
+                  const Line *point, const Line *sums, Line *total);
     // c = a * b + c on `count` integers, each with its own modulus.
     void (*multiply_add)(const int64_t *moduli, const int64_t *a, const int64_t *b, int64_t *c, size_t count);
     void (*power)(const int64_t *moduli, const int64_t *exponents, Line *x);

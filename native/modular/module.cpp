@@ -109,6 +109,22 @@ class Variant {
         kernel->multiply_add(moduli.data(), a.data(), b.data(), c.data(), lane_count(moduli));
     }
 
+    void weighted_sum(IndexTable terms, LaneTable rows, LaneTable factors, LaneTable weights, Lanes q,
+                      Lanes moduli, Array<int64_t, 1> totals) const {
+        Lines x, f, sums;
+        for (size_t first = 0, lanes = lane_count(moduli); first < lanes; first += LANES) {
+            const int64_t *batch = moduli.data() + first;
+            Line point, total;
+            load(batch, rows, first, x);
+            load(batch, factors, first, f);
+            kernel->load(batch, q.data() + first, 0, &point, 1);
+            sums.assign(weights.shape(0), Line{});
+            kernel->accumulate(batch, terms.data(), terms.shape(0), f.data(), x.data(), sums.data());
+            kernel->weigh(batch, weights.data(), weights.shape(0), weights.shape(1), &point, sums.data(), &total);
+            kernel->store(batch, &total, totals.data() + first, 0, 1);
+        }
+    }
+
     void column_sums(Indices cell, int64_t cells, Indices closing, size_t slots, int32_t start,
                      IndexTable readings, LaneTable multipliers, Lanes moduli, Results sums, StopFlag stop) const {
         Flags wanted(slots);
@@ -267,6 +283,7 @@ NB_MODULE(_modular, module) {
         .def("power", &Variant::power, unlocked)
         .def("multiply_add", &Variant::multiply_add, unlocked)
         .def("paired_halves", &Variant::paired_halves, unlocked)
+        .def("weighted_sum", &Variant::weighted_sum, unlocked)
         .def("column_sums", &Variant::column_sums, unlocked)
         .def("block_traces", &Variant::block_traces, unlocked)
         .def("block_polynomials", &Variant::block_polynomials, unlocked)

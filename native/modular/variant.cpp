@@ -6,6 +6,6 @@
 #include "traces.hpp"
 
 namespace VARIANT {
-const Kernel kernel = {load, store, run, accumulate, gather, pair, multiply_add, power,
+const Kernel kernel = {load, store, run, accumulate, gather, pair, weigh, multiply_add, power,
                        traces, polynomials, to_newton, to_powers, from_powers};
 }

@@ -10,7 +10,7 @@ from pottstm.engine import kernels
 from pottstm.engine.primes import LIMIT, primes_for, roots_of_unity
 from pottstm.engine.program import NONE, ONE
 from pottstm.engine.reconstruction import FIRST_NODE, Tier, reconstruct, staircase
-from pottstm.engine.remainders import from_residues
+from pottstm.engine.remainders import from_residues, to_residues
 from pottstm.engine.runner import Runner
 from pottstm.errors import InputError, TooLargeError
 
@@ -77,12 +77,14 @@ def test_running_out_of_primes_is_an_error():
         primes_for(10**6, 55440, avoid=1, squared=True)
 
 
-@pytest.mark.parametrize(("count", "numbers"), [(1, 5), (3, 5), (129, 5), (300, 60)])
+@pytest.mark.parametrize(("count", "numbers"), [(1, 5), (3, 5), (129, 5), (300, 80)])
 def test_numbers_come_back_from_their_residues(count, numbers):
     primes = primes_for(49 * count - 1, 2, avoid=1)[:count].tolist()
     half, chance = np.prod(primes, dtype=object) // 2, random.Random(count)
     wanted = [half, -half, 0, *(chance.randint(-half, half) for _ in range(numbers - 3))]
-    assert from_residues(np.array([[n % p for n in wanted] for p in primes]), primes) == wanted
+    residues = [[n % p for n in wanted] for p in primes]
+    assert from_residues(np.array(residues), primes) == wanted
+    assert to_residues(wanted, primes).tolist() == residues
 
 
 def test_a_polynomial_comes_back_from_shrinking_staircases(kernel):

@@ -104,10 +104,8 @@ def keys(states: States, level: int) -> NDArray[Any]:
     sites = states.shape[1]
     if prod(range(level + 1, level + sites + 1)) >= 2**64:
         return np.ascontiguousarray(states).view(f"V{sites}").ravel()
-    values = np.zeros(len(states), np.uint64)
-    for site in range(sites):
-        values *= np.uint64(level + site + 1)
-        values += states[:, site]
+    places = [prod(range(level + site + 2, level + sites + 1)) for site in range(sites)]
+    values: NDArray[np.uint64] = np.einsum("ij,j->i", states, np.array(places, np.uint64))
     return values
 
 

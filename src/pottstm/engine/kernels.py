@@ -1,8 +1,6 @@
 """The choice of a kernel, and modular arithmetic on arrays of lanes."""
 
 import os
-from collections.abc import Sequence
-from math import gcd
 
 import numpy as np
 
@@ -52,19 +50,3 @@ def power(base: Residues | int, exponent: Residues | int, moduli: Residues) -> R
     flat_moduli, exponents, values = (padded(array.ravel()) for array in arrays)
     chosen().power(flat_moduli, exponents, values)
     return values[: arrays[0].size].reshape(arrays[0].shape)
-
-
-def evaluate(coefficients: Sequence[int], point: Residues, moduli: Residues) -> Residues:
-    """A polynomial with small coefficients, from the constant up, at a point in each lane."""
-    value = coefficients[-1] + moduli * (coefficients[-1] < 0)
-    for coefficient in reversed(coefficients[:-1]):
-        value = multiply_add(value, point, coefficient, moduli)
-    return value
-
-
-def inverse_of_small(number: int, moduli: Residues) -> Residues:
-    """1/number mod m, for a number below 2^13."""
-    # (k·m + 1)/number is whole for one k, which depends on m mod number alone.
-    k = [-pow(r, -1, number) % number if gcd(r, number) == 1 else 0 for r in range(number)]
-    remainders = moduli - moduli // number * number  # NumPy's // is much faster than its %
-    return (np.array(k)[remainders] * moduli + 1) // number

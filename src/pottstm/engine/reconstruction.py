@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pottstm.engine.kernels import BATCH, chosen, padded
-from pottstm.engine.remainders import from_residues
+from pottstm.engine.remainders import from_residues, to_residues
 from pottstm.engine.runner import Runner
 from pottstm.engine.twin import Conversion, Residues
 
@@ -44,7 +44,7 @@ def reconstruct(tiers: Sequence[Tier], values: Sequence[Residues], runner: Runne
         newton = _converted(table, tier.heights, tier.primes, Conversion.TO_NEWTON, runner)
         rows = np.zeros((len(tier.primes), len(i)), np.int64)
         if not inside.all():
-            rows[:, ~inside] = coefficients[~inside] % tier.primes.astype(object)[:, None]
+            rows[:, ~inside] = to_residues(coefficients[~inside].tolist(), tier.primes.tolist())
             newton -= _converted(rows, whole, tier.primes, Conversion.FROM_POWERS, runner)[
                 :, inside
             ]

@@ -34,6 +34,16 @@ def from_residues(residues: Residues, primes: Sequence[int]) -> list[int]:
     return [int((total + half) % tree.modulus - half) for total in sums]
 
 
+def to_residues(numbers: list[int], primes: Sequence[int]) -> Residues:
+    """The numbers modulo each prime, one row for each."""
+    if len(numbers) * len(primes) <= FEW or max(map(abs, numbers)).bit_length() < 1000:
+        return np.array([[number % prime for number in numbers] for prime in primes])
+    from flint import fmpz_poly, nmod_poly
+
+    whole = fmpz_poly([*numbers, 1])  # the 1 keeps zeros at the end from being dropped
+    return np.array([list(map(int, nmod_poly(whole, prime).coeffs()))[:-1] for prime in primes])
+
+
 class _Tree:
     def __init__(self, primes: Sequence[int], lift: Callable[[int], Any]) -> None:
         self.primes, self.lift, middle = primes, lift, len(primes) // 2

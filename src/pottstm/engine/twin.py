@@ -41,6 +41,28 @@ class Kernel:
             factor = np.where(exponents >> bit & 1, base, 1)
             values[:] = multiply_add(multiply_add(values, values, 0, moduli), factor, 0, moduli)
 
+    def weighted_sum(
+        self,
+        terms: Code,
+        rows: Residues,
+        factors: Residues,
+        weights: Residues,
+        q: Residues,
+        moduli: Residues,
+        totals: Residues,
+    ) -> None:
+        """Set totals = Σ weights[w](q)·rows[r]·factors[f] over the terms (w, r, f).
+
+        A weight is a polynomial, given by its small coefficients from the constant up.
+        """
+        totals[:] = 0
+        for weight, row, factor in terms:
+            value = np.zeros_like(q)
+            for coefficient in weights[weight, ::-1]:
+                value = multiply_add(value, q, coefficient, moduli)
+            term = multiply_add(rows[row], factors[factor], 0, moduli)
+            totals[:] = multiply_add(value, term, totals, moduli)
+
     def column_sums(
         self,
         cell: Code,

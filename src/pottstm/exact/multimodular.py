@@ -47,7 +47,7 @@ def tutte_slice(part: Part, plane: Slice, method: str | None, runner: Runner) ->
     tiers, grids = [], []
     step = ceil(len(primes) / MOST_TIERS) if bits[-1] < bits[0] else len(primes)
     if step > BATCH:  # interpolation takes the primes in batches
-        step += -step % BATCH
+        step -= step % BATCH
     for first in range(0, len(primes), step):
         open_ = bits + 1 >= sum(log2(prime) - 1e-9 for prime in primes[:first])
         open_[0] = True

@@ -7,15 +7,16 @@ where it is a symmetry, and otherwise a matrix; so is the closing of an open end
 Time at a point: Σ size³ + size²·log m. Memory: Σ size².
 """
 
-from collections import defaultdict
 from functools import cache
+from itertools import accumulate
 
 import numpy as np
 
 from pottstm.algebra.characters import twist_weight
-from pottstm.engine.kernels import chosen, evaluate, inverse_of_small, power
+from pottstm.engine.kernels import chosen, power
 from pottstm.engine.lanes import Lanes
 from pottstm.engine.plan import Plan
+from pottstm.engine.program import Code
 from pottstm.engine.symmetry import Sector, Symmetry, root_order
 from pottstm.engine.twin import Residues, StopFlag
 from pottstm.geometry.sweep import Sweep
@@ -43,33 +44,22 @@ class BlocksMethod:
         self.sector = cache(lambda label: symmetry.sector(*label, reflect))
 
     def share(self, part: slice, lanes: Lanes, prime: bool, stop: StopFlag) -> Residues:
-        sweep, plan, symmetry = self.sweep, self.plan, self.symmetry
+        sweep, plan = self.sweep, self.plan
         sectors = [sector for sector in map(self.sector, self.labels[part]) if len(sector.columns)]
-        total = np.zeros(lanes.size, np.int64)
         if not sectors:
-            return total
-        roots = self._roots(lanes)
+            return np.zeros(lanes.size, np.int64)
         traces = np.zeros((len(sectors), lanes.size), np.int64)
         chosen().block_traces(
-            plan.cell, sweep.cells, plan.closing, plan.length,
-            np.array([len(sector.columns) for sector in sectors], np.int32),
-            np.array([sector.rows for sector in sectors], np.int32),
-            np.array([sector.phases for sector in sectors], np.int32),
-            np.array(self._columns(sectors), np.int32),
-            lanes.multipliers(sweep), roots, lanes.moduli, prime, traces, stop,
+            plan.cell, sweep.cells, plan.closing, plan.length, *self._layout(sectors),
+            lanes.multipliers(sweep), lanes.for_each_modulus(self._roots), lanes.moduli, prime,
+            traces, stop,
         )  # fmt: skip
-
-        by_weight: dict[tuple[int, ...], Residues] = defaultdict(lambda: np.zeros_like(total))
-        for sector, trace in zip(sectors, traces, strict=True):
-            phase = symmetry.phase(0, sector.momentum, sector.parity, 0, self.seam_index or 0)
-            weight = twist_weight(plan.level, sweep.periodic, sector.twist, sweep.seam.sign)
-            for exponent in (phase, -phase) if sector.paired else (phase,):
-                by_weight[weight] = lanes.multiply_add(roots[exponent], trace, by_weight[weight])
-        q = lanes.q()
-        for weight, trace in by_weight.items():
-            amplitude = evaluate(weight, q, lanes.moduli)
-            total = lanes.multiply_add(amplitude, trace, total)
-        return lanes.multiply_add(total, inverse_of_small(symmetry.turns, lanes.moduli))
+        terms = [
+            (twist_weight(plan.level, sweep.periodic, sector.twist, sweep.seam.sign), row, phase)
+            for row, sector in enumerate(sectors)
+            for phase in self.seam_phases(sector)
+        ]
+        return lanes.weighted_sum(terms, traces, self.symmetry.turns, self._roots)
 
     def polynomials(
         self, sectors: list[Sector], lanes: Lanes, stop: StopFlag
@@ -78,19 +68,16 @@ class BlocksMethod:
 
         The second is summed over both sectors of a pair.
         """
-        plan, roots = self.plan, self._roots(lanes)
-        sizes = np.array([len(sector.columns) for sector in sectors], np.int32)
+        plan, roots = self.plan, lanes.for_each_modulus(self._roots)
+        sizes, rows, phases, columns = self._layout(sectors)
         table = np.zeros((2 * sizes.sum(), lanes.size), np.int64)
         chosen().block_polynomials(
-            plan.cell, plan.closing, plan.length, sizes,
-            np.array([sector.rows for sector in sectors], np.int32),
-            np.array([sector.phases for sector in sectors], np.int32),
-            np.array(self._columns(sectors), np.int32),
+            plan.cell, plan.closing, plan.length, sizes, rows, phases, columns,
             lanes.multipliers(self.sweep), roots, lanes.moduli, table, stop,
         )  # fmt: skip
         pairs = []
-        for sector, rows in zip(sectors, np.split(table, 2 * sizes.cumsum()[:-1]), strict=True):
-            lower, trace = np.split(rows, 2)
+        for sector, both in zip(sectors, np.split(table, 2 * sizes.cumsum()[:-1]), strict=True):
+            lower, trace = np.split(both, 2)
             phase = roots[self.seam_phases(sector)].sum(axis=0) % lanes.moduli
             pairs.append((np.vstack([lower, roots[:1]]), lanes.multiply_add(trace, phase)))
         return pairs
@@ -98,22 +85,25 @@ class BlocksMethod:
     def seam_phases(self, sector: Sector) -> list[int]:
         """The exponent of ω by which the seam acts on the sector, and on its partner if any."""
         phase = self.symmetry.phase(0, sector.momentum, sector.parity, 0, self.seam_index or 0)
-        return [phase, -phase] if sector.paired else [phase]
+        return [phase, -phase % self.symmetry.order] if sector.paired else [phase]
 
     def _roots(self, lanes: Lanes) -> Residues:
-        """The powers of this level's root of unity. Long stretches of lanes share a modulus."""
-        changes = np.diff(lanes.moduli, prepend=0) != 0
+        """The powers of this level's root of unity."""
         order = self.symmetry.order
-        exponents = np.arange(order)[:, None] * (root_order(self.sweep) // order)
-        table = power(lanes.roots[changes], exponents, lanes.moduli[changes])
-        return table.take(np.cumsum(changes) - 1, axis=1)
+        root = power(lanes.roots, root_order(self.sweep) // order, lanes.moduli)
+        return np.array(list(accumulate([root] * (order - 1), lanes.multiply_add, initial=root**0)))
 
-    def _columns(self, sectors: list[Sector]) -> list[tuple[int, int, int, int]]:
-        """The kernel's list of columns, sorted so that those from one state share a sweep."""
+    def _layout(self, sectors: list[Sector]) -> tuple[Code, Code, Code, Code]:
+        """The kernel's sizes, rows, phases and columns; columns from one state share a sweep."""
         columns = []
         for block, sector in enumerate(sectors):
             for column, state in enumerate(sector.columns):
                 columns.append((0, state, block, column))
                 if self.glued is not None:
                     columns.append((1, self.glued[state], block, column))
-        return sorted(columns)
+        return (
+            np.array([len(sector.columns) for sector in sectors], np.int32),
+            np.array([sector.rows for sector in sectors], np.int32),
+            np.array([sector.phases for sector in sectors], np.int32),
+            np.array(sorted(columns), np.int32),
+        )

@@ -12,7 +12,7 @@ from itertools import product
 import numpy as np
 
 from pottstm.algebra.characters import Coefficients, character, combination
-from pottstm.engine.kernels import chosen, evaluate, inverse_of_small
+from pottstm.engine.kernels import chosen
 from pottstm.engine.lanes import Lanes
 from pottstm.engine.plan import Plan
 from pottstm.engine.symmetry import Symmetry
@@ -92,10 +92,5 @@ class HalvesMethod:
             self.second_places, np.repeat(self.orbit_sizes[:, None], lanes.size, axis=1),
             self.partners, self.ends, lanes.multipliers(self.sweep), lanes.moduli, sums, stop,
         )  # fmt: skip
-        total, q = np.zeros(lanes.size, np.int64), lanes.q()
-        for weight, paired in zip(self.weights, sums, strict=True):
-            total = lanes.multiply_add(evaluate(weight, q, lanes.moduli), paired, total)
-        elements = self.first_places.shape[1]
-        for overcount in (self.turns, elements, elements):
-            total = lanes.multiply_add(total, inverse_of_small(overcount, lanes.moduli))
-        return total
+        terms = [(weight, row, 0) for row, weight in enumerate(self.weights)]
+        return lanes.weighted_sum(terms, sums, self.turns * self.first_places.shape[1] ** 2)

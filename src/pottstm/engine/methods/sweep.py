@@ -9,7 +9,7 @@ whole orbit, whatever the seam S. Time at a point: orbits × states × bonds. Me
 import numpy as np
 
 from pottstm.algebra.characters import character
-from pottstm.engine.kernels import chosen, evaluate
+from pottstm.engine.kernels import chosen
 from pottstm.engine.lanes import Lanes
 from pottstm.engine.plan import Plan
 from pottstm.engine.symmetry import Symmetry
@@ -57,8 +57,6 @@ class SweepMethod:
                 plan.cell, sweep.cells, plan.closing, plan.length, int(self.starts[column]),
                 readings.astype(np.int32), multipliers, lanes.moduli, sums, stop,
             )  # fmt: skip
-        total, q = np.zeros(lanes.size, np.int64), lanes.q()
-        for turn in range(turns):
-            weight = character(plan.level, sweep.periodic, sweep.seam.sign, turn)
-            total = lanes.multiply_add(evaluate(weight, q, lanes.moduli), sums[turn], total)
-        return total
+        sign = sweep.seam.sign
+        terms = [(character(plan.level, sweep.periodic, sign, j), j, 0) for j in range(turns)]
+        return lanes.weighted_sum(terms, sums)
