@@ -11,24 +11,26 @@ import numpy as np
 
 import pottstm as pt
 
-WIDTHS = np.array([7, 8, 9, 10])
 #: The powers of 1/W in the fit for x. The 4/5 comes from the second thermal operator.
 POWERS = {2: [0, 2, 4, 6], 3: [0, 4 / 5, 2, 4]}
 
 
-def fit(values, powers):
-    """The coefficients of the powers of 1/W in the sum that passes through the values."""
-    return np.linalg.solve((1 / WIDTHS[:, None]) ** np.array(powers), values)
+def fit(function, widths, powers):
+    """The coefficients of the powers of 1/W in the sum that equals the function at the widths."""
+    values = [function(width) for width in widths]
+    return np.linalg.solve((1 / np.array(widths)[:, None]) ** np.array(powers), values)
 
 
 def exponents(q):
-    states = [
-        pt.thermodynamics(pt.Strip("square", width), q=q, v=q**0.5, correlation_length=True)
-        for width in WIDTHS
-    ]
-    charge = 6 / np.pi * fit([state.free_energy for state in states], [0, 2, 4, 6])[1]
-    gaps = WIDTHS / (2 * np.pi * np.array([state.correlation_length for state in states]))
-    return charge, fit(gaps, POWERS[q])[0]
+    def critical(width, **options):
+        return pt.thermodynamics(pt.Strip("square", width), q=q, v=q**0.5, **options)
+
+    def dimension(width):
+        return width / (2 * np.pi * critical(width, correlation_length=True).correlation_length)
+
+    # Odd widths differ from even ones by a small term that would spoil the fit.
+    casimir = fit(lambda width: critical(width).free_energy, [6, 8, 10, 12], [0, 2, 4, 6])[1]
+    return 6 / np.pi * casimir, fit(dimension, [4, 6, 8, 10], POWERS[q])[0]
 
 
 if __name__ == "__main__":

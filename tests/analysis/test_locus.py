@@ -3,6 +3,7 @@
 import pickle
 from concurrent.futures import ThreadPoolExecutor
 
+import flint
 import numpy as np
 import pytest
 import sympy
@@ -53,12 +54,44 @@ def test_points_are_roots_of_the_papers_equations(honeycomb):
         assert moduli[-2] == pytest.approx(moduli[-1], rel=1e-8)
 
 
+def real_limit_points(strip):
+    """With P(m + 2) = t·P(m + 1) − d·P(m), the locus is where t²/d lies between 0 and 4."""
+    a, b, c, e = (
+        flint.fmpz_poly(list(pt.chromatic_polynomial(strip.with_length(m)).coefficients()))
+        for m in range(2, 6)
+    )
+    t, d = (b * c - a * e) / (b * b - a * c), (c * c - b * e) / (b * b - a * c)
+    turning = 2 * t.derivative() * d - t * d.derivative()
+    points = [z.real for z, _ in (t * (t * t - 4 * d)).complex_roots() if z.imag == 0]
+    turns = [z.real for z, _ in turning.complex_roots() if z.imag == 0]
+    return sorted(map(float, points + [x for x in turns if (t * t - 4 * d)(x) < 0]))
+
+
 def test_open_ends_give_arcs_and_a_real_interval():
-    # Salas and Sokal, J. Stat. Phys. 104 (2001) 609, for the square cylinder of width 4.
-    found = pt.locus(pt.Strip("square", 4, boundary="cylinder"), v=-1, resolution=40)
-    assert found.crossings == pytest.approx([2.2533697671, 2.3026282864, 2.3516882809], abs=1e-8)
+    strip = pt.Strip("square", 4, boundary="cylinder")
+    found = pt.locus(strip, v=-1, resolution=40)
+    assert found.crossings == pytest.approx(real_limit_points(strip), abs=1e-8)
     assert found.intervals == (found.crossings[::2],)
     assert found.isolated == (0, 1, 2) and len(found.regions) == 1
+
+
+def test_a_single_term_has_only_isolated_points():
+    # The open ladder has P = q(q − 1)(q² − 3q + 3)^(m − 1).
+    found = pt.locus(pt.Strip("square", 2, boundary="free"), v=-1, resolution=24)
+    roots = [0, 1, 1.5 - 0.75**0.5 * 1j, 1.5 + 0.75**0.5 * 1j]
+    assert found.isolated == pytest.approx(roots, abs=1e-10)
+    assert (found.curves, found.q_c) == ((), None)
+
+
+def test_q_c_with_open_ends():
+    strip = pt.Strip("square", 3, boundary="free")
+    assert pt.q_c(strip) == real_limit_points(strip)[-1]
+
+
+def test_a_window_that_cuts_the_locus_is_said():
+    strip = pt.Strip("square", 3, boundary="free")  # its three arcs lie apart
+    assert not pt.locus(strip, v=-1, window=(1.5, 3, -1, 1), resolution=16).is_complete
+    assert pt.locus(strip, v=-1, window=(-1, 3, -2, 2), resolution=32).is_complete
 
 
 def test_the_fisher_zeros_of_a_ring_lie_on_a_line():
@@ -67,6 +100,7 @@ def test_the_fisher_zeros_of_a_ring_lie_on_a_line():
     assert (found.crossings, found.q_c, found.is_complete) == ((-1.5,), None, False)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("strip", "fixed"),
     [
@@ -112,6 +146,7 @@ def test_whole_values_of_q_c(lattice, width, expected):
     assert pt.q_c(pt.Strip(lattice, width)) == expected
 
 
+@pytest.mark.slow
 def test_q_c_by_arnoldi_and_on_an_executor(monkeypatch):
     strip = pt.Strip("square", 6)
     from_tables = pt.q_c(strip)

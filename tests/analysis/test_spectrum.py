@@ -18,7 +18,7 @@ ENDS += [("cylinder", 0), ("free", 0)]
 
 
 def kaufman(width, K):
-    """The 2^W eigenvalues of the Ising cylinder (Phys. Rev. 76, 1232), with Potts weights."""
+    """Kaufman's 2^W eigenvalues of the Ising cylinder, with Potts weights."""
     gamma = np.arccosh(np.cosh(K) / np.tanh(K) - np.cos(np.pi * np.arange(2 * width) / width))
     gamma[0] = K + np.log(np.tanh(K / 2))
     signs = np.array([s for s in product((1, -1), repeat=width) if np.prod(s) == 1])

@@ -110,6 +110,7 @@ def test_a_ring_of_a_million_sites():
         assert_matches(pt.thermodynamics(pt.Strip("square", 1, 10**6), q=3, K=K), free_energy, K)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("strip", "q", "v"),
     [
@@ -170,6 +171,7 @@ def test_scans_and_executors():
     assert pickle.loads(pickle.dumps(scan)) == scan
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("q", "charge", "dimension", "tolerance"), [(2, 1 / 2, 1 / 8, 1e-4), (3, 4 / 5, 2 / 15, 1e-3)]
 )
@@ -178,6 +180,7 @@ def test_critical_exponents(q, charge, dimension, tolerance):
     assert found == pytest.approx((charge, dimension), abs=tolerance)
 
 
+@pytest.mark.slow
 def test_liebs_constant():
     example = runpy.run_path(EXAMPLES / "lieb.py")
     limit = example["extrapolated"](example["degeneracies"]())

@@ -4,6 +4,7 @@ import cmath
 import re
 from fractions import Fraction
 from numbers import Complex, Real
+from typing import Any
 
 from pottstm.algebra.numbers import exact_number, number_text, quoted
 from pottstm.errors import InputError
@@ -31,12 +32,13 @@ def complex_number(value: object, name: str) -> Fraction | complex:
     number: Fraction | complex
     if isinstance(value, Complex) and not isinstance(value, Real):
         number = complex(value)
-        if not cmath.isfinite(number):
+        if not cmath.isfinite(2 * number):
             raise InputError(f"{name} must be finite, not {quoted(value)}")
         number = number if number.imag else exact_number(number.real, name)
     else:
         number = exact_number(value, name)
-    if number and not Fraction(1, _LARGEST) <= abs(number) <= _LARGEST:
+    size: Any = abs(number)
+    if size and not Fraction(1, _LARGEST) <= size <= _LARGEST:
         raise InputError(f"{name} must be 0 or between 1e-100 and 1e100 in size")
     return number
 

@@ -9,6 +9,8 @@ from pottstm.analysis.limiting.plane import Plane
 from pottstm.analysis.limiting.sampler import Sample, sampler_of
 from pottstm.analysis.limiting.segments import crossings
 from pottstm.analysis.spectral.kernel import Array
+from pottstm.analysis.spectral.levels import has_plain_ends
+from pottstm.geometry.sweep import strip_sweep
 
 _TOLERANCE = 1e-8
 #: Roots closer than this, in the plane's unit, are one root that rounding has scattered.
@@ -50,15 +52,21 @@ def _roots_from_right(plane: Plane, sample: Sample, batch: int) -> Iterator[list
         roots = _distinct(plane, sample, np.sort(found["z"].real))
         for whole in _whole_numbers(plane).tolist():
             beside = samples[abs(samples["z"] - whole) < 2 * _NEAR * unit]
-            if len(beside) > 1 and beside["gap"].max() < 1e-4 and _touches(sample, whole, unit):
-                roots = [x for x in roots if abs(x - whole) > _NEAR * unit] + [float(whole)]
+            if len(beside) > 1 and beside["gap"].max() < 0.05 and _touches(sample, whole, unit):
+                roots = [x for x in roots if abs(x - whole) > _NEAR * unit / 10] + [float(whole)]
         yield sorted(roots)
 
 
 def _touches(sample: Sample, x: float, unit: float) -> bool:
-    """Whether the gap has a multiple zero, as where curves cross each other on the axis."""
-    gaps = sample(x + unit * np.array([1e-1, 1e-2, 1e-3, 1e-4]))["gap"]
-    return bool(((gaps[1:] < 1e-7) & (gaps[1:] < gaps[:-1] / 50)).any())
+    """Whether the gap closes at x, judged from a distance: eigenvalues often coincide there.
+
+    The zero may be simple, or multiple as where curves cross each other on the axis.
+    """
+    distances = unit * np.array([1e-1, 1e-2, 1e-3, 1e-4])
+    samples = sample(x + distances)
+    gaps, slope = samples["gap"], samples["gap_slope"][-1].real
+    is_simple = abs(gaps[-1] - slope * distances[-1]) < 1e-3 * gaps[-1] < np.inf
+    return bool(is_simple or ((gaps[1:] < 1e-7) & (gaps[1:] < gaps[:-1] / 50)).any())
 
 
 def _distinct(plane: Plane, sample: Sample, roots: Array) -> list[float]:
@@ -68,10 +76,12 @@ def _distinct(plane: Plane, sample: Sample, roots: Array) -> list[float]:
     doubtful = np.flatnonzero(is_apart & (spaces < _NEAR / 10))
     middles = sample((roots[doubtful] + roots[doubtful + 1]) / 2)
     is_apart[doubtful] = ~middles["is_tied"] & (middles["gap"] > 1e-12)
+    # Where eigenvalues meet, as at a whole q, amplitudes that come from eigenvectors are blurred.
+    blur = (3 * _TOLERANCE if has_plain_ends(strip_sweep(plane.strip)) else 1e-5) * plane.unit
     distinct = set()
     for cluster in np.split(roots, 1 + np.flatnonzero(is_apart)) if len(roots) else []:
         root, spread = (cluster[0] + cluster[-1]) / 2, cluster[-1] - cluster[0]
-        is_whole = abs(root - round(root)) < 3 * _TOLERANCE * plane.unit + spread
+        is_whole = abs(root - round(root)) < blur + spread
         distinct.add(float(round(root)) if is_whole else float(f"{root:.{_DIGITS}g}"))
     return sorted(distinct)
 
@@ -109,21 +119,36 @@ def _turning_points(plane: Plane, sample: Sample, start: float, end: float) -> I
 
 
 def isolated_points(plane: Plane, sample: Sample, samples: Array, spacing: float) -> list[complex]:
-    """Zeros of the dominant amplitude, by Newton's method from the samples that lie near one."""
+    """Where the dominant term vanishes, through its amplitude or because all eigenvalues do."""
     found: list[complex] = []
-    for count in range(60):
-        samples = samples[abs(samples["to_amplitude_zero"]) < spacing]
-        targets = samples["z"] + samples["to_amplitude_zero"]
-        done = abs(samples["to_amplitude_zero"]) < (1e-12 if count < 50 else 1e-6) * plane.unit
-        for z in targets[done & (samples["gap"] > 1e-5)].tolist():
-            z = complex(round(z.real)) if abs(z - round(z.real)) < 1e-6 * plane.unit else z
-            imaginary = abs(z.imag) if abs(z.imag) > 1e-7 * plane.unit else 0
-            z = complex(*(float(f"{part:.{_DIGITS - 1}g}") for part in (z.real, imaginary)))
-            if all(abs(z - other) > _SCATTER * plane.unit for other in found):
+    for name in ("to_amplitude_zero", "to_value_zero"):
+        for z, digits in _newton(plane, sample, samples, name, spacing):
+            blur = max(1e-7, 10.0**-digits) * plane.unit
+            z = complex(round(z.real)) if abs(z - round(z.real)) < 10 * blur else z
+            parts = (z.real, abs(z.imag) if abs(z.imag) > blur else 0)
+            z = complex(*(float(f"{part:.{digits}g}") for part in parts))
+            if all(abs(z - other) > 30 * blur for other in found):
                 found.append(z)
-        _, distinct = np.unique(np.round(targets[~done] / spacing, 3), return_index=True)
-        if not len(distinct):
-            break
-        samples = sample(targets[~done][distinct])
     found += [z.conjugate() for z in found if z.imag]
     return sorted(found, key=lambda z: (z.real, z.imag))
+
+
+def _newton(
+    plane: Plane, sample: Sample, samples: Array, step: str, spacing: float
+) -> Iterator[tuple[complex, int]]:
+    """The zeros that Newton's steps lead to, each with the digits that hold."""
+    longest = np.full(len(samples), spacing)
+    for count in range(80):
+        lengths = abs(samples[step])
+        is_stuck = ~(lengths < longest)
+        done = lengths < np.where(is_stuck, 1e-5, 1e-12) * plane.unit
+        targets = samples["z"] + samples[step]
+        for index in np.flatnonzero(done & (samples["gap"] > 1e-5)):
+            # Steps towards a multiple zero shrink slowly, and only to the base of a slope.
+            error = max(lengths[index] / plane.unit, 1e-5 if count > 10 else 1e-11)
+            yield complex(targets[index]), round(-np.log10(error))
+        going = np.flatnonzero(~done & ~is_stuck)
+        going = going[np.unique(np.round(targets[going] / spacing, 2), return_index=True)[1]]
+        if not len(going):
+            return
+        samples, longest = sample(targets[going]), 0.97 * lengths[going]

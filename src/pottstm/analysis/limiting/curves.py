@@ -107,6 +107,16 @@ class Grid:
             for (a, b), roots in self.roots.items()
         )
 
+    def zeros_inside(self) -> float:
+        """How many zeros of each cell the grid and its mirror image hold, if no curve leaves.
+
+        That is the number of turns of the dominant eigenvalue on the way round.
+        """
+        up, along = range(0, self.rows, COARSE), range(self.columns, 0, -COARSE)
+        path = [(self.columns, j) for j in up] + [(i, self.rows) for i in along]
+        samples = self.at([*path, (0, self.rows), *((0, j) for j in reversed(up))])
+        return float(np.trapezoid(samples["slope"], samples["z"]).imag / np.pi)
+
     def sectors(self) -> Array:
         """The dominant sector at each fine node [row, column]: that of the nearest sample."""
         from scipy.ndimage import distance_transform_edt

@@ -34,6 +34,13 @@ class Plane:
         return self.has_whole_q and self.limit == "q-first"
 
     @property
+    def degree(self) -> int:
+        """The zeros that each cell adds: one for each site in the q plane, or for each bond."""
+        piece = slab(self.strip)
+        bonds = piece.inner_bonds + piece.onward_bonds
+        return len(piece.positions if self.variable == "q" else bonds)
+
+    @property
     def centre(self) -> float:
         """Near the middle of the locus."""
         return float(-2 * self.fixed) if self.variable == "q" else -1.0

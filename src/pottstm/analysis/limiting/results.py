@@ -43,7 +43,7 @@ class Locus:
     points where curves meet the real axis or end on it, `intervals` the stretches of the axis
     that belong to the locus, and `q_c` is the largest crossing in the q plane. `isolated` are the
     zeros of the dominant amplitude. `regions` are listed largest first. `is_complete` is False if
-    curves leave the `window`, and `limit` names the order of limits where it matters.
+    the locus goes beyond the `window`, and `limit` names the order of limits where it matters.
 
     >>> import pottstm as pt
     >>> circle = pt.locus(pt.Strip("square", 1, boundary="cyclic"), v=-1)

@@ -27,9 +27,11 @@ Sample = Callable[[Array], Array]
 #: The dominant eigenvalue Λ at z. Slopes are derivatives of logarithms; `gap` is ln|Λ/next|, and
 #: `separation` the relative distance to the nearest other eigenvalue of the same sector. On the
 #: real axis Λ may be one of a pair of equal modulus, and `twisting` is then the rate of its phase.
+#: The fields `to_…` are steps of Newton's method.
 SAMPLE = np.dtype(
     [
-        *((name, complex) for name in ("z", "value", "slope", "gap_slope", "to_amplitude_zero")),
+        *((name, complex) for name in ("z", "value", "slope", "gap_slope")),
+        *((name, complex) for name in ("to_amplitude_zero", "to_value_zero")),
         *((name, float) for name in ("gap", "separation", "twisting")),
         *((name, bool) for name in ("is_tied", "is_pair")),
         ("sector", int),
@@ -172,6 +174,7 @@ class Sampler:
         found["separation"] = np.where(rivals, distances, 1).min(axis=1)
         here, beside = ((pool[name] * own).sum(axis=1) for name in ("amplitude", "next_amplitude"))
         found["to_amplitude_zero"] = here * step / (here - beside)
+        found["to_value_zero"] = np.where(top[:, 0] > 0, step / 2 - 1 / found["slope"], 0)
         return found
 
     def _equal(self, pool: Array, turns: Array) -> Array:

@@ -32,7 +32,7 @@ def crossings(sample: Sample, starts: Array, ends: Array, tolerance: float) -> t
             is_open = ~_continues(starts, ends, span) | may_dip | turns_complex
             least = np.maximum(tolerance * np.where(turns_complex, 1e-4, 1), 1e-15 * abs(ends["z"]))
             is_short = abs(span) <= least
-            closes = np.maximum(starts["gap"], ends["gap"]) < 1e-8
+            closes = np.maximum(starts["gap"], ends["gap"]) < 3e-7
             closes |= (abs(ahead) < 2) & (abs(behind - 1) < 2)
             root = np.where((ahead >= 0) & (ahead <= 1), ahead, 0.5)
         done = is_open & is_short & (closes | turns_complex)

@@ -48,7 +48,7 @@ class Table:
         return flat.reshape(len(points), *table.shape[1:])
 
     def bound(self, points: Array, floor: Array) -> Array:
-        """‖B^n‖^(1/n), which no eigenvalue exceeds, for n = 32 or as soon as it is below `floor`."""
+        """‖B^n‖^(1/n), which no eigenvalue exceeds, for n = 32 or once it is below `floor`."""
         power = self._evaluated(self._block, points)
         norms = _norms(power)
         bounds, open_ = norms.copy(), np.arange(len(points))
@@ -63,6 +63,8 @@ class Table:
 
     def at(self, points: Array) -> Found:
         matrices = self._evaluated(self._block, points)
+        values: Array
+        factors: Array
         if self._ends is None:
             values = np.linalg.eigvals(matrices)
             factors = np.ones_like(values)
@@ -72,7 +74,9 @@ class Table:
             factors = np.einsum("pij,pji->pi", left, self._evaluated(self._ends, points) @ right)
         order = np.argsort(-abs(values), axis=1)
         values, factors = (np.take_along_axis(a, order, axis=1) for a in (values, factors))
-        sizes = np.where(abs(values) > 1e-3 * abs(values[:, :1]), abs(factors), 0)
+        # Eigenvalues near 0 may have huge factors of either sign, which are sound only in sum.
+        is_large = abs(values) > 1e-3 * abs(values[:, :1])
+        sizes = np.where(is_large, abs(factors), abs(factors.sum(axis=1, keepdims=True)))
         hidden = self._hides & (abs(factors) <= _INVISIBLE * sizes.max(axis=1, keepdims=True))
         return Found(values, factors, np.full(values.shape, self.sector), hidden)
 

@@ -62,7 +62,7 @@ class Block:
         """
         lone = np.zeros((1, self.level.size, terms), operator.table.dtype)
         lone[0, -1, 0] = 1
-        return operator(lone, transposed=True, closing=True)[0, self.columns]
+        return np.asarray(operator(lone, transposed=True, closing=True)[0, self.columns])
 
 
 def block_of(level: Level, label: Label) -> Block:

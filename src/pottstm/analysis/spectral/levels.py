@@ -77,6 +77,7 @@ class Level:
         self.closing = self._compiled(sweep.closing or (), frozenset())
         self.symmetry = Symmetry(sweep, number, self.states)
         self.seam_index = sweep.seam_index
+        self.plain_ends = has_plain_ends(sweep)
         #: Blocks that have been built, by label.
         self.blocks: dict[Label, Any] = {}
 
@@ -110,11 +111,6 @@ class Level:
         return labels
 
     @property
-    def plain_ends(self) -> bool:
-        """Whether all the eigenvalues of a sector have one amplitude, a polynomial in q."""
-        return self.sweep.closing is None and self.seam_index is not None
-
-    @property
     def sector_size(self) -> float:
         return self.size / self.symmetry.turns / self.symmetry.translations
 
@@ -140,7 +136,7 @@ class Level:
         """The powers of the root of unity, exact where they are 1, i, −1 or −i."""
         quarters = 4 * np.arange(self.symmetry.order) / self.symmetry.order
         roots = np.exp(0.5j * np.pi * quarters)
-        return np.where(quarters % 1 == 0, roots.round(), roots)
+        return np.asarray(np.where(quarters % 1 == 0, roots.round(), roots))
 
     def weight(self, labels: Iterable[Label], q: Any) -> Any:
         """The polynomial part of the amplitude, added over sectors of opposite twists."""
@@ -153,6 +149,11 @@ class Level:
             value = value if isinstance(value, np.ndarray) else complex(value)
             total = total + value * self.roots[self.seam_phase(label)]
         return total
+
+
+def has_plain_ends(sweep: Sweep) -> bool:
+    """Whether all the eigenvalues of a sector have one amplitude, a polynomial in q."""
+    return sweep.closing is None and sweep.seam_index is not None
 
 
 def _advances(steps: Iterable[Step]) -> int:
@@ -180,7 +181,7 @@ def scale_at(sweep: Sweep, point: Point) -> int:
     ties = len(sweep.cell) - len(plain)
     vertices = sum(step.kind in (Kind.ADVANCE, Kind.DETACH) for step in sweep.cell) - ties
     edges = sum(kind in (Kind.BOND, Kind.ADVANCE) for kind in plain)
-    q, v = (log2(abs(value) or 1e-300) for value in (point.q, point.v))
+    q, v = (log2(abs(complex(value)) or 1e-300) for value in (point.q, point.v))
     bits = max(vertices * q, vertices * v, edges * v) if point.q or point.v else 0
     return round(bits / max(1, _advances(sweep.cell)))
 

@@ -81,7 +81,7 @@ def _errors(values: Array, repeated: Array | None, operator: Operator) -> Array:
         return least
     # A conjugate pair may be cut in two at the end of either list.
     others = np.append(repeated, repeated.conj()) if operator.point.is_real else repeated
-    return np.maximum(least, _SAFETY * abs(values - others[nearest(values, others)]))
+    return least.clip(min=_SAFETY * abs(values - others[nearest(values, others)]))
 
 
 def _dense_modes(operator: Operator, block: Block, matrix: Array, again: Array) -> list[Mode]:

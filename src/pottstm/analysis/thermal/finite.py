@@ -9,7 +9,14 @@ import numpy as np
 
 from pottstm.algebra.characters import twist_count
 from pottstm.algebra.polynomial import Polynomial
-from pottstm.analysis.spectral.levels import Level, Point, level_of, require_memory, state_estimate
+from pottstm.analysis.spectral.levels import (
+    Level,
+    Point,
+    has_plain_ends,
+    level_of,
+    require_memory,
+    state_estimate,
+)
 from pottstm.analysis.spectral.modes import LARGEST_DENSE, SMALL_BLOCK
 from pottstm.analysis.thermal import balls
 from pottstm.analysis.thermal.growth import (
@@ -88,7 +95,7 @@ def _attempts(strip: Strip, point: Point, has_result: Callable[[], bool]) -> Ite
     elif is_open:
         yield checked(lambda at: by_sweeping(levels()[0], at, cells))
     work = math.inf if size > SMALL_BLOCK else sum(map(balls.work_to_build, levels()))
-    if cells >= 50 and not has_result() and not is_open and sweep.seam_index is not None:
+    if cells >= 50 and not has_result() and has_plain_ends(sweep):
         with suppress(ComputationError):
             yield _by_leading_terms(sweep, point)
     if work <= _CHEAP:  # a long strip may cancel bits in proportion to its length
@@ -162,10 +169,10 @@ def _exactly(strip: Strip, point: Point) -> Iterator[Growth]:
         if estimate("partition", strip, q=q, v=v).seconds > _EXACT_SECONDS:
             return
         exact = partition_function(strip, q=q, v=v)
-        series = [Fraction(0)] * series_terms(point)
+        at, series = Fraction(point.v.real), [Fraction(0)] * series_terms(point)
         for coefficient in exact.coefficients()[::-1] if isinstance(exact, Polynomial) else [exact]:
-            carried = zip(series, [0, *series], strict=False)
-            series = [point.v * a + point.dv * b for a, b in carried]  # type: ignore[misc]
+            carried = zip(series, [Fraction(0), *series], strict=False)
+            series = [at * a + (at + 1) * b for a, b in carried]
             series[0] += coefficient
         with balls.precision(4096):
             in_balls = list(map(balls.ball, series))

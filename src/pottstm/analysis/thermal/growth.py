@@ -52,7 +52,7 @@ def one_colour(point: Point, edges: int) -> Growth:
     if point.v == -1:
         return ZERO if edges else Growth(np.zeros(3, complex), np.zeros(3))
     y = point.v.real + 1
-    log = math.log1p(point.v.real) if y > 0.5 else math.log(abs(y))
+    log = math.log1p(point.v.real) if y > 0.5 else math.log(abs(float(y)))
     values = np.array([edges * log + 1j * math.pi * (y < 0 and edges % 2), edges, 0])
     return Growth(values, 2.0**-52 * abs(values.real))
 
@@ -85,7 +85,7 @@ def logarithm(series: Sequence[Any] | Array) -> list[Any]:
 def rounding_errors(relative: float, values: Array, cells: int = 1) -> Array:
     """What a relative error in the entries of T does to the result for that many cells."""
     slope = abs(values[1]) / cells
-    return cells * relative * np.array([1, slope, 2 * slope * (1 + slope)])
+    return np.array([cells * relative * factor for factor in (1, slope, 2 * slope * (1 + slope))])
 
 
 def series_product(a: Sequence[Any] | Array, b: Sequence[Any] | Array, times: Any) -> list[Any]:

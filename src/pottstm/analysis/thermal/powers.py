@@ -99,7 +99,7 @@ def by_powers(levels: list[Level], point: Point, cells: int) -> Growth:
                     continue
             power = Scaled(series * balance).power(cells)
             if (ends := dense_ends(operator, block, terms)) is None:
-                product, size = power.series, np.linalg.norm(power.series[0])
+                product, size = power.series, float(np.linalg.norm(power.series[0]))
             else:
                 product = np.array(series_product(ends * balance, power.series, np.matmul))
                 size = (abs(ends[0] * balance).T * abs(power.series[0])).sum()
