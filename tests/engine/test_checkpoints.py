@@ -103,7 +103,10 @@ def test_refuses_another_request_or_method(path):
     [
         ("PRAGMA user_version = 2", "newer format 2.*upgrade"),
         ("PRAGMA application_id = 7", "not a checkpoint"),
-        ("UPDATE jobs SET value = zeroblob(length(value))", "damaged: the row '.*/full/.* its jobs"),
+        (
+            "UPDATE jobs SET value = zeroblob(length(value))",
+            "damaged: the row '.*/full/.* its jobs",
+        ),
         ("UPDATE jobs SET key = key || '0'", "damaged"),
         ("UPDATE choices SET value = '[1, 8]'", "damaged: .* its choices"),
         ("UPDATE request SET value = x'7b7d'", "damaged: its request"),

@@ -55,11 +55,12 @@ def closed_form(
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # BLAS is not used, and is slow to start
     family = read_strip(lattice, width, boundary, shift, needs_length=False)
     count = read_whole(threads, "--threads", 1)
+    from pottstm.exact.closed_form import derivation
     from pottstm.formats import closed_forms
 
     format = output.prepare(closed_forms.CLOSED_FORM_FORMATS)
     with progress_bar("closed form") as progress:
-        form = closed_forms.closed_form(
+        form = derivation.closed_form(
             family, polynomial, threads=count, progress=progress, force=force
         )
     output.write(closed_forms.closed_form_text(form, format, recurrence, generating_function))

@@ -6,9 +6,22 @@ from contextlib import suppress
 from math import ceil
 from pathlib import Path
 
+from pottstm.errors import InputError
+from pottstm.geometry.arguments import whole_number
+
+MOST_THREADS = 1024
+
 _CONTROL_GROUPS = Path("/sys/fs/cgroup")
 _MEMBERSHIP = Path("/proc/self/cgroup")
 _MEMORY_INFO = Path("/proc/meminfo")
+
+
+def thread_count(threads: int | None) -> int:
+    """The number of threads that a caller asked for, or else all that are available."""
+    threads = available_threads() if threads is None else whole_number(threads, "thread count", 1)
+    if threads > MOST_THREADS:
+        raise InputError(f"the thread count must be at most {MOST_THREADS}, not {threads}")
+    return threads
 
 
 def available_threads() -> int:

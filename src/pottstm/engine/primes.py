@@ -65,7 +65,7 @@ def _primes_among(start: int, step: int, count: int) -> list[int]:
 def _passes_strong_test(numbers: Residues, witnesses: Residues) -> Mask:
     even_part = (numbers - 1) & (1 - numbers)
     value = power(witnesses, (numbers - 1) // even_part, numbers)
-    passes = (value == 1) | (value == numbers - 1)
+    passes: Mask = (value == 1) | (value == numbers - 1)
     undecided = np.arange(len(numbers))
     while len(undecided := undecided[~passes[undecided] & (even_part[undecided] > 2)]):
         even_part[undecided] //= 2

@@ -24,7 +24,7 @@ class Conversion(IntEnum):
 
 def multiply_add(a: Residues, b: Residues, c: Residues | int, moduli: Residues) -> Residues:
     """(a·b + c) mod m. Floats estimate the quotient, and wrapping integers do the rest exactly."""
-    quotient = (a / moduli * b).astype(np.int64)
+    quotient: Residues = (a / moduli * b).astype(np.int64)
     return (a * b - quotient * moduli + c) % moduli
 
 
@@ -246,4 +246,5 @@ def _column(
 
 
 def _matrix_product(a: Residues, b: Residues, moduli: Residues) -> Residues:
-    return np.array([multiply_add(row[:, None], b, 0, moduli).sum(axis=0) for row in a]) % moduli
+    sums: Residues = np.array([multiply_add(row[:, None], b, 0, moduli).sum(axis=0) for row in a])
+    return sums % moduli

@@ -10,7 +10,7 @@ from pottstm.algebra.polynomial import Polynomial
 from pottstm.algebra.terms import Terms, flint_polynomial, flint_terms
 from pottstm.engine.executors import window_on
 from pottstm.engine.jobs import METHODS
-from pottstm.engine.machine import available_threads
+from pottstm.engine.machine import thread_count
 from pottstm.engine.runner import Runner
 from pottstm.errors import InputError, TooLargeError
 from pottstm.exact.estimates import Estimate, estimate_of, refuse_if_too_large
@@ -20,12 +20,11 @@ from pottstm.exact.parts import Decomposition, decompose
 from pottstm.exact.request import Request
 from pottstm.exact.slices import Slice
 from pottstm.exact.variables import in_variables
-from pottstm.geometry.arguments import one_of, whole_number
+from pottstm.geometry.arguments import one_of
 
 if TYPE_CHECKING:
     from pottstm.engine.checkpoint import Checkpoint
 
-MOST_THREADS = 1024
 MOST_EDGES = 10**18
 
 Result = Polynomial | int | Fraction
@@ -36,9 +35,7 @@ def predict(
 ) -> tuple[Estimate, Decomposition | None]:
     """The estimate, and the parts to sweep unless the answer is trivial or out of reach."""
     method = None if method is None else one_of(method, "method", METHODS)
-    threads = available_threads() if threads is None else whole_number(threads, "thread count", 1)
-    if threads > MOST_THREADS:
-        raise InputError(f"the thread count must be at most {MOST_THREADS}, not {threads}")
+    threads = thread_count(threads)
     if request.graph.edge_count > MOST_EDGES:
         cause = f"{request.graph} has over 10^18 edges; try a smaller strip"
         return OutOfReach.because(cause, threads), None

@@ -12,6 +12,7 @@ from pottstm.engine.kernels import multiply_add, power
 from pottstm.engine.lanes import Lanes
 from pottstm.engine.primes import primes_for, roots_of_unity
 from pottstm.engine.program import Indices
+from pottstm.engine.remainders import to_residues
 from pottstm.engine.runner import Runner
 from pottstm.engine.symmetry import root_order
 from pottstm.engine.twin import Residues
@@ -114,9 +115,7 @@ def grid_values(part: Part, model: Model, grids: Sequence[Grid], runner: Runner)
 
 def _reduced(number: Fraction, primes: Residues) -> Residues:
     """The number modulo each prime."""
-    top, bottom = (
-        (whole % primes.astype(object)).astype(np.int64) for whole in number.as_integer_ratio()
-    )
+    top, bottom = np.hsplit(to_residues([*number.as_integer_ratio()], primes[:, 0].tolist()), 2)
     if number.denominator == 1:
         return top
     return multiply_add(top, power(bottom, primes - 2, primes), 0, primes)

@@ -41,7 +41,7 @@ class BlocksMethod:
                 for twist, momentum, parity in self.labels
                 if 2 * twist % symmetry.turns == 0 == 2 * momentum % symmetry.translations
             ]
-        self.sector = cache(lambda label: symmetry.sector(*label, reflect))
+        self.sector = cache(lambda label: symmetry.sector(label[0], label[1], label[2], reflect))
 
     def share(self, part: slice, lanes: Lanes, prime: bool, stop: StopFlag) -> Residues:
         sweep, plan = self.sweep, self.plan

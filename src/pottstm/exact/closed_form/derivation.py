@@ -4,7 +4,7 @@ import random
 from collections.abc import Callable
 
 from pottstm.algebra.polynomial import Polynomial
-from pottstm.engine.machine import available_threads
+from pottstm.engine.machine import thread_count
 from pottstm.engine.runner import Runner
 from pottstm.errors import ComputationError, InputError
 from pottstm.exact.closed_form import series
@@ -13,10 +13,9 @@ from pottstm.exact.closed_form.limits import refuse_if_too_large
 from pottstm.exact.closed_form.orbits import orbits_of
 from pottstm.exact.closed_form.shares import Shares
 from pottstm.exact.closed_form.variables import FREE, Change, components
-from pottstm.exact.computation import MOST_THREADS
 from pottstm.exact.polynomials import compute
 from pottstm.exact.request import VARIABLES, Request
-from pottstm.geometry.arguments import one_of, whole_number
+from pottstm.geometry.arguments import one_of
 from pottstm.geometry.strip import Strip
 from pottstm.geometry.sweep import Sweep, strip_sweep
 
@@ -55,9 +54,7 @@ def closed_form(
         raise InputError(
             f"a closed form is for every length; leave out the length {family.length} of {family}"
         )
-    threads = available_threads() if threads is None else whole_number(threads, "thread count", 1)
-    if threads > MOST_THREADS:
-        raise InputError(f"the thread count must be at most {MOST_THREADS}, not {threads}")
+    threads = thread_count(threads)
     refuse_if_too_large(family, polynomial, threads, force)
     sweep, report = strip_sweep(family), progress or (lambda _: None)
     divisor = Polynomial(VARIABLES[polynomial], {}) + 1

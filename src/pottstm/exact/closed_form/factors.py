@@ -36,7 +36,7 @@ class Factors:
         f, powers = f / Z**zeros, {0: zeros} if zeros else {}
         image = at_point(f)
         for index, known in enumerate(self.images):
-            while image % known == 0:
+            while not image % known:
                 if (quotient := exact_quotient(f, self.polynomials[index])) is None:
                     break
                 f, image = quotient, image // known

@@ -11,8 +11,8 @@ from pottstm.engine.machine import available_memory
 from pottstm.errors import InputError, TooLargeError
 from pottstm.exact.closed_form import display, series
 from pottstm.exact.closed_form.series import Quotient
+from pottstm.exact.computation import predict
 from pottstm.exact.estimates import amount
-from pottstm.exact.polynomials import estimate
 from pottstm.exact.request import VARIABLES, Request, strip_to_json
 from pottstm.geometry.arguments import whole_number
 from pottstm.geometry.strip import Strip, slab
@@ -113,7 +113,7 @@ class ClosedForm:
                 f"{length}: try {(m + 1) * self.cell_length}"
             )
         request = Request.make(self.polynomial, self.family.with_length(length), **values)
-        size = estimate(self.polynomial, request.graph, **request.fixed).output_bytes
+        size = predict(request)[0].output_bytes
         if 10 * size > available_memory():
             raise TooLargeError(
                 f"the result for {request.graph} has about {amount(size)}, too much to compute "

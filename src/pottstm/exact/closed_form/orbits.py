@@ -118,7 +118,7 @@ class Orbit:
         degree = size * len(sectors)
         # A step multiplies the sum of the sizes of a column's coefficients by at most 4.
         bits = (degree + 1) * (2 * len(sweep.cell + (sweep.closing or ())) + 2)
-        products = degree * size**2 * (1 if self.method.glued is None else 2 * size**0.5)
+        products: float = degree * size**2 * (1 if self.method.glued is None else 2 * size**0.5)
         products += size * len(self.method.plan.cell) / 4 + 40 * degree**2
         seconds = PRODUCT_SECONDS * products / BATCH
         return Oracle(values, self._degree_bounds(degree), bits, root_order(sweep), seconds)

@@ -80,7 +80,7 @@ class Shares:
         """The fraction in lowest terms."""
         numerator, powers, image = ratio.numerator, ratio.powers.copy(), at_point(ratio.numerator)
         for index in ratio.powers.elements():
-            if image % self.factors.images[index] == 0:
+            if not image % self.factors.images[index]:
                 quotient = exact_quotient(numerator, self.factors.polynomials[index])
                 if quotient is not None:
                     numerator, image = quotient, image // self.factors.images[index]
