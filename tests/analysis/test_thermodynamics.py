@@ -53,7 +53,9 @@ def test_the_ising_cylinder(width, K):
         assert state.correlation_length == pytest.approx(float(1 / gap), rel=1e-8)
 
 
-@pytest.mark.parametrize(("width", "q", "K"), [(3, 3, -2), (4, 2, -3), (4, 3, -1), (3, 4, 0.5)])
+@pytest.mark.parametrize(
+    ("width", "q", "K"), [(3, 3, -2), (4, 2, -3), (4, 3, -1), (3, 4, 0.5), (8, 2, -1)]
+)
 @pytest.mark.parametrize("boundary", ["torus", "cylinder"])
 def test_the_triangular_spin_model(width, q, K, boundary):
     rows = np.array(list(product(range(q), repeat=width)))
@@ -63,7 +65,8 @@ def test_the_triangular_spin_model(width, q, K, boundary):
     first, second = np.sort(abs(np.linalg.eigvals(np.exp(K * alike))))[:-3:-1]
     state = pt.thermodynamics(pt.Strip("triangular", width, boundary=boundary), q=q, K=K)
     assert state.free_energy == pytest.approx(np.log(first) / width, rel=1e-10)
-    assert state.correlation_length == pytest.approx(1 / np.log(first / second), rel=1e-8)
+    if width < 8:  # a wide strip gets it only on request
+        assert state.correlation_length == pytest.approx(1 / np.log(first / second), rel=1e-8)
 
 
 @pytest.mark.parametrize(

@@ -25,7 +25,8 @@ class Conversion(IntEnum):
 def multiply_add(a: Residues, b: Residues, c: Residues | int, moduli: Residues) -> Residues:
     """(a·b + c) mod m. Floats estimate the quotient, and wrapping integers do the rest exactly."""
     quotient: Residues = (a / moduli * b).astype(np.int64)
-    return (a * b - quotient * moduli + c) % moduli
+    wrapped: Residues = a * b - quotient * moduli
+    return (wrapped + c) % moduli
 
 
 class Kernel:
