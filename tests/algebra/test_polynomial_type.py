@@ -139,3 +139,8 @@ def test_density_of_states_counts_colourings(colours):
     for a, b, c in itertools.product(range(colours), repeat=3):
         counts[(a == b) + (b == c) + (c == a)] += 1
     assert pt.density_of_states(TRIANGLE(q=colours)) == counts
+
+
+def test_a_huge_sparse_degree_evaluates_at_floats():
+    sparse = pt.Polynomial(["q"], {(4 * 10**11,): 3, (1,): 1})
+    assert (sparse(-1.0), sparse(0.5), sparse(1j)) == (2.0, 0.5, 3 + 1j)

@@ -187,3 +187,15 @@ def test_c60_with_shuffled_labels():
     terms = pt.tutte_polynomial(graph.to_networkx()).terms()
     assert sum(terms.values()) == oracles.spanning_trees(graph) == 375291866372898816000
     assert oracles.evaluate(terms, 2, 2) == 2**90
+
+
+@pytest.mark.parametrize(("hubs", "others"), [(3, 45), (4, 30)])
+def test_a_few_hubs_make_a_narrow_graph(hubs, others):
+    graph = nx.complete_bipartite_graph(hubs, others)
+    assert pt.estimate("tutte", graph).width <= hubs + 1
+    assert pt.tutte_polynomial(graph, x=1, y=1) == hubs ** (others - 1) * others ** (hubs - 1)
+
+
+def test_a_long_path():
+    colourings = pt.chromatic_polynomial(nx.path_graph(4001))
+    assert colourings(3) == 3 * 2**4000

@@ -21,7 +21,7 @@ from pottstm.errors import ComputationError, InputError
 _GOOD_BITS = 64
 _BELOW_EVERY_FLOAT = (1, -1140)  # mantissa and exponent
 
-# A polynomial in the last variable, or (exponent, coefficient) pairs in an earlier one.
+# A polynomial in the last variable, or (exponent, coefficient) pairs in any.
 _Nest = fmpz_poly | list[tuple[int, "_Nest"]]
 
 
@@ -82,7 +82,10 @@ def _ball(value: Any) -> arb | acb:
 def _nested(terms: list[tuple[tuple[int, ...], int]], depth: int = 0) -> _Nest:
     if not terms:
         return fmpz_poly()
-    if depth == len(terms[0][0]) - 1:
+    if depth == len(terms[0][0]):
+        return fmpz_poly([terms[0][1]])
+    is_dense = max(exponents[depth] for exponents, _ in terms) < 1000 * len(terms)
+    if depth == len(terms[0][0]) - 1 and is_dense:
         return fmpz_poly(dense((exponents[depth], c) for exponents, c in terms))
     groups = defaultdict(list)
     for term in terms:
@@ -92,7 +95,7 @@ def _nested(terms: list[tuple[tuple[int, ...], int]], depth: int = 0) -> _Nest:
 
 def _horner(nest: Any, point: Sequence[Any]) -> Any:
     if not isinstance(nest, list):
-        return nest(point[0])
+        return nest(point[0] if point else 0)
     total, previous = 0, nest[0][0]
     for power, coefficient in nest:
         total = total * point[0] ** (previous - power) + _horner(coefficient, point[1:])

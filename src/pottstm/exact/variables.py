@@ -48,9 +48,9 @@ def _scaled(terms: Terms, scale: Fraction) -> Terms:
 
 def shifted_by_one(terms: IntegerTerms) -> IntegerTerms:
     """The coefficients in x − 1 and y − 1."""
-    degree = max(map(max, terms), default=0)
-    shift = _shift_by_sums if len(terms) * degree < 500_000 else _shift_by_flint
-    rows: list[list[int]] = [[] for _ in range(1 + max((i for i, _ in terms), default=0))]
+    wide, tall = (1 + max((exponents[axis] for exponents in terms), default=0) for axis in (0, 1))
+    shift = _shift_by_sums if wide * tall * (wide + tall) < 2_000_000 else _shift_by_flint
+    rows: list[list[int]] = [[] for _ in range(wide)]
     for (i, j), coefficient in sorted(terms.items()):
         rows[i] += [0] * (j - len(rows[i])) + [coefficient]
     columns: list[list[int]] = [[] for _ in range(max(map(len, rows)))]

@@ -2,12 +2,15 @@
 
 import heapq
 from collections.abc import Iterator, Sequence
+from itertools import islice
 from typing import NamedTuple
 
 from pottstm.geometry.steps import Edge
 
 #: One more vertex in play multiplies the states by about this.
 GROWTH = 4
+#: A hub is beside nearly every vertex, so only this many are tried.
+MOST_BESIDE = 32
 
 
 class _Partial(NamedTuple):
@@ -38,7 +41,7 @@ def narrow_order(
     for _ in vertices:
         best: dict[int, _Partial] = {}
         for partial in front:
-            for vertex in _members(partial.in_play & everything or everything & ~partial.finished):
+            for vertex in _candidates(partial, neighbours, everything):
                 finished = partial.finished | 1 << vertex
                 in_play = (partial.in_play | neighbours[vertex]) & ~finished
                 size = in_play.bit_count()
@@ -55,6 +58,22 @@ def narrow_order(
         order.append(vertex)
         width = max(width, last.size)
     return order[::-1], width
+
+
+def _candidates(partial: _Partial, neighbours: dict[int, int], everything: int) -> Iterator[int]:
+    """The vertices in play, and some beside them that bring at most one more into play."""
+    unfinished = everything & ~partial.finished
+    if not partial.in_play & everything:
+        yield from _members(unfinished)
+        return
+    beside = 0
+    for vertex in _members(partial.in_play & everything):
+        beside |= neighbours[vertex]
+        yield vertex
+    outside = ~partial.in_play
+    for vertex in islice(_members(beside & unfinished & outside), MOST_BESIDE):
+        if (neighbours[vertex] & outside).bit_count() <= 1:
+            yield vertex
 
 
 def _members(mask: int) -> Iterator[int]:

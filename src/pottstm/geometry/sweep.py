@@ -14,6 +14,8 @@ from pottstm.geometry.strip import Strip, graph_of, seam, slab
 
 #: No machine holds the states of more vertices in play than this.
 WIDEST = 40
+#: From a greater width, a longer search would not come down to one that can be swept.
+WORTH_SEARCHING = 28
 #: The most vertices for which an order is searched.
 LARGEST_BLOCK = 10_000
 
@@ -97,8 +99,8 @@ def block_sweep(block: Graph) -> Sweep:
             f"parallel edges, and the limit is {LARGEST_BLOCK:,}. If it is a strip, name it as one"
         )
     order, width = narrow_order(vertices, edges, (), 4, WIDEST)
-    beam = min(400, 30_000 // len(vertices))
-    if 6 < width <= WIDEST and beam > 4:
+    beam = min(150, 15_000 // len(vertices))
+    if 6 < width <= WORTH_SEARCHING and beam > 4:
         order, width = min(
             narrow_order(vertices, edges, (), beam, WIDEST), (order, width), key=lambda o: o[1]
         )
