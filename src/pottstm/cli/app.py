@@ -1,5 +1,6 @@
 """The list of commands, and the way from arguments to one of them."""
 
+import os
 from collections.abc import Iterable
 from importlib import import_module
 from typing import Annotated, Any
@@ -7,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from pottstm import __version__
-from pottstm.cli.parameters import skip_text_validation, with_option_groups
+from pottstm.cli.parameters import hide_argument_types, skip_text_validation, with_option_groups
 from pottstm.cli.usage import unknown_command, usage_message
 from pottstm.errors import InputError
 
@@ -38,6 +39,8 @@ _SETTINGS: dict[str, Any] = {"help_option_names": ["-h", "--help"], "max_content
 
 def dispatch(arguments: list[str]) -> int:
     """Run the command that the arguments name, and return its exit status."""
+    # BLAS's threads are slow to start, and cost more than they gain on matrices of our sizes.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if arguments[:1] in ([], ["help"]):
         arguments = [*arguments[1:2], "--help"]
     name = arguments[0]
@@ -69,6 +72,7 @@ def build_program(names: Iterable[str]) -> Any:
     for command in (program, *program.commands.values()):
         # Asking through a context also makes the help option.
         skip_text_validation(command.get_params(typer.Context(command, **_SETTINGS)))
+        hide_argument_types(command.params)
     return program
 
 
@@ -91,4 +95,9 @@ def _program(
       pottstm partition square 4x4
       pottstm chromatic triangular 4x6 --boundary klein --q 4
       pottstm tutte --graph edges.txt -o tutte.json
+      pottstm zeros triangular 4x20 --polynomial chromatic --plot zeros.pdf
+      pottstm thermo square 6 --q 3 --temperature 0.8:1.2:41
+
+    A size WxL is the width, which sets the cost, and then the length. 'pottstm COMMAND --help'
+    gives the options of a command.
     """

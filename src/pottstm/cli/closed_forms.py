@@ -1,6 +1,5 @@
 """The command closed-form."""
 
-import os
 from typing import Annotated
 
 import typer
@@ -14,7 +13,7 @@ from pottstm.cli.options import (
     read_whole,
     text_option,
 )
-from pottstm.cli.output import Output
+from pottstm.cli.output import FormulaOutput
 from pottstm.cli.progress import progress_bar
 
 
@@ -34,7 +33,7 @@ def closed_form(
         bool,
         typer.Option("--generating-function", help="Give the generating function as one fraction."),
     ] = False,
-    output: Output,
+    output: FormulaOutput,
     threads: Threads = None,
     force: Annotated[
         bool, typer.Option("--force", help="Run even if the estimate is over a day.")
@@ -44,7 +43,7 @@ def closed_form(
 
     Each root z of an irreducible factor adds coefficient * z^m, where m counts the cells along
     the strip. Where coefficients are not polynomials, a generating function takes their place.
-    There is no csv format.
+    For SymPy, use pottstm.closed_form(...).to_sympy() in Python.
 
     \b
     Examples:
@@ -52,13 +51,12 @@ def closed_form(
       pottstm closed-form honeycomb 4 --polynomial chromatic --format latex
       pottstm closed-form square 3 --boundary free --recurrence
     """
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # BLAS is not used, and is slow to start
     family = read_strip(lattice, width, boundary, shift, needs_length=False)
     count = read_whole(threads, "--threads", 1)
     from pottstm.exact.closed_form import derivation
     from pottstm.formats import closed_forms
 
-    format = output.prepare(closed_forms.CLOSED_FORM_FORMATS)
+    format = output.prepare()
     with progress_bar("closed form") as progress:
         form = derivation.closed_form(
             family, polynomial, threads=count, progress=progress, force=force

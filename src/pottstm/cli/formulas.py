@@ -5,15 +5,15 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from pottstm.cli.matrices import Family
-from pottstm.cli.options import Boundary, read_whole, text_option
-from pottstm.cli.output import Output
+from pottstm.cli.options import read_whole, text_option
+from pottstm.cli.output import TableOutput
 from pottstm.errors import InputError
 
 if TYPE_CHECKING:
     from pottstm.formats.formulas import Cell
 
 
-def counts(*, family: Family, output: Output) -> None:
+def counts(*, family: Family, output: TableOutput) -> None:
     """The number of states of each level, for any width.
 
     n_Z counts one order of the colours, and n_P the reduced basis of v = -1.
@@ -23,9 +23,9 @@ def counts(*, family: Family, output: Output) -> None:
     """
     from pottstm.exact import formulas
     from pottstm.exact.request import strip_to_json
-    from pottstm.formats.formulas import TABLE_FORMATS, table_text
+    from pottstm.formats.formulas import table_text
 
-    strip, format = family.read(), output.prepare(TABLE_FORMATS)
+    strip, format = family.read(), output.prepare()
     pairs = zip(formulas.counts(strip), formulas.counts(strip, reduced=True), strict=True)
     rows: list[dict[str, Cell]] = [
         {"level": level, "n_Z": str(n_z), "n_P": str(n_p)} for level, (n_z, n_p) in enumerate(pairs)
@@ -36,8 +36,10 @@ def counts(*, family: Family, output: Output) -> None:
 def weights(
     *,
     level: Annotated[str | None, typer.Argument(metavar="D", help="The level, such as 3.")] = None,
-    boundary: Boundary = None,
-    output: Output,
+    boundary: Annotated[
+        str | None, text_option("--boundary", "NAME", "Only torus, klein, cyclic or mobius.")
+    ] = None,
+    output: TableOutput,
 ) -> None:
     """The weight of a level and of each of its twist sectors.
 
@@ -50,13 +52,13 @@ def weights(
     from math import gcd
 
     from pottstm.exact.formulas import weight
-    from pottstm.formats.formulas import TABLE_FORMATS, table_text
+    from pottstm.formats.formulas import table_text
     from pottstm.geometry.strip import BOUNDARIES, Strip
 
     number = read_whole(level, "the level", 0)
     if number is None:
         raise InputError("give a level, as in 'pottstm weights 3'")
-    format = output.prepare(TABLE_FORMATS)
+    format = output.prepare()
     names = [name for name, kind in BOUNDARIES.items() if kind.closed_along]
     if boundary is not None:
         names = [Strip("square", 1, boundary=boundary).boundary]
@@ -77,7 +79,7 @@ def formulas(
     polynomial: Annotated[
         str | None, text_option("--polynomial", "NAME", "partition (default) or tutte.")
     ] = None,
-    output: Output,
+    output: TableOutput,
 ) -> None:
     """The determinant of each level, the total determinant and the trace.
 
@@ -89,10 +91,10 @@ def formulas(
     """
     from pottstm.exact.formulas import counts, determinant, has_determinant_formula, trace
     from pottstm.exact.request import strip_to_json
-    from pottstm.formats.formulas import TABLE_FORMATS, table_text
+    from pottstm.formats.formulas import table_text
     from pottstm.geometry.arguments import one_of
 
-    strip, format = family.read(), output.prepare(TABLE_FORMATS)
+    strip, format = family.read(), output.prepare()
     name = one_of(polynomial or "partition", "polynomial", ("partition", "tutte"))
     rows: list[dict[str, Cell]] = []
     if has_determinant_formula(strip):

@@ -1,6 +1,5 @@
 """The commands spectrum, thermo and locus."""
 
-import os
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import TYPE_CHECKING, Annotated
@@ -8,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from pottstm.algebra.numbers import exact_number, quoted
+from pottstm.cli.matrices import Family
 from pottstm.cli.options import (
     Boundary,
     LatticeName,
@@ -18,8 +18,8 @@ from pottstm.cli.options import (
     read_whole,
     text_option,
 )
-from pottstm.cli.output import Output
-from pottstm.cli.progress import progress_bar
+from pottstm.cli.output import NumbersOutput
+from pottstm.cli.progress import activity_bar, progress_bar
 from pottstm.errors import InputError
 
 if TYPE_CHECKING:
@@ -38,7 +38,7 @@ Scheduler = Annotated[
 
 
 @dataclass(frozen=True)
-class Family:
+class AnyStrip:
     """The option group that names a strip whose length may be left out."""
 
     lattice: LatticeName = None
@@ -49,8 +49,6 @@ class Family:
     shift: Shift = None
 
     def read(self) -> "Strip":
-        # Threads cost more than they gain on matrices as small as most here.
-        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         return read_strip(self.lattice, self.size, self.boundary, self.shift, needs_length=False)
 
 
@@ -63,7 +61,7 @@ def spectrum(
     level: Annotated[str | None, text_option("--level", "D", "Only this level.")] = None,
     twist: Annotated[str | None, text_option("--twist", "K", "Only this twist.")] = None,
     momentum: Annotated[str | None, text_option("--momentum", "P", "Only this momentum.")] = None,
-    output: Output,
+    output: NumbersOutput,
 ) -> None:
     """The leading eigenvalues of the transfer matrix.
 
@@ -76,26 +74,27 @@ def spectrum(
     """
     strip = family.read()
     from pottstm.analysis.spectrum import spectrum
-    from pottstm.formats.infinite import TABLE_FORMATS, spectrum_text
+    from pottstm.formats.infinite import spectrum_text
 
     if q is None or v is None:
         raise InputError("give both --q and --v, as in --q 3 --v 1.7")
-    format = output.prepare(TABLE_FORMATS)
-    found = spectrum(
-        strip,
-        q=q,
-        v=v,
-        top=None if top.strip().lower() == "all" else read_whole(top, "--top", 1),
-        level=read_whole(level, "--level"),
-        twist=read_whole(twist, "--twist"),
-        momentum=read_whole(momentum, "--momentum"),
-    )
+    format = output.prepare()
+    with activity_bar("spectrum"):
+        found = spectrum(
+            strip,
+            q=q,
+            v=v,
+            top=None if top.strip().lower() == "all" else read_whole(top, "--top", 1),
+            level=read_whole(level, "--level"),
+            twist=read_whole(twist, "--twist"),
+            momentum=read_whole(momentum, "--momentum"),
+        )
     output.write(spectrum_text(found, format))
 
 
 def thermo(
     *,
-    family: Family,
+    family: AnyStrip,
     q: Q = None,
     v: V = None,
     K: Annotated[str | None, text_option("--K", "NUMBER", "Fix K = J/kT = ln(1 + v).")] = None,
@@ -107,11 +106,12 @@ def thermo(
     correlation_length: Annotated[
         bool | None,
         typer.Option(
-            "--correlation-length/--no-correlation-length", help="By default on narrow strips only."
+            "--correlation-length/--no-correlation-length",
+            help="Costs more than all the rest. By default on narrow strips only.",
         ),
     ] = None,
     plot: Plot = None,
-    output: Output,
+    output: NumbersOutput,
     scheduler: Scheduler = None,
 ) -> None:
     """Free energy, energy, specific heat and correlation length.
@@ -129,16 +129,15 @@ def thermo(
     from pottstm.analysis.thermal.results import Scan
     from pottstm.analysis.thermodynamics import thermodynamics
     from pottstm.engine.executors import connect
-    from pottstm.formats.infinite import TABLE_FORMATS, thermodynamics_text
+    from pottstm.formats.infinite import thermodynamics_text
 
     if q is None or [v, K, temperature].count(None) != 2:
         raise InputError("give --q and one of --v, --K and --temperature, as in --q 3 --v 1.7")
     given = {"q": q, "v": v, "K": K, "temperature": temperature}
     values = {name: _read_range(text, name) for name, text in given.items() if text is not None}
-    format = output.prepare(TABLE_FORMATS)
+    format = output.prepare(plot=plot)
     if plot is not None and not any(isinstance(value, list) for value in values.values()):
         raise InputError("--plot needs a range, such as --temperature 0.5:4:100")
-    _check_plot(plot, output)
     with connect(scheduler) as client, progress_bar("thermo") as progress:
         found = thermodynamics(
             strip,
@@ -158,7 +157,7 @@ def thermo(
 
 def locus(
     *,
-    family: Family,
+    family: AnyStrip,
     q: Q = None,
     v: V = None,
     only_q_c: Annotated[
@@ -172,13 +171,13 @@ def locus(
     ] = None,
     limit: Limit = "q-first",
     plot: Plot = None,
-    output: Output,
+    output: NumbersOutput,
     scheduler: Scheduler = None,
 ) -> None:
     """The curves on which the zeros of long strips gather, and q_c.
 
-    --v gives the locus in the q plane, and --q that in the v plane. With a length, the picture
-    also shows the zeros of that strip.
+    --v gives the locus in the q plane (--v -1 that of the chromatic zeros), and --q that in the
+    v plane. With a length, the picture also shows the zeros of that strip.
 
     \b
     Examples:
@@ -191,21 +190,20 @@ def locus(
     from pottstm.analysis.values import value_text
     from pottstm.engine.executors import connect
     from pottstm.exact.request import strip_to_json
-    from pottstm.formats.infinite import TABLE_FORMATS, locus_text, q_c_text
+    from pottstm.formats.infinite import locus_text, q_c_text
 
-    format = output.prepare(TABLE_FORMATS)
+    format = output.prepare(plot=plot)
     if strip.length is not None and plot is None:
         raise InputError("a length only adds its zeros to the picture; drop it, or add --plot FILE")
     if only_q_c:
         if (q, window, resolution, plot) != (None,) * 4:
             raise InputError("--q-c takes --v, and none of --q, --window, --resolution and --plot")
         fixed = exact_number("-1" if v is None else v, "--v")
-        with connect(scheduler) as client:
+        with connect(scheduler) as client, activity_bar("q_c"):
             value = analysis.q_c(strip, v=fixed, executor=client)
         request = {**strip_to_json(strip), "fixed": {"v": value_text(fixed)}}
         output.write(q_c_text(value, request, format))
         return
-    _check_plot(plot, output)
     with connect(scheduler) as client, progress_bar("locus") as progress:
         found = analysis.locus(
             strip,
@@ -223,7 +221,8 @@ def locus(
         from pottstm.plot.figure import save_picture
         from pottstm.plot.locus import plot_locus
 
-        dots = None if strip.length is None else zeros(strip, q=q, v=v)
+        with activity_bar("zeros"):
+            dots = None if strip.length is None else zeros(strip, q=q, v=v)
         save_picture(plot_locus(found, zeros=dots), plot)
 
 
@@ -236,20 +235,11 @@ def _read_range(text: str, name: str) -> str | list[Fraction]:
     if ":" not in text:
         return text
     first, last, *rest = text.split(":")
-    count = read_whole(rest[0], f"the number of points of --{name}", 2) if rest else _DEFAULT_POINTS
+    points = f"the number of points of --{name} FROM:TO:POINTS"
+    count = read_whole(rest[0], points, 2) if rest else _DEFAULT_POINTS
     if len(rest) > 1 or count is None or count > _MOST_POINTS:
         raise InputError(
             f"a range is FROM:TO:POINTS with at most {_MOST_POINTS} points, not {quoted(text)}"
         )
     start, end = (exact_number(part, f"--{name}") for part in (first, last))
     return [start + (end - start) * Fraction(index, count - 1) for index in range(count)]
-
-
-def _check_plot(plot: str | None, output: Output) -> None:
-    if plot is None:
-        return
-    from pottstm.plot.figure import check_picture_path
-
-    check_picture_path(plot)
-    if output.output and os.path.realpath(plot) == os.path.realpath(output.output):
-        raise InputError(f"{plot!r} is named twice; give --plot a file of its own")

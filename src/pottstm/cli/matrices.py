@@ -1,6 +1,5 @@
 """The commands matrix and basis."""
 
-import os
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated
 
@@ -17,8 +16,7 @@ from pottstm.cli.options import (
     read_whole,
     text_option,
 )
-from pottstm.cli.output import Output
-from pottstm.errors import InputError
+from pottstm.cli.output import Output, TableOutput
 
 if TYPE_CHECKING:
     from pottstm.geometry.strip import Strip
@@ -107,7 +105,7 @@ def basis(
     plot: Annotated[
         str | None, text_option("--plot", "FILE", "Also draw the states, as .png, .pdf or .svg.")
     ] = None,
-    output: Output,
+    output: TableOutput,
 ) -> None:
     """The states of one level, in the order of its matrices.
 
@@ -118,16 +116,12 @@ def basis(
     Example: pottstm basis square 3 --level 2 --plot states.pdf
     """
     from pottstm.exact.matrix_bases import basis as basis_of
-    from pottstm.formats.matrices import BASIS_FORMATS, basis_text
-    from pottstm.plot.figure import check_picture_path, save_picture
+    from pottstm.formats.matrices import basis_text
+    from pottstm.plot.figure import save_picture
     from pottstm.plot.states import plot_states
 
     strip, number = family.read(), read_whole(level, "--level", 0) or 0
-    format = output.prepare(BASIS_FORMATS)
-    if plot is not None:
-        check_picture_path(plot)
-        if output.output and os.path.realpath(plot) == os.path.realpath(output.output):
-            raise InputError(f"{plot!r} is named twice; give --plot a file of its own")
+    format = output.prepare(plot=plot)
     states = basis_of(strip, number, one_order=one_order, reduced=reduced)
     if plot is not None:
         save_picture(plot_states(states), plot)

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from pottstm.geometry.strip import Strip
 
 _SIZE = re.compile(r"\s*([0-9]{1,30})\s*(?:[xX×*]\s*([0-9]{1,30})\s*)?")
+_SEVERAL = re.compile(r"[0-9](?:[:,-]|\.\.)[0-9]")
 _WHOLE = re.compile(r"\s*[+-]?[0-9]{1,30}\s*")
 
 
@@ -80,7 +81,8 @@ def read_size(text: str, *, needs_length: bool = True) -> tuple[int, int | None]
     match = _SIZE.fullmatch(text)
     if not match:
         forms = "4x10" if needs_length else "4 or 4x10"
-        raise InputError(f"the size takes whole numbers, as in {forms}, not {quoted(text)}")
+        hint = "; run the command once for each size" if _SEVERAL.search(text) else ""
+        raise InputError(f"the size takes whole numbers, as in {forms}, not {quoted(text)}{hint}")
     width, length = int(match[1]), None if match[2] is None else int(match[2])
     if length is None and needs_length:
         raise InputError(f"the size needs a length as well as a width, as in {width or 4}x10")

@@ -4,7 +4,7 @@ import os
 import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, Any, ClassVar
 
 import typer
 
@@ -12,32 +12,50 @@ from pottstm.errors import FileError, InputError
 from pottstm.formats.files import check_writable, path_text, write_file
 from pottstm.formats.names import FORMATS, choose_format
 
+_PICTURE_SUFFIXES = (".png", ".pdf", ".svg", ".eps", ".jpg", ".jpeg")
+
+
+def _format_option(formats: Sequence[str]) -> Any:
+    names = f"{', '.join(formats[:-1])} or {formats[-1]}"
+    help = f"{names}. By default the suffix of -o decides, or else text."
+    return typer.Option("--format", "-f", metavar="NAME", help=help)
+
 
 @dataclass(frozen=True)
 class Output:
-    """The option group of --format and --output. Call `prepare` before the work, `write` after."""
+    """The option group of --format and --output. Call `prepare` before the work, `write` after.
 
-    format: Annotated[
-        str | None,
-        typer.Option(
-            "--format",
-            "-f",
-            metavar="NAME",
-            help=f"{', '.join(FORMATS)}. By default that of the output's suffix, or text.",
-        ),
-    ] = None
+    A result with fewer formats takes a subclass, so that --help lists only those.
+    """
+
+    formats: ClassVar[Sequence[str]] = FORMATS
+    format: Annotated[str | None, _format_option(formats)] = None
     output: Annotated[
         str | None,
         typer.Option("--output", "-o", metavar="FILE", help="Write here, not to standard output."),
     ] = None
 
-    def prepare(self, offered: Sequence[str] = FORMATS, *, source: str | None = None) -> str:
-        """Check that the result can be written and spares the file ``source``; give its format."""
-        format = choose_format(self.format, self.output, "text", offered)
+    def prepare(self, *, source: str | None = None, plot: str | None = None) -> str:
+        """Check that the result and its ``plot`` can be written and spare the file ``source``.
+
+        Return the format of the result.
+        """
+        format = choose_format(self.format, self.output, "text", self.formats)
         if self.output is not None and self.output != "-":
             check_writable(self.output)
             if source and source != "-" and _same_file(source, self.output):
                 raise InputError(f"-o would overwrite the input {source!r}; choose another name")
+        if plot is not None:
+            from pottstm.plot.figure import check_picture_path
+
+            check_picture_path(plot)
+            if os.path.realpath(plot) in map(os.path.realpath, filter(None, (self.output, source))):
+                raise InputError(f"{plot!r} is named twice; give --plot a file of its own")
+        if self.format is None and (self.output or "").lower().endswith(_PICTURE_SUFFIXES):
+            raise InputError(
+                f"-o writes text, but {self.output!r} is the name of a picture; "
+                "zeros, locus, thermo and basis draw one with --plot FILE"
+            )
         return format
 
     def write(self, text: str) -> None:
@@ -46,6 +64,38 @@ class Output:
             _write_standard_output(text)
         else:
             write_file(self.output, text)
+
+
+@dataclass(frozen=True)
+class ReportOutput(Output):
+    """The output of a check or an estimate."""
+
+    formats = ("text", "json")
+    format: Annotated[str | None, _format_option(formats)] = None
+
+
+@dataclass(frozen=True)
+class NumbersOutput(Output):
+    """The output of a table of numbers."""
+
+    formats = ("text", "json", "csv")
+    format: Annotated[str | None, _format_option(formats)] = None
+
+
+@dataclass(frozen=True)
+class TableOutput(Output):
+    """The output of a table of states or formulas."""
+
+    formats = ("text", "json", "csv", "latex")
+    format: Annotated[str | None, _format_option(formats)] = None
+
+
+@dataclass(frozen=True)
+class FormulaOutput(Output):
+    """The output of a closed form."""
+
+    formats = ("text", "json", "latex", "mathematica", "maple", "sage")
+    format: Annotated[str | None, _format_option(formats)] = None
 
 
 def _same_file(first: str, second: str) -> bool:

@@ -51,3 +51,10 @@ def skip_text_validation(parameters: Iterable[Any]) -> None:
         kind = getattr(getattr(parameter, "type_descriptor", None), "annotation", None)
         if kind in (str, bool):
             parameter._runtime_param = _Unchanged()
+
+
+def hide_argument_types(parameters: Iterable[Any]) -> None:
+    """Keep "<str>" out of the help on arguments. Typer has no public switch for this either."""
+    for parameter in parameters:
+        if parameter.param_type_name == "argument":
+            parameter.display_type_rich = lambda **_: ""

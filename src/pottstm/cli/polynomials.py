@@ -19,7 +19,7 @@ from pottstm.cli.options import (
     read_whole,
     text_option,
 )
-from pottstm.cli.output import Output
+from pottstm.cli.output import Output, ReportOutput
 from pottstm.cli.progress import progress_bar
 from pottstm.errors import InputError
 from pottstm.formats.files import path_text
@@ -235,14 +235,12 @@ def _write_density(source: Source, output: Output, run: Run, estimate: bool, q: 
 def _write_estimate(
     name: str, source: Source, output: Output, run: Run, values: dict[str, str | None]
 ) -> None:
-    format = output.prepare(("text", "json"), source=source.graph)
+    format = ReportOutput(output.format, output.output).prepare(source=source.graph)
     run.spare_checkpoint(output.output)
     output.write(run.estimate(_request(name, source, values), format))
 
 
 def _request(name: str, source: Source, values: dict[str, str | None]) -> "Request":
-    # Exact work needs no BLAS, and starting its threads slows NumPy's import.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     fixed = {
         key: exact_number(text, f"--{key}") for key, text in values.items() if text is not None
     }

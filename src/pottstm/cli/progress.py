@@ -13,10 +13,22 @@ _REDRAW_SECONDS = 0.2
 @contextmanager
 def progress_bar(label: str) -> Iterator[Callable[[float], None] | None]:
     """Yield a function to call with the fraction done, or None if no terminal is watching."""
+    with _showing(_Bar(label, has_fraction=True)) as report:
+        yield report
+
+
+@contextmanager
+def activity_bar(label: str) -> Iterator[None]:
+    """Show a pulse and the time so far, for work that cannot tell how much of it is left."""
+    with _showing(_Bar(label, has_fraction=False)):
+        yield
+
+
+@contextmanager
+def _showing(bar: "_Bar") -> Iterator[Callable[[float], None] | None]:
     if sys.stderr is None or not sys.stderr.isatty():
         yield None
         return
-    bar = _Bar(label)
     bar.start()
     try:
         yield bar.report
@@ -40,10 +52,10 @@ def time_left(elapsed: float, fraction: float) -> str:
 class _Bar(threading.Thread):
     """Draws from its own thread, so that a report costs the computation next to nothing."""
 
-    def __init__(self, label: str) -> None:
+    def __init__(self, label: str, *, has_fraction: bool) -> None:
         super().__init__(daemon=True)
         self.finished = threading.Event()
-        self._label = label
+        self._label, self._has_fraction = label, has_fraction
         self._first: tuple[float, float] | None = None
         self._fraction, self._left = 0.0, time_left(0, 0)
 
@@ -58,19 +70,26 @@ class _Bar(threading.Thread):
         if self.finished.wait(_QUIET_SECONDS):
             return
         from rich.console import Console
-        from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
+        from rich.progress import (
+            BarColumn,
+            Progress,
+            TaskProgressColumn,
+            TextColumn,
+            TimeElapsedColumn,
+        )
 
         with Progress(
             TextColumn("{task.description}", markup=False),
             BarColumn(),
             TaskProgressColumn(),
-            TextColumn("{task.fields[left]}"),
+            TextColumn("{task.fields[left]}") if self._has_fraction else TimeElapsedColumn(),
             console=Console(stderr=True),
             auto_refresh=False,
             transient=True,
             redirect_stdout=False,
         ) as display:
-            task = display.add_task(self._label, total=1, left=self._left)
+            total = 1 if self._has_fraction else None
+            task = display.add_task(self._label, total=total, left=self._left)
             while not self.finished.is_set():
                 display.update(task, completed=self._fraction, left=self._left, refresh=True)
                 self.finished.wait(_REDRAW_SECONDS)

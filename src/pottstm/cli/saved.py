@@ -1,13 +1,12 @@
 """The commands check and show, which read a saved result."""
 
-import os
 from typing import Annotated
 
 import typer
 
 from pottstm.algebra.numbers import exact_number
 from pottstm.cli.options import Digits, Q, Threads, V, X, Y, read_digits, read_whole
-from pottstm.cli.output import Output
+from pottstm.cli.output import Output, ReportOutput
 from pottstm.cli.polynomials import Density, Method
 from pottstm.cli.progress import progress_bar
 from pottstm.errors import ComputationError, InputError
@@ -18,7 +17,7 @@ Saved = Annotated[
 
 
 def check(
-    *, result: Saved = None, output: Output, threads: Threads = None, method: Method = None
+    *, result: Saved = None, output: ReportOutput, threads: Threads = None, method: Method = None
 ) -> None:
     """Test a saved result at fresh random points.
 
@@ -28,11 +27,10 @@ def check(
     \b
     Example: pottstm check Z.json
     """
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # BLAS is not used, and is slow to start
     from pottstm.formats import checks
 
     path, count = _required(result, "check"), read_whole(threads, "--threads", 1)
-    format = output.prepare(("text", "json"), source=path)
+    format = output.prepare(source=path)
     polynomial = checks.load_with_request(path)
     with progress_bar("check") as progress:
         report = checks.check(polynomial, method=method, threads=count, progress=progress)

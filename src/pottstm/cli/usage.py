@@ -15,6 +15,30 @@ _HINTS = {
         for command in ("chromatic", "flow")
         for name in ("--x", "--y")
     },
+    **{
+        (command, "--plot"): f"to draw its zeros, use 'zeros' with --polynomial {command}"
+        for command in ("partition", "tutte", "chromatic", "flow")
+    },
+    **{
+        (
+            "closed-form",
+            name,
+        ): "a closed form keeps its variables; for v = -1, use --polynomial chromatic"
+        for name in ("--q", "--v")
+    },
+    **{
+        ("locus", name): "use --v -1 for the locus of the chromatic zeros"
+        for name in ("--polynomial", "--chromatic")
+    },
+    **{("thermo", name): "use --temperature" for name in ("--T", "-T", "--t", "-t", "--temp")},
+    ("thermo", "--beta"): "use --K, which is J/kT",
+}
+# What a user may ask for by name, and the command that gives it.
+_TOPICS = {
+    **dict.fromkeys(("specific-heat", "free-energy", "energy", "correlation-length"), "thermo"),
+    "eigenvalues": "spectrum",
+    "roots": "zeros",
+    "transfer-matrix": "matrix",
 }
 
 
@@ -22,8 +46,8 @@ def unknown_command(name: str, commands: list[str]) -> str:
     """Name the nearest command, or all of them."""
     from difflib import get_close_matches
 
-    if close := get_close_matches(name.lower(), commands, n=1):
-        return f"unknown command {name!r}; did you mean {close[0]!r}?"
+    if close := get_close_matches(name.lower(), [*commands, *_TOPICS], n=1):
+        return f"unknown command {name!r}; did you mean {_TOPICS.get(close[0], close[0])!r}?"
     return f"unknown command {name!r}; start with one of {', '.join(commands)}"
 
 
@@ -41,6 +65,8 @@ def usage_message(error: Any, name: str, commands: Mapping[str, Any]) -> str:
 def _unknown_option(option: str, name: str, commands: Mapping[str, Any]) -> str:
     from difflib import get_close_matches
 
+    from pottstm.geometry.strip import BOUNDARIES
+
     if re.fullmatch(r"-[0-9.]", option):
         return "a size cannot be negative, and a value follows its option, as in --v -1/2"
     options = {
@@ -53,6 +79,10 @@ def _unknown_option(option: str, name: str, commands: Mapping[str, Any]) -> str:
         hint = _HINTS[name, option]
     elif option in ("--width", "--length", "--size"):
         hint = _SIZE_HINT
+    elif option[2:] in ("partition", "tutte", "chromatic", "flow") and "polynomial" in flags:
+        hint = f"use --polynomial {option[2:]}"
+    elif option[2:] in BOUNDARIES and "boundary" in flags:
+        hint = f"use --boundary {option[2:]}"
     elif option == "--version":
         hint = "type 'pottstm --version'"
     elif owners:

@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Annotated
 
 from pottstm.algebra.numbers import exact_number
 from pottstm.cli.options import Q, Source, V, X, Y, read_whole, text_option
-from pottstm.cli.output import Output
+from pottstm.cli.output import NumbersOutput
 from pottstm.cli.polynomials import Run
+from pottstm.cli.progress import activity_bar
 from pottstm.errors import InputError
 
 if TYPE_CHECKING:
@@ -31,13 +32,13 @@ def zeros(
     plot: Annotated[
         str | None, text_option("--plot", "FILE", "Also draw the zeros, as .png, .pdf or .svg.")
     ] = None,
-    output: Output,
+    output: NumbersOutput,
     run: Run,
 ) -> None:
     """All zeros of a polynomial, each inside a proved disk.
 
-    --v gives the zeros in the q plane, and --q those in the v plane (Fisher zeros). In place of
-    LATTICE WxL, name a polynomial that was saved as JSON.
+    --v gives the zeros in the q plane (--v -1 the chromatic zeros), and --q those in the v plane
+    (Fisher zeros). In place of LATTICE WxL, name a polynomial that was saved as JSON.
 
     \b
     Examples:
@@ -45,10 +46,9 @@ def zeros(
       pottstm zeros square 4x8 --polynomial flow --digits 30
       pottstm zeros Z.json --q 2
     """
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # BLAS is not used, and is slow to start
     from pottstm.analysis import zeros as analysis
-    from pottstm.formats.zeros import ZERO_FORMATS, zeros_text
-    from pottstm.plot.figure import check_picture_path, save_picture
+    from pottstm.formats.zeros import zeros_text
+    from pottstm.plot.figure import save_picture
     from pottstm.plot.zeros import plot_zeros
 
     precision = read_whole(digits, "--digits", 1) or 15
@@ -56,18 +56,14 @@ def zeros(
     given = {"q": q, "v": v, "x": x, "y": y}
     fixed = {key: exact_number(text, f"--{key}") for key, text in given.items() if text is not None}
     saved = _saved_result(source)
-    format = output.prepare(ZERO_FORMATS, source=saved or source.graph)
+    format = output.prepare(source=saved or source.graph, plot=plot)
     run.spare_checkpoint(output.output, plot)
-    if plot is not None:
-        check_picture_path(plot)
-        others = (name for name in (output.output, saved, source.graph) if name)
-        if os.path.realpath(plot) in map(os.path.realpath, others):
-            raise InputError(f"{plot!r} is named twice; give --plot a file of its own")
     if saved:
         exact = _load(saved, source, polynomial).substitute(**fixed)
     else:
         exact = run.compute(analysis.zeros_request(source.read(), polynomial, fixed))
-    found = analysis.zeros(exact, digits=precision)
+    with activity_bar("zeros"):
+        found = analysis.zeros(exact, digits=precision)
     output.write(zeros_text(found, format))
     if plot is not None:
         save_picture(plot_zeros(found), plot)
