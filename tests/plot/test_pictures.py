@@ -91,3 +91,12 @@ def test_no_window_is_involved(monkeypatch):
 def test_bad_input_is_explained(draw, message):
     with pytest.raises(pt.PottsError, match=message):
         draw()
+
+
+def test_a_title_keeps_only_what_holds_for_every_result_drawn():
+    short, long = (pt.zeros(pt.Strip("square", 2, length, "klein"), q=2) for length in (2, 3))
+    ax = pt.plot.zeros(short)
+    assert ax.get_title() == "square 2×2 Klein bottle, q = 2"
+    assert pt.plot.zeros(long, ax).get_title() == "q = 2"
+    ax.set_title("mine, q = 2")
+    assert pt.plot.zeros(short, ax).get_title() == "mine, q = 2"

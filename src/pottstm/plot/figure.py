@@ -25,6 +25,12 @@ _METADATA: dict[str, dict[str, Any]] = {
     "svg": {"Date": None},
 }
 _LONGEST_VALUE = 16
+_SURFACES = {
+    "klein": "Klein bottle",
+    "mobius": "Möbius strip",
+    "cyclic": "cyclic strip",
+    "free": "free strip",
+}
 
 
 def new_figure(size: tuple[float, float] = (5.0, 4.2)) -> "Figure":
@@ -63,6 +69,16 @@ def set_title(ax: "Axes", text: str) -> None:
     ax.set_title(text, fontsize="medium", parse_math=False, usetex=False)
 
 
+def describe(ax: "Axes", title: str, *, is_new: bool) -> None:
+    """Title a new Axes. Drawing into it again keeps only the parts that hold for both results."""
+    if not is_new:
+        if ax.get_title() != getattr(ax, "_pottstm_title", None):
+            return  # the title is the caller's
+        title = ", ".join(part for part in ax.get_title().split(", ") if part in title.split(", "))
+    set_title(ax, title)
+    ax._pottstm_title = title  # type: ignore[attr-defined]
+
+
 def label_plane(ax: "Axes", variable: str) -> None:
     """Label the axes as the complex plane of a variable, and give them one scale."""
     is_letter = len(variable) == 1 and variable.isascii() and variable.isalpha()
@@ -73,10 +89,31 @@ def label_plane(ax: "Axes", variable: str) -> None:
     ax.set_aspect("equal", adjustable="datalim")
 
 
-def fixed_text(fixed: Mapping[str, object]) -> list[str]:
+def request_title(request: Mapping[str, Any]) -> str:
+    """Name the strip, any polynomial other than Z, and the fixed values, as a paper would.
+
+    >>> request_title({"lattice": "square", "width": 4, "boundary": "klein", "fixed": {"v": "-1"}})
+    'square Klein bottle of width 4, v = −1'
+    """
+    parts = []
+    if "width" in request:
+        lattice, width, length = request.get("lattice"), request["width"], request.get("length")
+        name = lattice.get("name") if isinstance(lattice, dict) else lattice
+        boundary = request.get("boundary", "torus")
+        surface = _SURFACES.get(boundary, boundary)
+        sized = f"{width}×{length} {surface}" if length else f"{surface} of width {width}"
+        parts.append(f"{name} {sized}")
+    if request.get("shift"):
+        parts.append(f"shift {request['shift']}")
+    if request.get("polynomial", "partition") != "partition":
+        parts.append(f"{request['polynomial']} zeros".replace("tutte", "Tutte"))
+    return ", ".join(parts + _fixed_text(request.get("fixed", {})))
+
+
+def _fixed_text(fixed: Mapping[str, object]) -> list[str]:
     """The fixed values for a title, with long ones cut.
 
-    >>> fixed_text({"v": "-1/2"})
+    >>> _fixed_text({"v": "-1/2"})
     ['v = −1/2']
     """
     texts = {name: str(value).replace("-", "−") for name, value in fixed.items()}

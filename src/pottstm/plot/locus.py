@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 from pottstm.errors import InputError
-from pottstm.plot.figure import COLOURS, INK, axes_or_new, fixed_text, label_plane, set_title
+from pottstm.plot.figure import COLOURS, INK, axes_or_new, describe, label_plane, request_title
 from pottstm.plot.zeros import plot_zeros
 
 if TYPE_CHECKING:
@@ -62,8 +62,8 @@ def plot_locus(
     label_plane(ax, locus.variable)
     ax.set_aspect("equal", adjustable="box")
     ax.set(xlim=locus.window[:2], ylim=locus.window[2:])
+    describe(ax, request_title(locus.request), is_new=is_new)
     if is_new:
-        set_title(ax, ", ".join([str(locus.strip), *fixed_text(locus.request["fixed"])]))
         ax.legend(
             handles=handles, loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False,
             fontsize="small",

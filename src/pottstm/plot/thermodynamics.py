@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 from pottstm.errors import InputError
 from pottstm.geometry.arguments import one_of
-from pottstm.plot.figure import axes_or_new, fixed_text, new_figure, set_title, styled
+from pottstm.plot.figure import axes_or_new, describe, new_figure, request_title, styled
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -46,8 +46,7 @@ def plot_thermodynamics(
     ax.set(xlabel=_PARAMETERS[scan.parameter], ylabel=_QUANTITIES[key])
     if key == "correlation-length" and (scan.column(_column(key)) > 100).any():
         ax.set_yscale("log")
-    if is_new:
-        set_title(ax, _title(scan))
+    describe(ax, _title(scan), is_new=is_new)
     return ax
 
 
@@ -72,4 +71,4 @@ def _column(key: str) -> str:
 
 def _title(scan: "Scan") -> str:
     limits = {f"{state.limit} limit" for state in scan if state.limit}
-    return ", ".join([str(scan[0].strip), *fixed_text(scan.request["fixed"]), *limits])
+    return ", ".join([request_title(scan.request), *limits])

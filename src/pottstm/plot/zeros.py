@@ -1,13 +1,13 @@
 """Zeros in the complex plane."""
 
-from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from pottstm.errors import InputError
-from pottstm.plot.figure import FAINT, INK, axes_or_new, fixed_text, label_plane, set_title
+from pottstm.plot.figure import FAINT, INK, axes_or_new, describe, label_plane, request_title
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from numpy.typing import NDArray
 
     from pottstm.analysis.roots.results import Zeros
 
@@ -36,9 +36,9 @@ def plot_zeros(zeros: "Zeros", ax: "Axes | None" = None, **style: Any) -> "Axes"
     if not np.all(abs(points) < _FARTHEST):
         raise InputError(f"a zero beyond {_FARTHEST:g} cannot be drawn; leave the picture out")
     is_new = ax is None
-    ax = axes_or_new(ax)
+    ax = axes_or_new(ax, _figure_size(points))
+    describe(ax, request_title(zeros.request or {}), is_new=is_new)
     if is_new:
-        set_title(ax, _title(zeros.request or {}))
         ax.axhline(0, color=FAINT, linewidth=0.5, zorder=1)
     size = min(4.0, max(1.2, 30 / (len(points) + 1) ** 0.5))
     dots = {"linestyle": "none", "marker": "o", "color": INK, "markersize": size, "zorder": 4}
@@ -55,14 +55,10 @@ def plot_zeros(zeros: "Zeros", ax: "Axes | None" = None, **style: Any) -> "Axes"
     return ax
 
 
-def _title(request: Mapping[str, Any]) -> str:
-    parts = []
-    if "width" in request:
-        lattice = request.get("lattice")
-        name = lattice.get("name") if isinstance(lattice, dict) else lattice
-        parts.append(f"{name} {request['width']}×{request.get('length')} {request.get('boundary')}")
-    if request.get("shift"):
-        parts.append(f"shift {request['shift']}")
-    if request.get("polynomial", "partition") != "partition":
-        parts.append(f"{request['polynomial']} zeros".replace("tutte", "Tutte"))
-    return ", ".join(parts + fixed_text(request.get("fixed", {})))
+def _figure_size(points: "NDArray[Any]") -> tuple[float, float]:
+    """Inches that suit the shape of the zeros, since both axes have one scale."""
+    import numpy as np
+
+    height = np.ptp(points.imag) if len(points) else 0
+    shape = np.clip(np.ptp(points.real) / height, 0.95, 1.5) if height else 1.5
+    return 0.6 + 3.6 * float(shape), 4.2
