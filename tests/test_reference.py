@@ -56,12 +56,7 @@ def test_every_public_name_and_method_has_a_docstring():
 
 
 def test_every_public_function_and_class_has_an_example():
-    def needs_one(thing):  # the example of PottsError serves for its subclasses
-        return not (inspect.isclass(thing) and pt.PottsError in thing.__bases__)
-
-    assert [
-        n for n, thing in PUBLIC.items() if needs_one(thing) and ">>>" not in thing.__doc__
-    ] == []
+    assert [name for name, thing in PUBLIC.items() if ">>>" not in thing.__doc__] == []
 
 
 @pytest.mark.parametrize("page", sorted(DOCS.glob("*.md")), ids=lambda page: page.name)

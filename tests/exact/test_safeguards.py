@@ -10,7 +10,7 @@ import pottstm as pt
 from pottstm.engine import machine
 from pottstm.engine.jobs import Job
 from pottstm.engine.primes import primes_for
-from pottstm.exact import estimates, support
+from pottstm.exact import computation, estimates, support
 from pottstm.exact.slices import Slice
 from pottstm.geometry.graph import Graph
 
@@ -106,6 +106,18 @@ def test_container_limits_count(monkeypatch, tmp_path, membership, path):
     monkeypatch.setattr(machine, "_MEMBERSHIP", tmp_path / "cgroup")
     monkeypatch.setattr(machine, "_CONTROL_GROUPS", tmp_path)
     assert machine.available_memory() == 123456
+
+
+def test_many_threads_get_a_method_that_fits_in_memory(monkeypatch):
+    monkeypatch.setattr(computation, "available_memory", lambda: 8 * 10**9)
+    strip = pt.Strip("square", 8, 8)
+    assert pt.estimate("partition", strip, threads=2).method == "halves"
+    assert pt.estimate("partition", strip, threads=64).memory_bytes < 8 * 10**9
+
+
+def test_progress_must_be_a_function():
+    with pytest.raises(pt.InputError, match="function"):
+        pt.flow_polynomial(STRIP, progress=True)
 
 
 def test_halves_needs_closed_ends():

@@ -27,6 +27,7 @@ from pottstm.analysis.values import (
     real_number,
     value_text,
 )
+from pottstm.engine.progress import reporter
 from pottstm.errors import InputError
 from pottstm.exact.request import strip_to_json
 from pottstm.geometry.arguments import whole_number
@@ -77,7 +78,7 @@ def locus(
     if whole_number(resolution, "resolution") not in _RESOLUTIONS:
         raise InputError(f"the resolution must be from 16 to 4000, not {resolution}")
     given = None if window is None else read_window(window)
-    report = progress or (lambda fraction: None)
+    report = reporter(progress)
     sample = sampling(plane, executor)
     axis = real_axis(plane, sampling(plane, executor, on_axis=True))
     report(0.1)

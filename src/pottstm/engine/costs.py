@@ -17,10 +17,10 @@ from pottstm.geometry.steps import Step, occupied_slots, pending_bonds
 from pottstm.geometry.sweep import Sweep
 
 #: Seconds for a batch of lanes: to pass one state through one step, and for one product.
-STATE_SECONDS = 1.6e-9
-PRODUCT_SECONDS = 2.6e-9
+STATE_SECONDS = 2.0e-9
+PRODUCT_SECONDS = 4e-9
 #: Seconds to compile one step, and each state in it.
-STEP_SECONDS = 4e-4
+STEP_SECONDS = 8e-4
 COMPILE_SECONDS = 2.5e-7
 LINE_BYTES = 64
 CACHE_BYTES = 2**20
@@ -55,7 +55,8 @@ def _level_cost(model: Model, level: int) -> LevelCost:
 
     def stages(steps: tuple[Step, ...], afterwards: frozenset[tuple[int, int]]) -> list[float]:
         held = occupied_slots(steps, sweep.frontier)
-        pairs = map(len, pending_bonds(steps, afterwards)) if model.reduced else [0] * len(held)
+        pending = pending_bonds(steps, afterwards) if model.reduced else [frozenset()] * len(held)
+        pairs = (max(0, len(some) - 1) for some in pending)  # a bond's own targets join its ends
         return [_states(sweep, level, h, p) for h, p in zip(held, pairs, strict=False)]
 
     cell, closing = stages(sweep.cell, apart), stages(sweep.closing or (), frozenset())
@@ -89,11 +90,11 @@ def _level_cost(model: Model, level: int) -> LevelCost:
         if is_open or sweep.seam.sign < 0:
             pieces = 1 if is_open else (2 - turns % 2) * (2 - translations % 2)
         doublings = log2(sweep.cells + 1)
-        products = 1.1 * size**3 + 2 * size**2 * doublings + size * states / 2 + 100
+        products = 1.1 * size**3 + 2 * size**2 * doublings + size * states / 2 + 15 * doublings
         if is_open or not model.prime or (sweep.seam.sign < 0 and not mirrored):
             products += 1.5 * size**3 * doublings
         piece_bytes = 4 * LINE_BYTES * size**2 + 8 * size * states + 4 * size * sum(cell) / pieces
-        seconds = size * (cell_seconds + closing_seconds) / 2 + 1e-6 * (size + 2)
+        seconds = size * (cell_seconds + closing_seconds) / 2 + 5e-7 * (size + 6)
         seconds += pieces * products * PRODUCT_SECONDS * (1 if size < 100 else 2)
 
     updates = sum(cell) + sum(closing)
@@ -113,7 +114,8 @@ def _states(sweep: Sweep, level: int, sites: int, pairs_apart: int) -> float:
     count = float(state_count(sites, level, sweep.periodic) * twist_count(level, sweep.periodic))
     if sweep.crossing:
         count *= (_bell(sites) / count) ** sweep.crossing
-    return max(1.0, count * APART**pairs_apart)
+    apart = APART + (1 - APART) * (level / max(sites, 1)) ** 2  # colours keep sites apart anyway
+    return max(1.0, count * apart**pairs_apart)
 
 
 @cache

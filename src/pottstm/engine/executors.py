@@ -10,6 +10,7 @@ from typing import Any, Generic, Self, TypeVar
 
 import pottstm
 from pottstm.engine.machine import available_memory, available_threads
+from pottstm.engine.progress import reporter
 from pottstm.errors import ComputationError, InputError, PottsError
 
 Item = TypeVar("Item")
@@ -37,7 +38,7 @@ def map_in_order(
     ...     map_in_order(abs, [-3, 1, -2], pool)
     [3, 1, 2]
     """
-    calls = [partial(function, item) for item in items]
+    calls, report = [partial(function, item) for item in items], reporter(progress)
 
     def finished() -> Iterator[tuple[int, Value]]:
         if executor is None:
@@ -52,8 +53,7 @@ def map_in_order(
     values = {}
     for place, value in finished():
         values[place] = value
-        if progress:
-            progress(len(values) / len(calls))
+        report(len(values) / len(calls))
     return [values[place] for place in range(len(calls))]
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from pottstm.engine.executors import Window
 from pottstm.engine.jobs import Job, forget_plans
+from pottstm.engine.progress import Progress, reporter
 from pottstm.engine.twin import Residues
 
 if TYPE_CHECKING:
@@ -32,12 +33,12 @@ class Runner:
     def __init__(
         self,
         threads: int,
-        progress: Callable[[float], None] | None = None,
+        progress: Progress | None = None,
         expected_seconds: float = 1.0,
         checkpoint: "Checkpoint | None" = None,
         workers: Window[Any, Residues] | None = None,
     ) -> None:
-        self.threads, self.progress = threads, progress
+        self.threads, self.progress = threads, reporter(progress)
         self.expected_seconds = expected_seconds
         self.checkpoint, self.workers = checkpoint, workers
         self.stop = np.zeros(1, np.uint8)
@@ -97,8 +98,7 @@ class Runner:
         if self.checkpoint and not self.stop[0]:  # a stopped job's residues mean nothing
             self.checkpoint.store(job.key(), residues)
         self._done_seconds += job.seconds
-        if self.progress:
-            self.progress(min(self._done_seconds / self.expected_seconds, 0.99))
+        self.progress(min(self._done_seconds / self.expected_seconds, 0.99))
         return job, tag, residues
 
     def _threads(self) -> "ThreadPoolExecutor":

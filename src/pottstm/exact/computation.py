@@ -10,7 +10,8 @@ from pottstm.algebra.polynomial import Polynomial
 from pottstm.algebra.terms import Terms, flint_polynomial, flint_terms
 from pottstm.engine.executors import window_on
 from pottstm.engine.jobs import METHODS
-from pottstm.engine.machine import thread_count
+from pottstm.engine.machine import available_memory, thread_count
+from pottstm.engine.progress import reporter
 from pottstm.engine.runner import Runner
 from pottstm.errors import InputError, TooLargeError
 from pottstm.exact.estimates import Estimate, estimate_of, refuse_if_too_large
@@ -39,8 +40,9 @@ def predict(
     if request.graph.edge_count > MOST_EDGES:
         cause = f"{request.graph} has over 10^18 edges; try a smaller strip"
         return OutOfReach.because(cause, threads), None
+    room = 0.8 * available_memory() / threads
     try:
-        pieces = None if Slice.of(request) is None else decompose(request.graph)
+        pieces = None if Slice.of(request) is None else decompose(request.graph, room)
     except TooLargeError as error:
         return OutOfReach.because(error, threads), None
     return estimate_of(request, pieces, method, threads), pieces
@@ -68,6 +70,7 @@ def compute(
     force: bool = False,
 ) -> Result:
     """The polynomial in the request's free variables, or its value if there are none."""
+    report = reporter(progress)
     estimate, pieces = predict(request, method, threads)
     method = None if method is None else one_of(method, "method", METHODS)
     workers = None if executor is None else window_on(executor)
@@ -83,12 +86,11 @@ def compute(
         else:
             likely = _resumed_method(memo, plane, method) if memo else method
             expected = sum(part.cheapest(plane, likely)[1].job_seconds for part, _ in pieces.parts)
-            with Runner(estimate.threads, progress, expected, memo, workers) as runner:
+            with Runner(estimate.threads, report, expected, memo, workers) as runner:
                 factors = [(tutte_slice(p, plane, method, runner), n) for p, n in pieces.parts]
             factors += [(_bridge(plane), pieces.bridges), (_loop(plane), pieces.loops)]
             terms = in_variables(request, plane, _product(factors), pieces.components)
-    if progress:
-        progress(1.0)
+    report(1.0)
     if not request.variables:
         return terms.get((), 0)
     return Polynomial(request.variables, terms, request.to_json())

@@ -8,11 +8,14 @@ from pottstm.errors import TooLargeError
 from pottstm.exact.parts import Decomposition, expected_size
 from pottstm.exact.request import Request
 from pottstm.exact.slices import Slice, size_in_bits
+from pottstm.geometry.graph import Graph
 from pottstm.geometry.steps import occupied_slots
 
 DAY = 86_400
 #: Python with its libraries loaded.
-START_SECONDS, START_BYTES = 0.4, 60e6
+START_SECONDS, START_BYTES = 0.4, 45e6
+#: Loading networkx and searching for an order of a graph's vertices.
+ORDERING_SECONDS = 0.9
 
 
 @dataclass(frozen=True)
@@ -68,7 +71,9 @@ def estimate_of(
         bits += rank * abs(size_in_bits(plane.y - 1))
     output = terms * (20 + bits / 3.3 * (1 if plane.is_point else 0.65))
     serial = sum(cost.serial_seconds for _, cost in choices) + START_SECONDS
-    serial += 4e-8 * output + 1e-5 * terms
+    serial += 4e-8 * output + 1.5e-5 * terms if terms > 1 else 2e-7 * output
+    if any(isinstance(part.graph, Graph) for part, _ in pieces.parts):
+        serial += ORDERING_SECONDS
     jobs = sum(cost.job_seconds for _, cost in choices)
     needs = (c.lane_bytes + c.plan_bytes + threads * c.thread_bytes for _, c in choices)
     working = max(needs, default=0)

@@ -1,7 +1,7 @@
 """A graph as connected parts that are swept one by one, and the cheapest way to sweep each."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import ceil, inf, log2
 from typing import NamedTuple
 
@@ -36,6 +36,8 @@ class Part:
 
     graph: Strip | Graph
     sweeps: dict[str, Sweep]
+    #: The memory that each thread can have.
+    room: float = inf
 
     @property
     def rank(self) -> int:
@@ -58,15 +60,14 @@ class Part:
         ]
         if not models:
             raise InputError("the method halves is for strips with closed ends; try sweep")
-        costs = [(model, _cost(model, plane, self.rank, self.nullity)) for model in models]
-        # Dense blocks can outgrow any memory while they still look a little quicker.
-        return min(
-            costs,
-            key=lambda pair: (
-                (pair[1].job_seconds + pair[1].serial_seconds)
-                * max(1, pair[1].thread_bytes / 2**29)
-            ),
-        )
+
+        def preference(choice: tuple[Model, Cost]) -> tuple[bool, float]:
+            """What does not fit comes last, and what takes much memory must be much quicker."""
+            cost = choice[1]
+            seconds = cost.job_seconds + cost.serial_seconds
+            return cost.thread_bytes > self.room, seconds * max(1, cost.thread_bytes / 2**29)
+
+        return min(((m, _cost(m, plane, self.rank, self.nullity)) for m in models), key=preference)
 
 
 class Decomposition(NamedTuple):
@@ -78,10 +79,10 @@ class Decomposition(NamedTuple):
     loops: int = 0
 
 
-def decompose(graph: Strip | Graph) -> Decomposition:
+def decompose(graph: Strip | Graph, room: float = inf) -> Decomposition:
     if isinstance(graph, Strip):
         if part := _whole_strip(graph):
-            return Decomposition([(part, 1)], components=1)
+            return Decomposition([(replace(part, room=room), 1)], components=1)
         graph = graph_of(graph)
     blocks = Counter(graph.blocks())
     bridges = blocks.pop(Graph(2, ((0, 1),)), 0)
@@ -141,13 +142,16 @@ def _cost(model: Model, plane: Slice, rank: int, nullity: int) -> Cost:
     lanes = terms * needed + 1
     costs = level_costs(model)
     mirrored_share = 0.5 if plane == Slice() else 1
+    bounding = 0 if plane.is_point else len(plane.majorants()) * (1 + 2 * primes)
     job_seconds = sum(
         cost.batch_seconds
-        * ceil(lanes * (mirrored_share if is_mirrored(model, cost.level) else 1) / BATCH)
+        * ceil(
+            (lanes * (mirrored_share if is_mirrored(model, cost.level) else 1) + bounding) / BATCH
+        )
         for cost in costs
     )
     degrees = sum(plane.box(rank, nullity))
-    reconstruction = lanes * (5e-7 + 2e-10 * degrees) + 1e-7 * bits * log2(bits + 1)
+    reconstruction = lanes * (2.5e-6 + 6e-10 * degrees) + 4e-8 * bits * log2(bits + 1)
     return Cost(
         job_seconds,
         serial_seconds=sum(cost.plan_seconds for cost in costs) + reconstruction,

@@ -121,11 +121,12 @@ def _function(form: ClosedForm, format: str) -> str:
     summands = []
     for factor, coefficient, _, _ in form.terms:
         if coefficient is not None:
-            if factor.degree("z") == 1:
-                roots = f"({written(-factor.substitute(z=0))[0]})^m"
-            else:
-                roots = _POWER_SUMS[format].format(*written(factor))
-            summands.append(f"({written(coefficient)[0]})*{roots}")
+            parts = [] if coefficient == 1 else [f"({written(coefficient)[0]})"]
+            if factor.degree("z") > 1:
+                parts.append(_POWER_SUMS[format].format(*written(factor)))
+            elif (root := -factor.substitute(z=0)) != 1:
+                parts.append(f"({written(root)[0]})^m")
+            summands.append("*".join(parts) or "1")
     summands += [_MEMBERS[format].format(*written(*fraction)) for fraction in form.remainder]
     body = "({})".format(" +\n  ".join(summands) or "0")
     if form.divisor != 1:

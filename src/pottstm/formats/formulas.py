@@ -11,8 +11,6 @@ from pottstm.formats.documents import Rows, document_text
 from pottstm.formats.expressions import expression_text
 from pottstm.formats.matrices import csv_text
 
-TABLE_FORMATS = ("text", "json", "csv", "latex")
-
 #: A word, a small number, a list of small numbers, or a value. JSON holds values as text.
 Cell = str | int | list[int] | Polynomial | Product | None
 

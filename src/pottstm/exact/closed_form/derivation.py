@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 from pottstm.algebra.polynomial import Polynomial
 from pottstm.engine.machine import thread_count
+from pottstm.engine.progress import reporter
 from pottstm.engine.runner import Runner
 from pottstm.errors import ComputationError, InputError
 from pottstm.exact.closed_form import series
@@ -56,7 +57,7 @@ def closed_form(
         )
     threads = thread_count(threads)
     refuse_if_too_large(family, polynomial, threads, force)
-    sweep, report = strip_sweep(family), progress or (lambda _: None)
+    sweep, report = strip_sweep(family), reporter(progress)
     divisor = Polynomial(VARIABLES[polynomial], {}) + 1
     if polynomial == "tutte":
         divisor *= (Polynomial.variable("x") - 1) ** components(family)
