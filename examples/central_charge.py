@@ -28,8 +28,7 @@ def exponents(q):
     def dimension(width):
         return width / (2 * np.pi * critical(width, correlation_length=True).correlation_length)
 
-    # Odd widths differ from even ones by a small term that would spoil the fit.
-    casimir = fit(lambda width: critical(width).free_energy, [6, 8, 10, 12], [0, 2, 4, 6])[1]
+    casimir = fit(lambda width: critical(width).free_energy, [9, 10, 11, 12], [0, 2, 4, 6])[1]
     return 6 / np.pi * casimir, fit(dimension, [4, 6, 8, 10], POWERS[q])[0]
 
 

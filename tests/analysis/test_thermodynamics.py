@@ -14,6 +14,10 @@ import pytest
 
 import pottstm as pt
 from oracles import reference
+from pottstm.analysis.spectral.levels import Point
+from pottstm.analysis.thermal.perturbation import Branch
+from pottstm.analysis.thermal.spins import dominant_on_spins
+from pottstm.geometry.sweep import strip_sweep
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 NAMES = ("free_energy", "energy", "specific_heat")
@@ -54,7 +58,7 @@ def test_the_ising_cylinder(width, K):
 
 
 @pytest.mark.parametrize(
-    ("width", "q", "K"), [(3, 3, -2), (4, 2, -3), (4, 3, -1), (3, 4, 0.5), (8, 2, -1)]
+    ("width", "q", "K"), [(3, 3, -2), (4, 2, -3), (4, 3, -1), (3, 4, 0.5), (8, 2, -4)]
 )
 @pytest.mark.parametrize("boundary", ["torus", "cylinder"])
 def test_the_triangular_spin_model(width, q, K, boundary):
@@ -94,6 +98,17 @@ def test_finite_strips_against_their_polynomials(strip, q):
 
     for K in (-1, 0.8) if strip.width > 4 else (-6, -1, 0, 0.8, 12):
         assert_matches(pt.thermodynamics(strip, q=q, K=K), free_energy, K, digits=8)
+
+
+@pytest.mark.parametrize(
+    ("lattice", "width", "boundary"),
+    [("triangular", 3, "torus"), ("honeycomb", 4, "cyclic"), ("kagome", 3, "torus")],
+)
+def test_spins_agree_with_partitions(lattice, width, boundary):
+    sweep = strip_sweep(pt.Strip(lattice, width, boundary=boundary))
+    point = Point(Fraction(3), Fraction(-1, 2))
+    on_partitions = Branch(sweep, point, 0).growth().values
+    assert dominant_on_spins(sweep, point).values == pytest.approx(on_partitions, rel=1e-10)
 
 
 def test_one_colour():

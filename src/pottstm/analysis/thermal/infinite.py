@@ -1,6 +1,8 @@
 """The infinite strip: the eigenvalue that dominates Z, and the gap to the next."""
 
 import math
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +12,7 @@ from pottstm.analysis.spectral.modes import Mode
 from pottstm.analysis.thermal.balls import precision
 from pottstm.analysis.thermal.growth import WANTED, ZERO, Growth, is_surely_zero, one_colour
 from pottstm.analysis.thermal.perturbation import Branch
+from pottstm.analysis.thermal.spins import dominant_on_spins, spins_fit
 from pottstm.analysis.thermal.terms import Term, leading_terms
 from pottstm.analysis.values import is_whole
 from pottstm.errors import ComputationError
@@ -53,8 +56,35 @@ def dominant(strip: Strip, point: Point, limit: str) -> Limit:
         return Limit(Branch(sweep, point, 0).growth(), 0)
     if point.q == 0 and limit == "q-first":
         return Limit(ZERO, None)
-    if counts_spins := _counts_spins(point, limit):
-        sweep = _with_ends(strip, closed=is_narrow(strip, point))
+    if not _counts_spins(point, limit):
+        return _dominant_term(sweep, point, limit)
+    # Open ends need level 0 alone, but their amplitudes are less robust.
+    closed = partial(_dominant_term, _with_ends(strip, closed=True), point, limit)
+    opened = partial(_dominant_term, _with_ends(strip, closed=False), point, limit)
+    ways: list[Callable[[], Limit]] = [closed] if is_narrow(strip, point) else [opened, closed]
+    if spins_fit(sweep, point):
+        ways[1:] = [lambda: Limit(dominant_on_spins(sweep, point), 0)]
+        if point.q == 2 and -1 < point.v.real < 0 and ways[0] is opened:
+            ways.reverse()  # there are far fewer spins than partitions
+    return _first_accurate(ways, insist=spins_fit(sweep, point))
+
+
+def _first_accurate(ways: list[Callable[[], Limit]], insist: bool) -> Limit:
+    """The first result, or if we `insist` the first that is accurate, or else the best."""
+    results = []
+    for way in ways:
+        try:
+            results.append(way())
+        except ComputationError:
+            if way is ways[-1] and not results:
+                raise
+            continue
+        if not insist or results[-1].growth.is_zero or results[-1].growth.is_accurate:
+            return results[-1]
+    return min(results, key=lambda result: result.growth.errors.sum())
+
+
+def _dominant_term(sweep: Sweep, point: Point, limit: str) -> Limit:
     terms = leading_terms(sweep, point, limit)
     if not terms:
         if is_surely_zero(point):
@@ -63,7 +93,7 @@ def dominant(strip: Strip, point: Point, limit: str) -> Limit:
             "every eigenvalue that counts is lost in rounding here; try a finite length, "
             "or a v farther from -1"
         )
-    if counts_spins:
+    if _counts_spins(point, limit):
         modes = [max(terms, key=lambda term: term.value.real).modes[0]]
     else:
         modes = [mode for term in terms for mode in term.modes][:_MOST_TIES]

@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from pottstm.analysis.spectral.arnoldi import block_pairs, block_product
+from pottstm.analysis.spectral.arnoldi import Product, block_pairs
 from pottstm.analysis.spectral.blocks import Block, block_of, dense
 from pottstm.analysis.spectral.kernel import Array
 from pottstm.analysis.spectral.levels import Operator, Point, level_of
-from pottstm.analysis.spectral.modes import EPSILON, SMALL_BLOCK, Mode
+from pottstm.analysis.spectral.modes import EPSILON, LARGEST_DENSE, SMALL_BLOCK, Mode
 from pottstm.analysis.thermal.balls import precise_eigenvalue, precision
 from pottstm.analysis.thermal.growth import Growth, heated, logarithm, rounding_errors
 from pottstm.errors import ComputationError
@@ -32,7 +32,8 @@ class Branch:
         level = level_of(sweep, number, point.v == -1)
         self.operator = Operator(level, heated(point))
         self.block: Block = block_of(level, self.mode.label if self.mode else level.labels[0])
-        self._is_small = self.block.size <= SMALL_BLOCK
+        # A mode may lie under many that cancel, too deep for Arnoldi's iteration.
+        self._is_small = self.block.size <= (LARGEST_DENSE // 2 if self.mode else SMALL_BLOCK)
         self._matrix = dense(self.operator, [self.block])[0][0] if self._is_small else np.zeros(0)
         self._right = None
         if self.mode:
@@ -82,44 +83,61 @@ class Branch:
     def _in_floats(self) -> Growth:
         right = self._eigenpair(transposed=False)[1] if self._right is None else self._right
         value, left = self._eigenpair(transposed=True)
-        overlap = left @ right
-        condition = abs(left) @ abs(right)
-        values = np.array([np.log(complex(self.value)), math.nan, math.nan])
-        unknown = Growth(values, np.array([self.error / abs(self.value), math.inf, math.inf]))
-        if abs(overlap) <= 1e-7 * condition:
-            return unknown
-        left, zero = left / overlap, np.zeros_like(right)
-        image = self.block.times(self.operator, np.stack([right, zero, zero], 1)[None])[0]
-        series = left @ image
-        change = self._solve(series[0], left, right, image[:, 1] - series[1] * right)
-        if change is None:
-            return unknown
-        image = self.block.times(self.operator, np.stack([right, change, zero], 1)[None])[0]
-        series[2] = left @ image[:, 2]
-        values = np.array(logarithm(series), complex)
-        error = max(self.error, abs(value - series[0]), abs(self.value - series[0]))
-        relative = error / abs(series[0]) + 8 * EPSILON * condition / abs(overlap)
-        errors = rounding_errors(relative, values)
-        sensitivity = abs(left) @ abs(change)
-        errors[1:] += relative * np.array([sensitivity, sensitivity**2 + abs(values[2])])
-        return Growth(values, errors)
 
-    def _solve(self, value: complex, left: Array, right: Array, source: Array) -> Array | None:
-        """Solve (λ − B₀)·x = source. Adding λ·r·lᵀ makes the matrix regular, and lᵀx = 0."""
-        size = self.block.size
-        if self._is_small:
-            try:
-                shifted = value * (np.eye(size) + np.outer(right, left)) - self._matrix
-                return np.linalg.solve(shifted, source)
-            except np.linalg.LinAlgError:
-                return None
-        from scipy.sparse.linalg import LinearOperator, gmres
+        def times(series: Array) -> Array:
+            return np.asarray(self.block.times(self.operator, series[None])[0])
 
-        product = block_product(self.operator, self.block)
-        matrix = LinearOperator(
-            (size, size),
-            lambda x: value * (x + right * (left @ x)) - product(x),
-            dtype=source.dtype,
+        error = max(self.error, abs(value - self.value))
+        return perturbed(
+            times, self.value, error, left, right, self._matrix if self._is_small else None
         )
-        change, failed = gmres(matrix, source, rtol=_SOLVER_TOLERANCE, restart=60, maxiter=10)
-        return None if failed else change
+
+
+def perturbed(
+    times: Product,
+    value: complex,
+    error: float,
+    left: Array,
+    right: Array,
+    matrix: Array | None = None,
+) -> Growth:
+    """ln λ and its derivatives. `times` applies B to a series [row, power], and `matrix` is B₀."""
+    overlap, condition = left @ right, abs(left) @ abs(right)
+    values = np.array([np.log(complex(value)), math.nan, math.nan])
+    unknown = Growth(values, np.array([error / abs(value), math.inf, math.inf]))
+    if abs(overlap) <= 1e-7 * condition:
+        return unknown
+    left, zero = left / overlap, np.zeros_like(right)
+    image = times(np.stack([right, zero, zero], 1))
+    series = left @ image
+    change = _solve(times, matrix, series[0], left, right, image[:, 1] - series[1] * right)
+    if change is None:
+        return unknown
+    series[2] = left @ times(np.stack([right, change, zero], 1))[:, 2]
+    values = np.array(logarithm(series), complex)
+    relative = max(error, abs(value - series[0])) / abs(series[0])
+    relative += 8 * EPSILON * condition / abs(overlap)
+    errors = rounding_errors(relative, values)
+    sensitivity = abs(left) @ abs(change)
+    errors[1:] += relative * np.array([sensitivity, sensitivity**2 + abs(values[2])])
+    return Growth(values, errors)
+
+
+def _solve(
+    times: Product, matrix: Array | None, value: complex, left: Array, right: Array, source: Array
+) -> Array | None:
+    """Solve (λ − B₀)·x = source. Adding λ·r·lᵀ makes the matrix regular, and lᵀx = 0."""
+    size = len(source)
+    if matrix is not None:
+        try:
+            return np.linalg.solve(value * (np.eye(size) + np.outer(right, left)) - matrix, source)
+        except np.linalg.LinAlgError:
+            return None
+    from scipy.sparse.linalg import LinearOperator, gmres
+
+    def shifted(x: Array) -> Array:
+        return np.asarray(value * (x + right * (left @ x)) - times(x[:, None]).ravel())
+
+    operator = LinearOperator((size, size), shifted, dtype=source.dtype)
+    change, failed = gmres(operator, source, rtol=_SOLVER_TOLERANCE, restart=60, maxiter=10)
+    return None if failed else change
