@@ -143,12 +143,10 @@ def _cost(model: Model, plane: Slice, rank: int, nullity: int) -> Cost:
     costs = level_costs(model)
     mirrored_share = 0.5 if plane == Slice() else 1
     bounding = 0 if plane.is_point else len(plane.majorants()) * (1 + 2 * primes)
+    shares = [mirrored_share if is_mirrored(model, cost.level) else 1 for cost in costs]
     job_seconds = sum(
-        cost.batch_seconds
-        * ceil(
-            (lanes * (mirrored_share if is_mirrored(model, cost.level) else 1) + bounding) / BATCH
-        )
-        for cost in costs
+        cost.batch_seconds * ceil((lanes * share + bounding) / BATCH)
+        for cost, share in zip(costs, shares, strict=True)
     )
     degrees = sum(plane.box(rank, nullity))
     reconstruction = lanes * (2.5e-6 + 6e-10 * degrees) + 4e-8 * bits * log2(bits + 1)
