@@ -20,14 +20,12 @@ from pottstm.engine.runner import Runner
 from pottstm.engine.twin import Residues
 from pottstm.exact import support
 from pottstm.exact.grid import Grid, failed_check, grid_values, suitable_primes
-from pottstm.exact.parts import PRIME_BITS, Part
+from pottstm.exact.parts import PRIME_BITS, WORTH_BOUNDING_SECONDS, Part
 from pottstm.exact.slices import Slice
 from pottstm.geometry.strip import Strip, graph_of
 
 IntegerTerms = dict[tuple[int, ...], int]
 
-#: Below this much work, a sharper bound costs more than the primes that it saves.
-WORTH_BOUNDING_SECONDS = 0.1
 MOST_TIERS = 6
 
 

@@ -18,6 +18,8 @@ from pottstm.geometry.sweep import LARGEST_BLOCK, Sweep, block_sweep, strip_swee
 #: The share of its box that a Tutte polynomial fills, roughly.
 FILLED = 0.53
 PRIME_BITS = 49
+#: Below this much work, a sharper bound costs more than the primes that it saves.
+WORTH_BOUNDING_SECONDS = 0.1
 
 
 class Cost(NamedTuple):
@@ -142,12 +144,14 @@ def _cost(model: Model, plane: Slice, rank: int, nullity: int) -> Cost:
     lanes = terms * needed + 1
     costs = level_costs(model)
     mirrored_share = 0.5 if plane == Slice() else 1
-    bounding = 0 if plane.is_point else len(plane.majorants()) * (1 + 2 * primes)
-    shares = [mirrored_share if is_mirrored(model, cost.level) else 1 for cost in costs]
     job_seconds = sum(
-        cost.batch_seconds * ceil((lanes * share + bounding) / BATCH)
-        for cost, share in zip(costs, shares, strict=True)
+        cost.batch_seconds
+        * ceil(lanes * (mirrored_share if is_mirrored(model, cost.level) else 1) / BATCH)
+        for cost in costs
     )
+    if job_seconds > WORTH_BOUNDING_SECONDS and not (plane.is_point or plane.counts_colourings()):
+        batches = ceil(len(plane.majorants()) * (1 + 2 * primes) / BATCH)
+        job_seconds += batches * sum(cost.batch_seconds for cost in costs)
     degrees = sum(plane.box(rank, nullity))
     reconstruction = lanes * (2.5e-6 + 6e-10 * degrees) + 4e-8 * bits * log2(bits + 1)
     return Cost(

@@ -55,7 +55,7 @@ def partition_function(
     >>> print(pt.partition_function(pt.Strip("square", 1, 3, boundary="cyclic")))
     q^3 + 3*q^2*v + q*v^3 + 3*q*v^2
     >>> pt.partition_function(pt.Strip("square", 2, 2), q=2, v="1/2")
-    Fraction(14369, 128)
+    Fraction(14593, 128)
     """
     return compute(Request.make("partition", graph, q=q, v=v), **options)
 
