@@ -1,5 +1,6 @@
 """Laws of the polynomials on explicit graphs."""
 
+import math
 import random
 from collections import Counter
 from itertools import combinations, permutations, product
@@ -199,3 +200,8 @@ def test_a_few_hubs_make_a_narrow_graph(hubs, others):
 def test_a_long_path():
     colourings = pt.chromatic_polynomial(nx.path_graph(4001))
     assert colourings(3) == 3 * 2**4000
+
+
+def test_a_dense_graph_has_few_colouring_states_however_wide():
+    # 24 vertices in play are too many for the states' keys to fit in 64 bits.
+    assert pt.chromatic_polynomial(nx.complete_graph(25), q=30) == math.perm(30, 25)
