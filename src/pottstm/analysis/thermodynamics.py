@@ -141,6 +141,8 @@ def _values(value: Any, name: str) -> list[Fraction]:
 
 def _check_coupling(setting: _Setting) -> None:
     if setting.name == "v":
+        if 0 < abs(setting.value + 1) < 1e-100:
+            raise InputError("v must be -1, or at least 1e-100 away from it")
         return
     if (setting.name == "temperature" and not setting.value) or abs(
         setting.coupling or 0
@@ -167,7 +169,7 @@ def _state(
     if wants_length is None:
         wants_length = is_infinite and is_narrow(strip, point)
     if wants_length and not growth.is_zero:
-        if length := _correlation_length(strip, point, limit):
+        if length := _correlation_length(strip, point, limit, growth):
             found["correlation_length"] = length
         else:
             notes.append("the correlation length is lost in rounding")
@@ -218,9 +220,11 @@ def _quantities(
     return found, notes
 
 
-def _correlation_length(strip: Strip, point: Point, limit: str) -> tuple[float, float] | None:
+def _correlation_length(
+    strip: Strip, point: Point, limit: str, growth: Growth
+) -> tuple[float, float] | None:
     try:
-        found = gap(strip, point, limit)
+        found = gap(strip, point, limit, growth)
     except ComputationError:
         return None
     if found is None:

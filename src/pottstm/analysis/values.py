@@ -10,6 +10,7 @@ from pottstm.algebra.numbers import exact_number, number_text, quoted
 from pottstm.errors import InputError
 from pottstm.geometry.arguments import one_of
 from pottstm.geometry.strip import Strip, slab
+from pottstm.geometry.sweep import strip_sweep
 
 LIMITS = ("q-first", "length-first")
 _LARGEST = 10**100
@@ -81,4 +82,5 @@ def checked_strip(strip: object) -> Strip:
 
 def cell_sites(strip: Strip) -> int:
     """The number of sites that one application of T adds."""
+    strip_sweep(strip.with_length(None))  # refuses a width whose slab is too large to list
     return len(slab(strip).positions)

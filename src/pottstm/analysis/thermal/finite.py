@@ -6,6 +6,7 @@ from contextlib import suppress
 from fractions import Fraction
 
 import numpy as np
+from flint import arb, fmpq, fmpq_poly
 
 from pottstm.algebra.characters import twist_count
 from pottstm.algebra.polynomial import Polynomial
@@ -21,6 +22,7 @@ from pottstm.analysis.spectral.modes import LARGEST_DENSE, SMALL_BLOCK
 from pottstm.analysis.thermal import balls
 from pottstm.analysis.thermal.growth import (
     UNKNOWN,
+    WANTED,
     ZERO,
     Growth,
     heated,
@@ -28,6 +30,7 @@ from pottstm.analysis.thermal.growth import (
     one_colour,
     series_terms,
 )
+from pottstm.analysis.thermal.infinite import dominant, is_cold
 from pottstm.analysis.thermal.perturbation import Branch
 from pottstm.analysis.thermal.powers import NEGLIGIBLE, Scaled, by_powers, by_sweeping, total
 from pottstm.analysis.thermal.terms import leading_terms
@@ -38,7 +41,8 @@ from pottstm.geometry.sweep import Sweep, strip_sweep
 LONGEST = 10**12
 #: Operations on balls that are spent on more digits, and on having a result at all.
 _CHEAP, _DEAR = 3e5, 1e7
-_EXACT_SECONDS = 60
+#: Seconds that are spent on the exact polynomial before an extrapolation, and at most.
+_SOON, _EXACT_SECONDS = 3, 60
 _MOST_TERMS = 12
 _PERIOD = 120
 
@@ -97,19 +101,22 @@ def _attempts(strip: Strip, point: Point, has_result: Callable[[], bool]) -> Ite
     work = math.inf if size > SMALL_BLOCK else sum(map(balls.work_to_build, levels()))
     if cells >= 50 and not has_result() and has_plain_ends(sweep):
         with suppress(ComputationError):
-            yield _by_leading_terms(sweep, point)
+            yield _by_leading_terms(strip, point)
     if work <= _CHEAP:  # a long strip may cancel bits in proportion to its length
         precisions = (192, 768) if cells > 5 * _PERIOD else (192, 768, 3072, 12288)
         yield from _by_balls(strip, levels(), point, cells, precisions)
     if SMALL_BLOCK < size <= LARGEST_DENSE and not is_open and not has_result():
         yield checked(lambda at: by_powers(levels(), at, cells))
-    if not has_result() and strip.edge_count <= 5000:
-        yield from _exactly(strip, point)
+    is_long = cells > 5 * _PERIOD and size <= SMALL_BLOCK
+    if not has_result():
+        yield from _exactly(strip, point, _SOON if is_long else _EXACT_SECONDS)
     if _CHEAP < work <= _DEAR and not has_result():
         yield from _by_balls(strip, levels(), point, cells, (256, 2048))
-    if cells > 5 * _PERIOD and size <= SMALL_BLOCK and not has_result():
+    if is_long and not has_result():
         with suppress(ComputationError):
             yield _by_extrapolation(strip, point, cells)
+        if not has_result():
+            yield from _exactly(strip, point, _EXACT_SECONDS)
 
 
 def _sector_size(sweep: Sweep, number: int, reduced: bool) -> float:
@@ -136,8 +143,9 @@ def _by_balls(
         yield UNKNOWN if series[0].real.contains(0) else Growth(*balls.ball_logarithm(series, bits))
 
 
-def _by_leading_terms(sweep: Sweep, point: Point) -> Growth:
+def _by_leading_terms(strip: Strip, point: Point) -> Growth:
     """On a long strip a few eigenvalues make up Z, and those that cancel can be left out."""
+    sweep = strip_sweep(strip)
     cells = sweep.cells
     ratio = min(math.exp(-NEGLIGIBLE / cells), 1 - 1e-9)
     terms = leading_terms(sweep, Point(point.q, point.v), "q-first", ratio=ratio)
@@ -146,8 +154,13 @@ def _by_leading_terms(sweep: Sweep, point: Point) -> Growth:
     if len(terms) > _MOST_TERMS:
         return UNKNOWN
     parts, errors = [], np.zeros(3)
-    for term in terms:
-        growth = Branch(sweep, point, term.modes[0]).growth()
+    growths = [Branch(sweep, point, term.modes[0]).growth() for term in terms]
+    if is_cold(point):  # rounding may have kept an eigenvalue that cancels
+        known = dominant(strip.with_length(None), Point(point.q, point.v), "q-first").growth
+        top = max((growth.values.real for growth in growths), key=lambda values: values[0])
+        if not (abs(top - known.values.real) <= known.errors + WANTED * abs(top) + 1e-15).all():
+            return UNKNOWN
+    for term, growth in zip(terms, growths, strict=True):
         log, first, second = cells * growth.values
         if not term.value.imag:
             log = log.real + 1j * np.pi * (term.value.real < 0 and cells % 2)
@@ -160,22 +173,27 @@ def _by_leading_terms(sweep: Sweep, point: Point) -> Growth:
     return Growth(growth.values, growth.errors + cells * errors)
 
 
-def _exactly(strip: Strip, point: Point) -> Iterator[Growth]:
-    """From the exact polynomial in v, if that comes soon."""
+def _exactly(strip: Strip, point: Point, seconds: float) -> Iterator[Growth]:
+    """From the exact polynomial in v, if that comes soon. Whether Z is 0 is known far sooner."""
     from pottstm.exact.polynomials import estimate, partition_function
 
-    q, v = Fraction(point.q.real), -1 if point.v == -1 else None
+    q, at = Fraction(point.q.real), Fraction(point.v.real)
     with suppress(TooLargeError):
-        if estimate("partition", strip, q=q, v=v).seconds > _EXACT_SECONDS:
+        if estimate("partition", strip, q=q, v=at).seconds > seconds:
             return
-        exact = partition_function(strip, q=q, v=v)
-        at, series = Fraction(point.v.real), [Fraction(0)] * series_terms(point)
-        for coefficient in exact.coefficients()[::-1] if isinstance(exact, Polynomial) else [exact]:
-            carried = zip(series, [Fraction(0), *series], strict=False)
-            series = [at * a + (at + 1) * b for a, b in carried]
-            series[0] += coefficient
+        exact = partition_function(strip, q=q, v=at)
+        if exact and at != -1:
+            if estimate("partition", strip, q=q).seconds > seconds:
+                return
+            exact = partition_function(strip, q=q)
+        coefficients = exact.coefficients() if isinstance(exact, Polynomial) else [exact]
+        polynomial = fmpq_poly([fmpq(c.numerator, c.denominator) for c in coefficients])
+        v, series = fmpq(at.numerator, at.denominator), []
+        for power in range(series_terms(point)):
+            series.append(polynomial(v) * (v + 1) ** power)
+            polynomial = polynomial.derivative() / (power + 1)
         with balls.precision(4096):
-            in_balls = list(map(balls.ball, series))
+            in_balls = list(map(arb, series))
         yield Growth(*balls.ball_logarithm(in_balls, 4096)) if series[0] else ZERO
 
 
@@ -189,5 +207,7 @@ def _by_extrapolation(strip: Strip, point: Point, cells: int) -> Growth:
     a, b, c = (log_partition(strip.with_length(length), point) for length in lengths)
     if a.is_zero or b.is_zero or c.is_zero:
         return UNKNOWN
-    bend = abs(a.values - 2 * b.values + c.values) + b.errors + c.errors
+    bend, rounding = abs(a.values - 2 * b.values + c.values), a.errors + 2 * b.errors + c.errors
+    # A true bend may last, as when the strips are shorter than the correlation length.
+    bend = np.where(bend > rounding, periods * bend, bend) + b.errors + c.errors
     return Growth(c.values + (periods - 4) * (c.values - b.values).real, periods * bend)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from pottstm.analysis.spectral.modes import Mode
 from pottstm.analysis.thermal.balls import precision
 from pottstm.analysis.thermal.growth import WANTED, ZERO, Growth, is_surely_zero, one_colour
 from pottstm.analysis.thermal.perturbation import Branch
+from pottstm.analysis.thermal.rows import dominant_on_rows, gap_on_rows, ground_states_across_seam
 from pottstm.analysis.thermal.spins import dominant_on_spins, spins_fit
 from pottstm.analysis.thermal.terms import Term, leading_terms
 from pottstm.analysis.values import is_whole
@@ -22,6 +24,10 @@ from pottstm.geometry.sweep import Sweep, strip_sweep
 #: Up to this many states in a level, looking at every level takes about a second.
 _NARROW = 8000
 _MOST_TIES = 4
+#: More colours than this are neither frustrated nor frozen on a planar lattice.
+_FEW_COLOURS = 4
+#: Below this |1 + v|, rounding can confuse the eigenvalues that cancel with those that count.
+_COLD = 0.05
 
 
 class Limit(NamedTuple):
@@ -43,8 +49,18 @@ def _with_ends(strip: Strip, closed: bool) -> Sweep:
 
 
 def _counts_spins(point: Point, limit: str) -> bool:
-    """Then Z has a matrix without negative entries, whose largest eigenvalue all ends see."""
+    """Then Z has a matrix without negative entries, whose largest eigenvalue open ends see."""
     return limit == "q-first" and is_whole(point.q) and point.q.real > 0 and point.v.real >= -1
+
+
+def is_cold(point: Point) -> bool:
+    """Whether a spin model with few colours is near its ground state, but not in it."""
+    return point.q in range(2, _FEW_COLOURS + 1) and 0 < abs(point.v.real + 1) < _COLD
+
+
+def _has_entropy(point: Point, growth: Growth) -> bool:
+    """Then λ is far from those that meet at v = −1, in modulus 0 or 1."""
+    return bool(point.q != 2 and growth.values[0].real > 0.4)
 
 
 def dominant(strip: Strip, point: Point, limit: str) -> Limit:
@@ -57,30 +73,59 @@ def dominant(strip: Strip, point: Point, limit: str) -> Limit:
     if point.q == 0 and limit == "q-first":
         return Limit(ZERO, None)
     if not _counts_spins(point, limit):
+        return _on_partitions(sweep, point, limit)
+    has_seam = strip.closed_along and sweep.seam_index != 0
+    if point.v == -1 and has_seam and point.q.real <= _FEW_COLOURS:
+        # The seam may fit no colouring, or only some.
+        with suppress(ComputationError):
+            growth = ground_states_across_seam(sweep, int(point.q.real))
+            return Limit(growth, None if growth.is_zero else 0)
         return _dominant_term(sweep, point, limit)
     # Open ends need level 0 alone, but their amplitudes are less robust.
-    closed = partial(_dominant_term, _with_ends(strip, closed=True), point, limit)
-    opened = partial(_dominant_term, _with_ends(strip, closed=False), point, limit)
+    closed = partial(_on_partitions, _with_ends(strip, closed=True), point, limit)
+    opened = partial(_on_partitions, _with_ends(strip, closed=False), point, limit)
     ways: list[Callable[[], Limit]] = [closed] if is_narrow(strip, point) else [opened, closed]
     if spins_fit(sweep, point):
         ways[1:] = [lambda: Limit(dominant_on_spins(sweep, point), 0)]
-        if point.q == 2 and -1 < point.v.real < 0 and ways[0] is opened:
+        if point.q == 2 and is_cold(point):
+            del ways[0]
+        elif point.q == 2 and -1 < point.v.real < 0 and ways[0] is opened:
             ways.reverse()  # there are far fewer spins than partitions
+    if -1 < point.v.real < 0 and point.q.real <= _FEW_COLOURS and sweep.frontier:
+        if is_cold(point):
+            with suppress(ComputationError):
+                return Limit(dominant_on_rows(sweep, point), 0)
+        else:
+            ways.append(lambda: Limit(dominant_on_rows(sweep, point), 0))
     return _first_accurate(ways, insist=spins_fit(sweep, point))
+
+
+def _on_partitions(sweep: Sweep, point: Point, limit: str) -> Limit:
+    """The dominant term, unless rounding may have put another in its place."""
+    found = _dominant_term(sweep, point, limit)
+    is_doubtful = limit == "q-first" and is_cold(point) and not _has_entropy(point, found.growth)
+    is_negative = _counts_spins(point, limit) and abs(found.growth.values[0].imag) > 1e-6
+    if is_doubtful or is_negative:
+        raise ComputationError(
+            "rounding hides which eigenvalues cancel here; try a narrower strip, a finite length, "
+            "or a v farther from -1"
+        )
+    return found
 
 
 def _first_accurate(ways: list[Callable[[], Limit]], insist: bool) -> Limit:
     """The first result, or if we `insist` the first that is accurate, or else the best."""
-    results = []
+    results, failures = [], []
     for way in ways:
         try:
             results.append(way())
-        except ComputationError:
-            if way is ways[-1] and not results:
-                raise
+        except ComputationError as failure:
+            failures.append(failure)
             continue
         if not insist or results[-1].growth.is_zero or results[-1].growth.is_accurate:
             return results[-1]
+    if not results:
+        raise failures[0]
     return min(results, key=lambda result: result.growth.errors.sum())
 
 
@@ -109,16 +154,32 @@ def check_gap_fits(strip: Strip, point: Point) -> None:
     require_memory(sweep, sweep.levels[: 2 if point.is_ferromagnetic else None], point.v == -1)
 
 
-def gap(strip: Strip, point: Point, limit: str) -> tuple[float, float] | None:
+def gap(strip: Strip, point: Point, limit: str, growth: Growth) -> tuple[float, float] | None:
     """ln|λ₁/λ₂| of the two leading terms with closed ends and its error, if they can be told."""
     sweep = _with_ends(strip, closed=True)
     if point.v == 0 or (point.q == 1 and limit == "q-first") or not sweep.frontier:
         return math.inf, 0  # Z has one term
     if point.is_ferromagnetic:
         return _gap_between(Branch(sweep, point, 0), Branch(sweep, point, 1))
+    if not (limit == "q-first" and is_cold(point)):
+        return _gap_of_terms(sweep, point, limit, growth)
+    if _counts_spins(point, limit):
+        with suppress(ComputationError):
+            return gap_on_rows(sweep, point, growth.values[0].real)
+    found = _gap_of_terms(sweep, point, limit, growth) if _has_entropy(point, growth) else None
+    return found if found and 1e-4 < found[0] < growth.values[0].real + 1 else None
+
+
+def _gap_of_terms(
+    sweep: Sweep, point: Point, limit: str, growth: Growth
+) -> tuple[float, float] | None:
     terms = leading_terms(sweep, point, limit, count=2)
     if not terms:
         return None
+    if _counts_spins(point, limit):
+        miss = Branch(sweep, point, terms[0].modes[0]).logarithm().values[0] - growth.values[0]
+        if abs(miss.real) > 1e-6:
+            return None
     modes = _distinct_modes(terms[0]) + [term.modes[0] for term in terms[1:]]
     if len(level_of(sweep, modes[0].level, point.v == -1).copies(modes[0].label)) > 1:
         return 0, 0  # the mirror image is as large

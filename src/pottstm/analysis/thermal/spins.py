@@ -28,32 +28,53 @@ def dominant_on_spins(sweep: Sweep, point: Point) -> Growth:
     q, y = int(point.q.real), float(point.v.real + 1)
 
     def times(series: Array, transposed: bool = False) -> Array:
-        # An empty slot has an axis of length 1, as nothing depends on its spin.
-        shape = (q,) * sweep.frontier + (1,) * (sweep.slots - sweep.frontier) + series.shape[1:]
-        weights = series.reshape(shape)
-        for step in reversed(sweep.cell) if transposed else sweep.cell:
-            weights = _stepped(weights, step, q, y)
-        spare = tuple(range(sweep.frontier, sweep.slots))
-        weights = np.broadcast_to(weights, (q,) * sweep.frontier + weights.shape[sweep.frontier :])
-        return np.array(weights.mean(axis=spare)).reshape(series.shape)
+        return through_cell(sweep, q, series, (y, y), transposed)
+
+    def alike(vector: Array) -> Array:
+        """The mean over turns of the colours, which removes the twins of an ordered state."""
+        weights, axes = vector.reshape((q,) * sweep.frontier), tuple(range(sweep.frontier))
+        return np.asarray(np.mean([np.roll(weights, k, axes) for k in range(q)], axis=0)).ravel()
 
     def eigenpair(transposed: bool) -> tuple[float, Array]:
         values, vectors = leading_pairs(
-            lambda x: times(x[:, None], transposed).ravel(), q**sweep.frontier, float, 3
+            lambda x: times(alike(x)[:, None], transposed).ravel(), q**sweep.frontier, float, 3
         )
         return values.real.max(), vectors[:, values.real.argmax()].real.copy()
 
     (value, right), (again, left) = eigenpair(False), eigenpair(True)
     error = 8 * abs(value - again) + 64 * EPSILON * value
-    if not error < 1e-6 * value:
+    # Only the largest eigenvalue has a vector of one sign.
+    has_one_sign = all(abs(x.sum()) > (1 - 1e-6) * abs(x).sum() for x in (left, right))
+    if not (error < 1e-6 * value and (has_one_sign or point.v == -1)):
         raise ComputationError("the largest eigenvalue on spins is lost in rounding")
     if point.v == -1:
         return Growth(np.array([np.log(value), 0, 0], complex), np.array([error / value, 0, 0]))
-    return perturbed(times, value, error, left, right)
+    growth = perturbed(times, value, error, left, right)
+    # Small entries of the vectors, which make up a small derivative, have absolute errors.
+    noise = 0.0
+    for vector, other, transposed in ((right, left, False), (left, right, True)):
+        slopes = times(np.outer(vector, [1, 0, 0]), transposed)[:, 1:]
+        noise += float(np.linalg.norm(slopes) * np.linalg.norm(other))
+    noise *= error / value**2 / abs(left @ right)
+    return Growth(growth.values, growth.errors + noise * np.array([0, 1, 4]))
 
 
-def _stepped(weights: Array, step: Step, q: int, y: float) -> Array:
-    """Each step is a symmetric matrix. Equal spins on a bond weigh y·(1 + t)."""
+def through_cell(
+    sweep: Sweep, q: int, series: Array, bond: tuple[float, float], transposed: bool = False
+) -> Array:
+    """T times series[row, ..., power of t], if equal spins on a bond weigh bond[0] + bond[1]·t."""
+    # An empty slot has an axis of length 1, as nothing depends on its spin.
+    shape = (q,) * sweep.frontier + (1,) * (sweep.slots - sweep.frontier) + series.shape[1:]
+    weights = series.reshape(shape)
+    for step in reversed(sweep.cell) if transposed else sweep.cell:
+        weights = _stepped(weights, step, q, bond)
+    spare = tuple(range(sweep.frontier, sweep.slots))
+    weights = np.broadcast_to(weights, (q,) * sweep.frontier + weights.shape[sweep.frontier :])
+    return np.array(weights.mean(axis=spare)).reshape(series.shape)
+
+
+def _stepped(weights: Array, step: Step, q: int, bond: tuple[float, float]) -> Array:
+    """Each step is a symmetric matrix."""
     kind, slot, other, weight = step
     if kind == Kind.MOVE:
         return weights.swapaxes(slot, other)
@@ -65,8 +86,8 @@ def _stepped(weights: Array, step: Step, q: int, y: float) -> Array:
     if weight == TIE:
         equal, unequal = weights, 0 * weights
     else:
-        equal, unequal = y * weights, weights
-        equal[..., 1:] += y * weights[..., :-1]
+        equal, unequal = bond[0] * weights, weights
+        equal[..., 1:] += bond[1] * weights[..., :-1]
     if kind == Kind.ADVANCE:
         return np.asarray(sum((np.roll(unequal, k, slot) for k in range(1, q)), equal))
     spins = np.indices(full, sparse=True)
