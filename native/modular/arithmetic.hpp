@@ -48,10 +48,19 @@ inline Value raised(const Ring &ring, Value base, const int64_t *exponents) {
     return result;
 }
 
-inline Value inverse(const Ring &ring, const int64_t *primes, Value a) {
+// A modulus is a prime or the square of one.
+inline int64_t prime_of(int64_t modulus) {
+    const int64_t root = int64_t(__builtin_sqrt(double(modulus)) + 0.5);
+    return root * root == modulus ? root : modulus;
+}
+
+inline Value inverse(const Ring &ring, const int64_t *moduli, Value unit) {
     int64_t exponents[LANES];
-    for (size_t i = 0; i < LANES; ++i) exponents[i] = primes[i] - 2;
-    return raised(ring, a, exponents);
+    for (size_t i = 0; i < LANES; ++i) {
+        const int64_t prime = prime_of(moduli[i]);
+        exponents[i] = moduli[i] - (prime == moduli[i] ? 1 : prime) - 1;
+    }
+    return raised(ring, unit, exponents);
 }
 
 void power(const int64_t *moduli, const int64_t *exponents, Line *x) {

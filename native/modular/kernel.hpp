@@ -63,8 +63,8 @@ struct Kernel {
     // c = a * b + c on `count` integers, each with its own modulus.
     void (*multiply_add)(const int64_t *moduli, const int64_t *a, const int64_t *b, int64_t *c, size_t count);
     void (*power)(const int64_t *moduli, const int64_t *exponents, Line *x);
-    // Destroys the matrices. `scratch` holds `trace_scratch` lines.
-    void (*traces)(const int64_t *moduli, bool prime, const Block *blocks, size_t count,
+    // Modulo primes or their squares. Destroys the matrices. `scratch` holds `trace_scratch` lines.
+    void (*traces)(const int64_t *moduli, const Block *blocks, size_t count,
                    int64_t power, Line *scratch, Line *traces, Stop stop);
     // For each block B of size n, 2n lines: det(z - B) without its z^n, and Tr(seam * adj(z - B)),
     // from the constant up. Destroys the matrices. `scratch` holds `polynomial_scratch` lines.

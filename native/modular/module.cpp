@@ -234,11 +234,11 @@ class Variant {
 
     void block_traces(Indices cell, int64_t cells, Indices closing, size_t slots, Indices sizes,
                       IndexTable rows, IndexTable phases, IndexTable columns, LaneTable multipliers,
-                      LaneTable roots, Lanes moduli, bool prime, Results traces, StopFlag stop) const {
+                      LaneTable roots, Lanes moduli, Results traces, StopFlag stop) const {
         Lines scratch(trace_scratch(largest(sizes), sizes.size()));
         on_blocks(cell, closing, slots, sizes, rows, phases, columns, multipliers, roots, moduli, traces, stop,
                   [&](const int64_t *batch, const Block *blocks, Line *results) {
-                      kernel->traces(batch, prime, blocks, sizes.size(), cells, scratch.data(), results, stop.data());
+                      kernel->traces(batch, blocks, sizes.size(), cells, scratch.data(), results, stop.data());
                   });
     }
 

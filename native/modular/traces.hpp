@@ -1,8 +1,8 @@
 // Tr(seam * B^power) for dense blocks B of size n.
 //
-// Modulo a prime and without a seam: Hessenberg form, its characteristic polynomial f, the first
+// Without a seam: Hessenberg form, its characteristic polynomial f, the first
 // power sums by Newton's identities, and z^power mod f. Time: n^3 + 2 n^2 log(power) products.
-// Otherwise repeated squaring, which needs no division. Time: up to 2 n^3 log(power).
+// With a seam: repeated squaring. Time: up to 2 n^3 log(power).
 #pragma once
 
 #include "arithmetic.hpp"
@@ -15,18 +15,28 @@ inline void exchange(Scalar &a, Scalar &b) {
     b = kept;
 }
 
-// The entry below the diagonal in column j, made nonzero by a swap in each lane that needs one.
+// The entry below the diagonal in column j, made a unit by a swap in each lane that needs one.
 // A lane with nothing to eliminate gets 1.
-inline Value pivot(Value *h, size_t n, size_t j) {
-    Value result = h[(j + 1) * n + j];
+inline Value pivot(Value *h, size_t n, size_t j, const int64_t *moduli, const int64_t *primes) {
+    Value result;
     for (size_t l = 0; l < LANES; ++l) {
-        if (lane(result, l) != 0) continue;
-        size_t i = j + 2;
-        while (i < n && lane(h[i * n + j], l) == 0) ++i;
-        lane(result, l) = i < n ? lane(h[i * n + j], l) : 1;
-        if (i == n) continue;
-        for (size_t k = 0; k < n; ++k) exchange(lane(h[i * n + k], l), lane(h[(j + 1) * n + k], l));
-        for (size_t k = 0; k < n; ++k) exchange(lane(h[k * n + i], l), lane(h[k * n + j + 1], l));
+        auto entry = [&](size_t i) -> Scalar & { return lane(h[i * n + j], l); };
+        auto is_unit = [&](size_t i) { return primes[l] == moduli[l] || int64_t(entry(i)) % primes[l] != 0; };
+        size_t best = j + 1;
+        for (size_t i = j + 1; i < n; ++i) {
+            if (entry(i) == 0) continue;
+            best = i;
+            if (is_unit(i)) break;
+        }
+        if (best != j + 1) {
+            for (size_t k = 0; k < n; ++k) exchange(lane(h[best * n + k], l), lane(h[(j + 1) * n + k], l));
+            for (size_t k = 0; k < n; ++k) exchange(lane(h[k * n + best], l), lane(h[k * n + j + 1], l));
+        }
+        lane(result, l) = entry(j + 1) == 0 ? 1 : entry(j + 1);
+        if (entry(j + 1) == 0 || is_unit(j + 1)) continue;
+        // Modulo p^2 the whole column is a multiple of p, and only the ratios of its entries count.
+        lane(result, l) /= Scalar(primes[l]);
+        for (size_t i = j + 2; i < n; ++i) entry(i) /= Scalar(primes[l]);
     }
     return result;
 }
@@ -45,8 +55,10 @@ inline void eliminate(const Ring &ring, Value *h, size_t n, size_t j, Value inve
 }
 
 // All blocks advance in step, so that one inversion serves the pivots of them all.
-inline void to_hessenberg(const Ring &ring, const int64_t *primes, const Block *blocks, size_t count,
+inline void to_hessenberg(const Ring &ring, const int64_t *moduli, const Block *blocks, size_t count,
                           bool with_seams, Value *scratch, Stop stop) {
+    int64_t primes[LANES];
+    for (size_t l = 0; l < LANES; ++l) primes[l] = prime_of(moduli[l]);
     Value *pivots = scratch, *products = pivots + count, *factors = products + count;
     for (size_t j = 0; !*stop; ++j) {
         auto active = [&](size_t b) { return (with_seams || !blocks[b].seam) && j + 2 < blocks[b].size; };
@@ -55,12 +67,12 @@ inline void to_hessenberg(const Ring &ring, const int64_t *primes, const Block *
         for (size_t b = 0; b < count; ++b) {
             if (!active(b)) continue;
             any = true;
-            pivots[b] = pivot(values(blocks[b].matrix), blocks[b].size, j);
+            pivots[b] = pivot(values(blocks[b].matrix), blocks[b].size, j, moduli, primes);
             products[b] = product;
             product = ring.multiply(product, pivots[b]);
         }
         if (!any) return;
-        product = inverse(ring, primes, product);
+        product = inverse(ring, moduli, product);
         for (size_t b = count; b--;) {
             if (!active(b)) continue;
             eliminate(ring, values(blocks[b].matrix), blocks[b].size, j, ring.multiply(product, products[b]), factors);
@@ -134,18 +146,18 @@ inline Value trace_by_squaring(const Ring &ring, const Block &block, int64_t pow
         if (power >> bit & 1) multiply_by(matrix);
     }
     return reduced_sum(ring, n, [&](size_t i) {
-        return seam ? dot(ring, seam + i * n, result + i, std::ptrdiff_t(n), n) : result[i * n + i];
+        return dot(ring, seam + i * n, result + i, std::ptrdiff_t(n), n);
     });
 }
 
-void traces(const int64_t *moduli, bool prime, const Block *blocks, size_t count, int64_t power,
+void traces(const int64_t *moduli, const Block *blocks, size_t count, int64_t power,
             Line *lines, Line *results, Stop stop) {
     const Ring ring(moduli);
     Value *scratch = values(lines);
-    if (prime) to_hessenberg(ring, moduli, blocks, count, false, scratch, stop);
+    to_hessenberg(ring, moduli, blocks, count, false, scratch, stop);
     for (size_t b = 0; b < count && !*stop; ++b) {
         const size_t n = blocks[b].size;
-        if (prime && !blocks[b].seam) {
+        if (!blocks[b].seam) {
             const Value *f = characteristic(ring, values(blocks[b].matrix), n, scratch, stop);
             values(results)[b] = power_sum(ring, f, n, power, scratch + (n + 1) * (n + 1));
         } else {

@@ -75,3 +75,13 @@ def test_threads_agree(threads):
     strip = pt.Strip("triangular", 4, 5, "klein")
     alone = pt.partition_function(strip, threads=1)
     assert pt.partition_function(strip, threads=threads).terms() == alone.terms()
+
+
+@pytest.mark.parametrize(
+    "shape", [Shape("square", 5, 20), Shape("honeycomb", 4, 30, "cyclic")], ids=str
+)
+def test_blocks_count_spanning_trees_although_their_pivots_vanish_at_x_1(kernel, shape):
+    if kernel == "numpy":
+        shape = shape._replace(width=2)
+    trees = pt.tutte_polynomial(pt.Strip(*shape), x=1, y=1, method="blocks")
+    assert trees == oracles.spanning_trees(shape.graph())

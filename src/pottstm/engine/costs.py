@@ -91,7 +91,7 @@ def _level_cost(model: Model, level: int) -> LevelCost:
             pieces = 1 if is_open else (2 - turns % 2) * (2 - translations % 2)
         doublings = log2(sweep.cells + 1)
         products = 1.1 * size**3 + 2 * size**2 * doublings + size * states / 2 + 15 * doublings
-        if is_open or not model.prime or (sweep.seam.sign < 0 and not mirrored):
+        if is_open or (sweep.seam.sign < 0 and not mirrored):
             products += 1.5 * size**3 * doublings
         piece_bytes = 4 * LINE_BYTES * size**2 + 8 * size * states + 4 * size * sum(cell) / pieces
         seconds = size * (cell_seconds + closing_seconds) / 2 + 5e-7 * (size + 6)

@@ -32,7 +32,7 @@ class Model:
     method: str
     #: Whether y = 0 in every lane, so that the reduced basis serves.
     reduced: bool
-    #: Whether the moduli are primes, and not their squares.
+    #: Whether the moduli are all primes. The square of one gives only half the bits.
     prime: bool
 
 
@@ -67,7 +67,7 @@ class Job:
         """One residue for each lane. They mean nothing if `stop[0]` was set meanwhile."""
         flag = np.zeros(1, np.uint8) if stop is None else stop
         part = slice(self.part, None, self.parts)
-        share = self.prepare().share(part, self.lanes.in_batches(), self.model.prime, flag)
+        share = self.prepare().share(part, self.lanes.in_batches(), flag)
         return share[: self.lanes.size]
 
 

@@ -128,7 +128,6 @@ class Kernel:
         multipliers: Residues,
         roots: Residues,
         moduli: Residues,
-        prime: bool,
         traces: Residues,
         stop: StopFlag,
     ) -> None:

@@ -43,7 +43,7 @@ class BlocksMethod:
             ]
         self.sector = cache(lambda label: symmetry.sector(label[0], label[1], label[2], reflect))
 
-    def share(self, part: slice, lanes: Lanes, prime: bool, stop: StopFlag) -> Residues:
+    def share(self, part: slice, lanes: Lanes, stop: StopFlag) -> Residues:
         sweep, plan = self.sweep, self.plan
         sectors = [sector for sector in map(self.sector, self.labels[part]) if len(sector.columns)]
         if not sectors:
@@ -51,7 +51,7 @@ class BlocksMethod:
         traces = np.zeros((len(sectors), lanes.size), np.int64)
         chosen().block_traces(
             plan.cell, sweep.cells, plan.closing, plan.length, *self._layout(sectors),
-            lanes.multipliers(sweep), lanes.for_each_modulus(self._roots), lanes.moduli, prime,
+            lanes.multipliers(sweep), lanes.for_each_modulus(self._roots), lanes.moduli,
             traces, stop,
         )  # fmt: skip
         terms = [

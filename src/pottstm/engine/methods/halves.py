@@ -85,7 +85,7 @@ class HalvesMethod:
             classes[combination(*weights)].append(element)
         return classes
 
-    def share(self, part: slice, lanes: Lanes, prime: bool, stop: StopFlag) -> Residues:
+    def share(self, part: slice, lanes: Lanes, stop: StopFlag) -> Residues:
         sums = np.zeros((len(self.weights), lanes.size), np.int64)
         chosen().paired_halves(
             self.plan.cell, self.sweep.cells, self.plan.length, self.first_places,

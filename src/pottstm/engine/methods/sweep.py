@@ -44,7 +44,7 @@ class SweepMethod:
             [(images[:h] != images[h]).all(axis=0) for h in range(len(images))]
         )
 
-    def share(self, part: slice, lanes: Lanes, prime: bool, stop: StopFlag) -> Residues:
+    def share(self, part: slice, lanes: Lanes, stop: StopFlag) -> Residues:
         sweep, plan, kernel = self.sweep, self.plan, chosen()
         multipliers, turns = lanes.multipliers(sweep), self.places.shape[1]
         sums = np.zeros((turns, lanes.size), np.int64)
