@@ -1,0 +1,1 @@
+"""The sections of the atlas. Each computes its entries, checks them and lays them out."""
