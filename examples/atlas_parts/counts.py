@@ -38,7 +38,7 @@ def _table(ledger, name):
     rows = []
     for lattice in LATTICES:
         reach = (REACH if COUNTS[name][2] else CHROMATIC_REACH)[lattice]
-        lasts = [ledger.last(n, quick=3) for n in reach]
+        lasts = [ledger.last(n, quick=2) for n in reach]
         for n in range(2, max(lasts) + 1):
             if exists(lattice, n, "torus"):
                 row = [lattice, n]

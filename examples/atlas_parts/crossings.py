@@ -26,6 +26,7 @@ HALF_UNIT = Fraction(1, 2 * 10**DECIMALS)
 
 def tables(ledger):
     return table_by_boundary(
+        ledger.lattices,
         partial(ledger.entry, q_c),
         lambda lattice, boundary: ledger.last(REACH[lattice][boundary], quick=2),
     )

@@ -7,6 +7,7 @@ import numpy as np
 
 import pottstm as pt
 from oracles.graphs import LATTICES, Shape
+from oracles.spins import proper_colourings
 
 from . import eigenvalues
 from .ledger import Entry, agree, exists, family, table
@@ -61,11 +62,25 @@ def degeneracy(lattice, width, sides, q):
         agree(found, other, f"check {letter}", TOLERANCE)
     checks = "".join(others)
     if width <= LAST_CLOSED:
-        for boundary in closed:
-            other = pt.thermodynamics(family(lattice, width, boundary), q=q, v=-1).W
-            agree(found, other, boundary, TOLERANCE)
+        _check_closed_strips(found, lattice, width, closed, q)
         checks += "b"
     return Entry(_text(found), checks)
+
+
+def _check_closed_strips(found, lattice, width, boundaries, q):
+    plain, reflected = (family(lattice, width, boundary) for boundary in boundaries)
+    is_triangular = lattice == "triangular"
+    agree(found, pt.thermodynamics(plain, q=q, v=-1).W, plain, TOLERANCE)
+    if not (is_triangular and q == 3):
+        other = pt.thermodynamics(plain, q=q, v=-1, limit="length-first").W
+        agree(found, other, "the other order of limits", TOLERANCE)
+
+    is_frustrated = q == 3 and (is_triangular or (boundaries[1] == "klein" and width % 2 == 1))
+    other = pt.thermodynamics(reflected, q=q, v=-1).W
+    agree(0 if is_frustrated else found, other, reflected, TOLERANCE)
+    for length in range(6, 12) if is_frustrated else ():
+        shape = Shape(lattice, width, length, boundaries[1])
+        agree(0, proper_colourings(shape, q), f"the count on {shape}")
 
 
 def length_first(width, boundary):

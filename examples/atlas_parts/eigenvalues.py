@@ -37,6 +37,7 @@ def tables(ledger):
 
 def _table(ledger, polynomial):
     return table_by_boundary(
+        ledger.lattices,
         partial(ledger.entry, eigenvalue_count, polynomial),
         lambda lattice, boundary: ledger.last(REACH[polynomial][lattice][boundary], quick=2),
     )

@@ -41,6 +41,10 @@ class Ledger:
     threads: int
     cache: Path | None
 
+    @property
+    def lattices(self):
+        return ("triangular",) if self.quick else LATTICES
+
     def last(self, width, quick):
         """The last width of a table."""
         return min(width, quick) if self.quick else width + self.further
@@ -76,10 +80,10 @@ def table(header, rows, align="---"):
     return "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)
 
 
-def table_by_boundary(cell, last_width):
+def table_by_boundary(lattices, cell, last_width):
     """A row for each lattice and width, with `cell(lattice, width, boundary)` where it exists."""
     rows = []
-    for lattice in LATTICES:
+    for lattice in lattices:
         last = {boundary: last_width(lattice, boundary) for boundary in BOUNDARIES}
         for width in range(2, max(last.values()) + 1):
             cells = [
