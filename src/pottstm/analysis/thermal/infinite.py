@@ -55,7 +55,7 @@ def _counts_spins(point: Point, limit: str) -> bool:
 
 def is_cold(point: Point) -> bool:
     """Whether a spin model with few colours is near its ground state, but not in it."""
-    return point.q in range(2, _FEW_COLOURS + 1) and 0 < abs(point.v.real + 1) < _COLD
+    return point.q in range(2, _FEW_COLOURS + 1) and 0 < abs(float(point.v.real + 1)) < _COLD
 
 
 def _has_entropy(point: Point, growth: Growth) -> bool:

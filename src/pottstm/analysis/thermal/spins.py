@@ -55,7 +55,7 @@ def dominant_on_spins(sweep: Sweep, point: Point) -> Growth:
     for vector, other, transposed in ((right, left, False), (left, right, True)):
         slopes = times(np.outer(vector, [1, 0, 0]), transposed)[:, 1:]
         noise += float(np.linalg.norm(slopes) * np.linalg.norm(other))
-    noise *= error / value**2 / abs(left @ right)
+    noise *= error / value**2 / abs(float(left @ right))
     return Growth(growth.values, growth.errors + noise * np.array([0, 1, 4]))
 
 
