@@ -39,7 +39,6 @@ def q_c(lattice, width, boundary):
         _check_level_0_leads_beyond(strip, found)
     else:
         _check_no_tie_beyond(strip, found)
-        found = found and _sharpened(strip, found)
     if found is None:
         return Entry("none", "r")
 
@@ -62,17 +61,6 @@ def q_c(lattice, width, boundary):
         agree(found, float(printed), "the paper", 5e-7)
         checks += "p"
     return Entry(text, checks)
-
-
-def _sharpened(strip, found):
-    """`pt.q_c` can be off by 2e-8 where two positive eigenvalues of one sector cross."""
-    step = 1e-6
-    left, right = (spectrum_terms(strip, q) for q in (found - step, found + step))
-    if found.is_integer() or _differ(left[0], right[0]):
-        return found
-    tie = found + step * (gap(left) - gap(right)) / (gap(left) + gap(right))
-    agree(found, tie, "the spectrum", 5e-8)
-    return tie
 
 
 def _differ(one, other):

@@ -174,3 +174,22 @@ def test_q_c_by_arnoldi_and_on_an_executor(monkeypatch):
 def test_refusals(options, words):
     with pytest.raises(pt.InputError, match=words):
         pt.locus(pt.Strip("square", 2), **options)
+
+
+def test_q_c_keeps_its_digits_where_two_roots_of_one_factor_cross():
+    strip = pt.Strip("triangular", 5, boundary="cylinder")
+    # The leading factor is a quadratic, whose roots meet where its discriminant has a zero.
+    (term,) = pt.closed_form(strip, "chromatic").terms
+    c, b, _ = (
+        pt.Polynomial(["q"], {e[1:]: n for e, n in term.factor.terms().items() if e[0] == power})
+        for power in range(3)
+    )
+    found = pt.q_c(strip)
+    assert min(abs(complex(zero) - found) for zero in pt.zeros(b * b - 4 * c)) < 2e-10
+
+
+def test_multiple_isolated_points_at_whole_numbers_are_found():
+    strip = pt.Strip("honeycomb", 4, boundary="free")
+    assert {0, 1, 2} <= set(pt.locus(strip, v=-1, resolution=40).isolated)
+    zeros = pt.zeros(strip.with_length(40), v=-1)
+    assert all(min(abs(complex(zero) - q) for zero in zeros) < 0.02 for q in (0, 1, 2))

@@ -43,16 +43,18 @@ def assert_matches_spins(shape, q):
     assert value % oracles.SPIN_MODULUS == oracles.spin_sum(shape, q, v)
 
 
-# No strip below is wider than long, so that none is turned into a narrower one.
 @pytest.mark.parametrize("shape", oracles.shapes([4, 5], [6], shifts=(0, 1)), ids=str)
 def test_strips_match_the_spin_transfer_matrix(shape):
     assert_matches_spins(shape, q=2 + shape.width % 2)
 
 
+# A shift or a twist keeps a strip from being turned into a narrower one.
 WIDE = [
     *oracles.shapes([6], [6], boundaries=["torus", "klein"], shifts=[2]),
     *oracles.shapes([7], [7], boundaries=["klein", "cyclic", "mobius"]),
-    *oracles.shapes([8], [8], boundaries=["torus", "klein", "cylinder", "free"]),
+    *oracles.shapes([8], [8], boundaries=["cylinder", "free"]),
+    *oracles.shapes([8], [4], boundaries=["torus", "klein"], shifts=[2]),
+    oracles.Shape("square", 8, 8),
 ]
 
 

@@ -82,8 +82,23 @@ def _distinct(plane: Plane, sample: Sample, roots: Array) -> list[float]:
     for cluster in np.split(roots, 1 + np.flatnonzero(is_apart)) if len(roots) else []:
         root, spread = (cluster[0] + cluster[-1]) / 2, cluster[-1] - cluster[0]
         is_whole = abs(root - round(root)) < blur + spread
-        distinct.add(float(round(root)) if is_whole else float(f"{root:.{_DIGITS}g}"))
+        root = round(root) if is_whole else _polished(sample, root, plane.unit)
+        distinct.add(float(f"{root:.{_DIGITS}g}"))
     return sorted(distinct)
+
+
+def _polished(sample: Sample, root: float, unit: float) -> float:
+    """A crossing within one sector, from the gap alone: slopes mix up its two eigenvalues."""
+    offsets, step = np.array([-2, -1, 1, 2]), 1e-5 * unit
+    beside = sample(root + step * offsets)
+    gaps = np.sign(offsets) * beside["gap"]
+    if len(set(beside["sector"])) > 1 or beside["is_tied"].any() or not np.isfinite(gaps).all():
+        return root
+    if not (np.diff(gaps) > 0).all():
+        return root
+    shift = float(np.polynomial.Polynomial.fit(gaps, offsets, 3)(0))
+    is_straight = np.ptp(np.diff(gaps) / np.diff(offsets)) < 1e-2 * gaps[2]
+    return root + step * shift if is_straight and abs(shift) < 0.1 else root
 
 
 def rightmost(plane: Plane, sample: Sample) -> float | None:
@@ -120,7 +135,15 @@ def _turning_points(plane: Plane, sample: Sample, start: float, end: float) -> I
 
 def isolated_points(plane: Plane, sample: Sample, samples: Array, spacing: float) -> list[complex]:
     """Where the dominant term vanishes, through its amplitude or because all eigenvalues do."""
-    found: list[complex] = []
+    # Many lie at whole numbers, where they can hide between the points of the grid. Rounding stops
+    # Newton's method short of a multiple zero, but its first step shows the multiplicity.
+    whole, offset = _whole_numbers(plane), min(1, plane.unit) * _NEAR * (1 + 0.7j)
+    beside = sample(whole + offset)
+    with np.errstate(all="ignore"):
+        order = -offset / beside["to_amplitude_zero"]
+        is_multiple = (abs(order - order.real.round()) < 0.05) & (abs(order - 4) < 2.5)
+    found = [complex(z) for z in whole[is_multiple & (beside["gap"] > 0.05)]]
+    samples = np.concatenate([samples, beside])
     for name in ("to_amplitude_zero", "to_value_zero"):
         for z, digits in _newton(plane, sample, samples, name, spacing):
             blur = max(1e-7, 10.0**-digits) * plane.unit
