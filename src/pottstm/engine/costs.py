@@ -17,7 +17,7 @@ from pottstm.geometry.steps import Step, occupied_slots, pending_bonds
 from pottstm.geometry.sweep import Sweep
 
 #: Seconds for a batch of lanes: to pass one state through one step, and for one product.
-STATE_SECONDS = 2.0e-9
+STATE_SECONDS = 2.4e-9
 PRODUCT_SECONDS = 4e-9
 #: Seconds to compile one step, and each state in it.
 STEP_SECONDS = 8e-4
@@ -27,7 +27,7 @@ CACHE_BYTES = 2**20
 #: One job's dense blocks are kept below this where they can be.
 BLOCK_BYTES = 2**26
 #: The share of the states that keep one more pair of sites apart.
-APART = 0.75
+APART = 0.735
 
 
 class LevelCost(NamedTuple):
@@ -105,7 +105,7 @@ def _level_cost(model: Model, level: int) -> LevelCost:
         plan_seconds=STEP_SECONDS * (len(cell) + len(closing)) + COMPILE_SECONDS * updates,
         plan_bytes=5 * updates + states * (sweep.frontier + 16),
         compile_bytes=BYTES_TO_COMPILE * widest + 5 * updates + 16 * states * translations,
-        thread_bytes=vector_bytes + 8 * updates,
+        thread_bytes=vector_bytes + 4 * updates,
         piece_bytes=piece_bytes,
     )
 

@@ -31,14 +31,13 @@ def evaluate(model: Model, lanes: Lanes, mirrors: Indices, runner: Runner) -> Re
     costs = level_costs(model)
     wanted = [halved if is_mirrored(model, cost.level) else everything for cost in costs]
     total = sum(cost.batch_seconds * len(wanted[cost.level]) / BATCH for cost in costs)
-    job_seconds = min(max(total / JOBS_WANTED, SHORTEST_JOB), LONGEST_JOB)
 
     def jobs() -> Iterator[tuple[Job, Indices]]:
         for cost in costs:
             indices = wanted[cost.level]
             parts, chunk = runner.decide(
                 f"cut/{model.name}/{model.method}/{model.reduced}/{cost.level}/{len(indices)}",
-                _cut(model, cost, len(indices), job_seconds),
+                _cut(model, cost, len(indices), total),
             )
             for first in range(0, len(indices), chunk):
                 some = indices[first : first + chunk]
@@ -60,16 +59,17 @@ def is_mirrored(model: Model, level: int) -> bool:
     return model.sweep.self_dual and level != 1
 
 
-def _cut(model: Model, cost: LevelCost, lanes: int, job_seconds: float) -> list[int]:
+def _cut(model: Model, cost: LevelCost, lanes: int, total: float) -> list[int]:
     """Into how many parts the pieces go, and how many lanes one job takes."""
     batches = ceil(lanes / BATCH)
+    job_seconds = min(max(total / JOBS_WANTED, SHORTEST_JOB), LONGEST_JOB)
     if model.method == "sweep":  # each column is pruned once a job, so it should meet many lanes
         parts = cost.batch_seconds * batches / job_seconds
     else:  # the sectors of one job share their sweeps
         parts = max(cost.batch_seconds / LONGEST_JOB, cost.pieces * cost.piece_bytes / BLOCK_BYTES)
     count = min(cost.pieces, ceil(parts))
-    if model.method == "halves":  # a job begins by pruning every column
-        job_seconds = max(job_seconds, min(LONGEST_JOB, 6 * cost.batch_seconds))
+    if model.method == "halves":  # a job begins by pruning every column and claiming much memory
+        job_seconds = max(job_seconds, min(LONGEST_JOB, 24 * cost.batch_seconds, total / 16))
     most = max(1, MOST_LANES // BATCH // (1 + len(model.sweep.merges) // 64))
     chunks = ceil(batches / min(most, ceil(job_seconds * count / cost.batch_seconds)))
     return [count, BATCH * ceil(batches / chunks)]

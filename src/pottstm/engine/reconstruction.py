@@ -1,6 +1,9 @@
 """From residues at points back to integer coefficients."""
 
 from collections.abc import Sequence
+from functools import partial
+from math import ceil
+from operator import call
 from typing import NamedTuple
 
 import numpy as np
@@ -71,18 +74,23 @@ def _converted(
 ) -> Residues:
     """The conversion along one axis and then the other, which on a staircase works as on a box."""
     i, j = staircase(heights)
-    along_j = np.arange(len(i), dtype=np.int32), np.cumsum(heights).astype(np.int32)
-    along_i = np.argsort(j, kind="stable").astype(np.int32), np.bincount(j).cumsum(dtype=np.int32)
-    axes = [axis for axis in (along_i, along_j) if len(axis[1]) < len(i)]
-
-    def convert(first: int) -> Residues:
-        batch = primes[first : first + BATCH]
-        table = padded(rows[first : first + BATCH].T)
-        for points, ends in axes:
-            chosen().interpolate(
-                table, points, ends, FIRST_NODE, conversion, padded(batch), runner.stop
+    axes = ((np.argsort(j, kind="stable"), np.bincount(j)), (np.arange(len(i)), np.array(heights)))
+    batches = [primes[first : first + BATCH] for first in range(0, len(primes), BATCH)]
+    tables = [padded(rows[first : first + BATCH].T) for first in range(0, len(primes), BATCH)]
+    for points, lengths in axes:
+        if len(lengths) == len(i):
+            continue
+        # Lines are independent too, which keeps the threads busy when the primes are few.
+        shares = min(len(lengths), ceil(runner.threads / len(batches)))
+        share_of_point = np.repeat(np.arange(len(lengths)) % shares, lengths)
+        calls = [
+            partial(
+                chosen().interpolate, table, points[share_of_point == share].astype(np.int32),
+                lengths[share::shares].cumsum(dtype=np.int32), FIRST_NODE, conversion,
+                padded(batch), runner.stop,
             )
-        return table[:, : len(batch)].T
-
-    seconds = 1.5e-9 * len(i) * (len(heights) + heights[0])
-    return np.concatenate(runner.local_map(convert, range(0, len(primes), BATCH), seconds))
+            for batch, table in zip(batches, tables, strict=True)
+            for share in range(shares)
+        ]  # fmt: skip
+        runner.local_map(call, calls, 1.5e-9 * len(i) * lengths[0] / shares)
+    return np.concatenate([table.T for table in tables])[: len(primes)]

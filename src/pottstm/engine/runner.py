@@ -86,7 +86,7 @@ class Runner:
             yield from (self._finished(*done) for done in window.drain())
 
     def local_map(
-        self, function: Callable[[int], Value], items: Iterable[int], seconds_each: float
+        self, function: Callable[[Tag], Value], items: Iterable[Tag], seconds_each: float
     ) -> list[Value]:
         """Apply a function that heeds `stop`, in this process."""
         if seconds_each < BRIEF_SECONDS / 10:
