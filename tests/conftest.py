@@ -1,9 +1,12 @@
 """Fixtures for every layer of tests."""
 
 import os
+import shlex
 import signal
 
 import pytest
+
+from pottstm.cli import run
 
 os.environ.setdefault("MPLBACKEND", "Agg")
 # A shell starts background jobs deaf to Ctrl-C, and the processes under test would inherit that.
@@ -15,6 +18,13 @@ def pytest_generate_tests(metafunc):
         from pottstm.engine.kernels import available
 
         metafunc.parametrize("kernel", list(available()), indirect=True)
+
+
+@pytest.fixture
+def command(capsys, tmp_path, monkeypatch):
+    """Run a command line in an empty folder, giving its status, output and messages."""
+    monkeypatch.chdir(tmp_path)
+    return lambda line: (run(shlex.split(line)), *capsys.readouterr())
 
 
 @pytest.fixture

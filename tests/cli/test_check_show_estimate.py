@@ -1,6 +1,5 @@
 import json
 import random
-import shlex
 import shutil
 import subprocess
 import sys
@@ -11,7 +10,6 @@ import pytest
 
 import oracles
 import pottstm as pt
-from pottstm.cli import run
 from pottstm.exact import verification
 from pottstm.exact.identities import spanning_forests
 from pottstm.exact.request import Request
@@ -33,11 +31,10 @@ SHAPES = [
 
 
 @pytest.fixture
-def command(capsys, tmp_path, monkeypatch):
+def command(command):
     """Run a command line beside Z.json, the sample result: Z of the square 4x4 torus."""
-    monkeypatch.chdir(tmp_path)
     shutil.copy(SAMPLE, "Z.json")
-    return lambda line: (run(shlex.split(line)), *capsys.readouterr())
+    return command
 
 
 @pytest.mark.parametrize("name", SLICES)

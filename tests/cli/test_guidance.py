@@ -7,18 +7,7 @@ import time
 
 import pytest
 
-from pottstm.cli import run
 from pottstm.formats.names import FORMATS
-
-
-@pytest.fixture
-def command(capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-    def call(line):
-        return run(line.split()), *capsys.readouterr()
-
-    return call
 
 
 @pytest.mark.parametrize(

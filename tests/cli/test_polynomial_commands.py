@@ -3,7 +3,6 @@ import json
 import os
 import pty
 import select
-import shlex
 import signal
 import subprocess
 import sys
@@ -12,18 +11,16 @@ from fractions import Fraction
 import pytest
 
 import pottstm as pt
-from pottstm.cli import run
 
 POTTSTM = [sys.executable, "-m", "pottstm"]
 LONG_RUN = ["partition", "square", "7x7", "--threads", "1"]
 
 
 @pytest.fixture
-def command(capsys, tmp_path, monkeypatch):
+def command(command, tmp_path):
     """Run a command line in a folder that holds a triangle's edge list."""
-    monkeypatch.chdir(tmp_path)
     (tmp_path / "triangle.txt").write_text("0 1\n1 2\n2 0\n")
-    return lambda line: (run(shlex.split(line)), *capsys.readouterr())
+    return command
 
 
 @pytest.mark.parametrize(

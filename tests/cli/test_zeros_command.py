@@ -9,18 +9,6 @@ from fractions import Fraction
 
 import pytest
 
-from pottstm.cli import run
-
-
-@pytest.fixture
-def command(capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-    def call(line):
-        return run(line.split()), *capsys.readouterr()
-
-    return call
-
 
 def test_json_holds_true_disks(command):
     # The triangular prism: q(q − 1)(q − 2)(q³ − 6q² + 14q − 13).
