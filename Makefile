@@ -19,7 +19,7 @@ run: .venv/installed
 	@.venv/bin/pottstm $(or $(ARGS),partition square 4x4)
 
 test: .venv-dev/installed
-	.venv-dev/bin/pytest $(ARGS)
+	.venv-dev/bin/pytest -n auto --maxprocesses 4 --dist worksteal $(ARGS)
 
 test-slow: .venv-dev/installed
 	.venv-dev/bin/pytest -m slow $(ARGS)
