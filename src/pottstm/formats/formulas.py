@@ -9,7 +9,7 @@ from pottstm.algebra.polynomial import Polynomial
 from pottstm.algebra.product import Product
 from pottstm.formats.documents import Rows, document_text
 from pottstm.formats.expressions import expression_text
-from pottstm.formats.matrices import csv_text
+from pottstm.formats.tables import csv_text
 
 #: A word, a small number, a list of small numbers, or a value. JSON holds values as text.
 Cell = str | int | list[int] | Polynomial | Product | None
@@ -29,7 +29,7 @@ def table_text(
         return document_text(kind, request, **{kind: Rows(lines)})
     table = [[_cell_text(cell, format) for cell in row.values()] for row in rows]
     if format == "csv":
-        return csv_text([list(rows[0]), *table])
+        return csv_text(list(rows[0]), table)
     if format == "latex":
         head = " & ".join(f"${key}$" if "_" in key else key for key in rows[0])
         body = " \\\\\n".join(" & ".join(row) for row in table)

@@ -3,11 +3,9 @@
 JSON has no infinity, so a number that is infinite or unknown is null there.
 """
 
-import csv
-import io
 import json
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from pottstm.analysis.limiting.results import Locus, point_text
@@ -15,6 +13,7 @@ from pottstm.analysis.spectrum import Spectrum
 from pottstm.analysis.thermal.results import PARAMETERS, QUANTITIES, Scan, Thermodynamics
 from pottstm.formats.documents import Rows, document_text
 from pottstm.formats.names import choose_format
+from pottstm.formats.tables import csv_text
 
 TABLE_FORMATS = ("text", "json", "csv")
 _SECTOR = ("level", "twist", "momentum", "parity")
@@ -30,7 +29,7 @@ def spectrum_text(spectrum: Spectrum, format: str) -> str:
         for e in spectrum
     ]
     if format == "csv":
-        return _csv(columns, rows)
+        return csv_text(columns, rows)
     eigenvalues = _rows(dict(zip(columns, row, strict=True)) for row in rows)
     return document_text("spectrum", spectrum.request, eigenvalues=eigenvalues)
 
@@ -46,7 +45,7 @@ def thermodynamics_text(result: Thermodynamics | Scan, format: str) -> str:
             (*(getattr(s, n) for n in names), *map(s.errors.get, QUANTITIES), "; ".join(s.notes))
             for s in states
         ]
-        return _csv((*names, *(f"{name}_error" for name in QUANTITIES), "notes"), rows)
+        return csv_text((*names, *(f"{name}_error" for name in QUANTITIES), "notes"), rows)
     fields = [
         {name: _finite(getattr(state, name)) for name in names}
         | {"errors": dict(state.errors), "notes": state.notes}
@@ -64,7 +63,7 @@ def locus_text(locus: Locus, format: str) -> str:
         return f"{locus}\n"
     if format == "csv":
         rows = [(number, *_pair(z)) for number, curve in enumerate(locus.curves) for z in curve]
-        return _csv(("curve", "re", "im"), rows)
+        return csv_text(("curve", "re", "im"), rows)
     return document_text(
         "locus",
         locus.request,
@@ -86,7 +85,7 @@ def locus_text(locus: Locus, format: str) -> str:
 def q_c_text(q_c: float | None, request: Mapping[str, Any], format: str) -> str:
     if format == "json":
         return document_text("q_c", request, q_c=q_c)
-    return _csv(["q_c"], [[q_c]]) if format == "csv" else f"{point_text(q_c)}\n"
+    return csv_text(["q_c"], [[q_c]]) if format == "csv" else f"{point_text(q_c)}\n"
 
 
 def _pair(z: complex | None) -> tuple[float | None, float | None]:
@@ -99,9 +98,3 @@ def _finite(value: object) -> object:
 
 def _rows(items: Iterable[object]) -> Rows:
     return Rows(map(json.dumps, items))
-
-
-def _csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows([header, *rows])
-    return text.getvalue()

@@ -1,9 +1,7 @@
 """Matrices and bases in every output format."""
 
-import csv
-import io
 import json
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator
 from functools import cache
 
 from pottstm.algebra.bases import Basis
@@ -13,6 +11,7 @@ from pottstm.algebra.polynomial import Polynomial
 from pottstm.formats.documents import Rows, document_text
 from pottstm.formats.expressions import expression_text, script
 from pottstm.formats.names import choose_format
+from pottstm.formats.tables import csv_text
 
 BASIS_FORMATS = ("text", "json", "csv", "latex")
 
@@ -86,17 +85,10 @@ def basis_text(states: Basis, format: str) -> str:
     if format == "json":
         return document_text("basis", states.request, basis=_json_states(states))
     if format == "csv":
-        return csv_text([("index", "state"), *enumerate(states, 1)])
+        return csv_text(("index", "state"), enumerate(states, 1))
     margin = len(str(len(states)))
     return "".join(f"{index:{margin}}  {state}\n" for index, state in enumerate(states, 1))
 
 
 def _json_states(states: Basis) -> Rows:
     return Rows(json.dumps([block._asdict() for block in state.blocks]) for state in states)
-
-
-def csv_text(rows: Iterable[Sequence[object]]) -> str:
-    """Write rows whose cells may hold commas."""
-    buffer = io.StringIO()
-    csv.writer(buffer, lineterminator="\n").writerows(rows)
-    return buffer.getvalue()
