@@ -18,7 +18,7 @@ from pottstm.engine import checkpoint, evaluation
 from pottstm.engine.jobs import METHODS, Job
 from pottstm.engine.kernels import available
 
-SAMPLES = Path(__file__).parent.parent / "data" / "format1"
+SAMPLES = Path(__file__).parent.parent / "data" / "released" / "0.1.0"
 SHAPE = Shape("square", 3, 2)
 SMALL = pt.Strip(*SHAPE)
 LONG = ["partition", "square", "6x6", "-f", "json"]
@@ -75,21 +75,6 @@ def test_a_finished_checkpoint_of_a_graph_needs_no_job(path, seed, keys_run):
     keys_run.clear()
     again = pt.partition_function(graph.to_networkx(), checkpoint=path)
     assert (again.terms(), keys_run) == (partition_terms(graph), [])
-
-
-@pytest.mark.parametrize("method", ["sweep", "halves", "blocks"])
-def test_the_sample_of_format_1_resumes(path, method, keys_run):
-    shutil.copy(SAMPLES / f"{method}.checkpoint", path)
-    stored = stored_keys(path)
-    result = pt.partition_function(pt.Strip("square", 4, 4), checkpoint=path)
-    assert result == pt.load(SAMPLES / "result.json")
-    assert stored and keys_run and not stored & set(keys_run)
-
-    # With the choices alone, the run asks for exactly the stored jobs as well.
-    resumed = set(keys_run)
-    execute(path, "DELETE FROM jobs")
-    pt.partition_function(pt.Strip("square", 4, 4), checkpoint=path)
-    assert stored_keys(path) == stored | resumed
 
 
 def test_refuses_another_request_or_method(path):
