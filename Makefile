@@ -30,20 +30,26 @@ lint: .venv-dev/installed
 	.venv-dev/bin/mypy --strict src
 	.venv-dev/bin/lint-imports
 
-benchmark: .venv-benchmark/installed
+benchmark: .venv-benchmark/installed .venv-released/installed
 	.venv-benchmark/bin/python benchmarks/run.py quick $(ARGS)
 
-benchmark-full: .venv-benchmark/installed
+benchmark-full: .venv-benchmark/installed .venv-released/installed
 	.venv-benchmark/bin/python benchmarks/run.py full $(ARGS)
 
 atlas: .venv/installed
 	.venv/bin/python examples/atlas.py $(ARGS)
 
 clean:
-	rm -rf .venv .venv-dev .venv-benchmark build dist
+	rm -rf .venv .venv-dev .venv-benchmark .venv-released build dist
 
 .venv-dev/installed: EXTRAS = [dev]
 .venv-benchmark/installed: EXTRAS = [benchmark]
+
+# The benchmark runs version 0.1.0 beside the working tree.
+.venv-released/installed:
+	$(PYTHON) -m venv .venv-released
+	.venv-released/bin/pip install --quiet --disable-pip-version-check "git+file://$(CURDIR)@44d5b71"
+	@touch $@
 
 # Messages go to standard error, so that `make run > FILE` holds only the result.
 %/installed: $(BUILD_INPUTS)

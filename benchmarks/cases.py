@@ -1,4 +1,4 @@
-"""The timed commands, each with its target in seconds and the check of its answer."""
+"""The timed commands, each with the check of its answer."""
 
 import random
 from collections.abc import Callable
@@ -12,50 +12,51 @@ import networkx
 
 class Case(NamedTuple):
     command: str
-    target: float
     check: Callable[[checks.Document], str] = checks.polynomial
     quick: bool = True
+    #: Whether the released version can answer it in reasonable time.
+    compared: bool = True
 
 
 EXACT = [
-    Case("partition square 3x3", 0.4),
-    Case("partition square 5x10", 2),
-    Case("partition square 6x6", 1),
-    Case("partition square 6x6 --boundary klein", 1.5),
-    Case("partition square 7x7", 25, quick=False),
-    Case("partition square 8x8", 900, quick=False),
-    Case("partition triangular 6x6", 20, quick=False),
-    Case("partition honeycomb 6x12", 30, quick=False),
-    Case("partition square 4x100", 10, quick=False),
-    Case("partition square 5x40", 10, quick=False),
-    Case("chromatic square 8x8", 3),
-    Case("chromatic square 9x9", 30, quick=False),
-    Case("chromatic square 10x10", 600, quick=False),
-    Case("chromatic square 4x1000", 3),
-    Case("chromatic square 6x100", 3),
-    Case("partition square 4x100000 --q 3 --v 1", 2, checks.long_value),
-    Case("tutte --graph C60", 5, checks.fullerene),
-    Case("partition square 10x10 --boundary free", 10, quick=False),
-    Case("chromatic square 14x14 --boundary free", 120, quick=False),
+    Case("partition square 3x3"),
+    Case("partition square 5x10"),
+    Case("partition square 6x6"),
+    Case("partition square 6x6 --boundary klein"),
+    Case("partition square 7x7", quick=False),
+    Case("partition square 8x8", quick=False),
+    Case("partition triangular 6x6", quick=False),
+    Case("partition honeycomb 6x12", quick=False),
+    Case("partition square 4x100", quick=False),
+    Case("partition square 5x40", quick=False),
+    Case("chromatic square 8x8"),
+    Case("chromatic square 9x9", quick=False),
+    Case("chromatic square 10x10", quick=False),
+    Case("chromatic square 4x1000"),
+    Case("chromatic square 6x100"),
+    Case("partition square 4x100000 --q 3 --v 1", checks.long_value),
+    Case("tutte --graph C60", checks.fullerene),
+    Case("partition square 10x10 --boundary free", quick=False),
+    Case("chromatic square 14x14 --boundary free", quick=False),
 ]
 
 CLOSED_FORMS = [
-    Case("closed-form square 4", 30, checks.closed_form),
-    Case("closed-form triangular 4", 30, checks.closed_form, quick=False),
-    Case("closed-form honeycomb 4", 30, checks.closed_form, quick=False),
-    Case("closed-form square 6 --polynomial chromatic", 120, checks.closed_form),
-    Case("closed-form triangular 6 --polynomial chromatic", 120, checks.closed_form, quick=False),
-    Case("closed-form honeycomb 6 --polynomial chromatic", 120, checks.closed_form, quick=False),
-    Case("closed-form square 5", 1200, checks.closed_form, quick=False),
+    Case("closed-form square 4", checks.closed_form),
+    Case("closed-form triangular 4", checks.closed_form, quick=False),
+    Case("closed-form honeycomb 4", checks.closed_form, quick=False),
+    Case("closed-form square 6 --polynomial chromatic", checks.closed_form),
+    Case("closed-form triangular 6 --polynomial chromatic", checks.closed_form, quick=False),
+    Case("closed-form honeycomb 6 --polynomial chromatic", checks.closed_form, quick=False),
+    Case("closed-form square 5", checks.closed_form, quick=False),
 ]
 
 INFINITE = [
-    Case("locus honeycomb 4x26 --v -1 --plot {folder}/figure.png", 10, checks.papers_locus),
-    Case("locus square 6 --v -1", 120, checks.crossing, quick=False),
-    Case("locus square 10 --v -1 --q-c", 300, checks.crossing, quick=False),
-    Case("locus triangular 10 --v -1 --q-c", 300, checks.crossing, quick=False),
-    Case("thermo square 12 --q 2 --v 1.5", 10, checks.ising_free_energy),
-    Case("thermo square 14 --q 2 --v 1.5", 120, checks.ising_free_energy, quick=False),
+    Case("locus honeycomb 4x26 --v -1 --plot {folder}/figure.png", checks.papers_locus),
+    Case("locus square 6 --v -1", checks.crossing, quick=False),
+    Case("locus square 10 --v -1 --q-c", checks.crossing, quick=False),
+    Case("locus triangular 10 --v -1 --q-c", checks.crossing, quick=False),
+    Case("thermo square 12 --q 2 --v 1.5", checks.ising_free_energy),
+    Case("thermo square 14 --q 2 --v 1.5", checks.ising_free_energy, quick=False),
 ]
 
 

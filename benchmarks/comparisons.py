@@ -16,10 +16,11 @@ from checks import oracles
 from measure import Measurement, median, pottstm, require, run
 
 import pottstm as pt
-from pottstm.engine import kernels
-from pottstm.engine.plan import build_plan
-from pottstm.engine.program import runs_of
-from pottstm.geometry.sweep import strip_sweep
+from pottstm.geometry.route import strip_route
+from pottstm.modular import kernels
+from pottstm.transfer.level import Level
+from pottstm.transfer.multipliers import Gauge
+from pottstm.transfer.program import runs_of
 
 Row = tuple[str, str, str, str]
 Side = Callable[[], Measurement]
@@ -132,11 +133,12 @@ def root_finders(full: bool) -> Iterator[Row]:
 def bandwidth(full: bool) -> Iterator[Row]:
     """The kernel's reads of states against a plain vector read of as many bytes, on one core."""
     for width in (7, 8):
-        plan = build_plan(strip_sweep(pt.Strip("square", width)), level=2)
-        lines = sum(part.targets.size + part.sources.size for part in runs_of(plan.cell))
-        cells, stream = 50_000_000 // lines, np.ones(plan.length * kernels.BATCH, np.int64)
+        level = Level(strip_route(pt.Strip("square", width)), 2, Gauge.TUTTE)
+        lines = sum(part.targets.size + part.sources.size for part in runs_of(level.cell.code))
+        cells, stream = 50_000_000 // lines, np.ones(level.length * kernels.BATCH, np.int64)
         kernel = partial(
-            kernels.chosen().column_sums, plan.cell, cells, plan.closing, plan.length, 0,
+            kernels.chosen().column_sums, level.cell.code, cells, level.closing.code,
+            level.length, 0,
             np.zeros((1, 2), np.int32), np.full((6, 8), 3), np.full(8, 2**49 - 81),
             np.zeros((1, 8), np.int64), np.zeros(1, np.uint8),
         )  # fmt: skip

@@ -10,6 +10,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 POTTSTM = (sys.executable, "-m", "pottstm")
+#: `make benchmark` installs the last release here.
+RELEASED = (str(Path(__file__).parents[1] / ".venv-released/bin/python"), "-m", "pottstm")
 
 # A child's peak memory starts at its parent's, so a small process of its own does the launching.
 _LAUNCHER = """
@@ -61,12 +63,14 @@ def run(
     return Measurement(seconds, peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024), output)
 
 
-def pottstm(arguments: str, environment: Mapping[str, str] | None = None) -> Measurement:
+def pottstm(
+    arguments: str, environment: Mapping[str, str] | None = None, program: Sequence[str] = POTTSTM
+) -> Measurement:
     """A command that writes JSON to a file, in a folder of its own that {folder} names."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "result.json")
         words = [word.format(folder=folder) for word in arguments.split()]
-        measurement = run([*POTTSTM, *words, "-o", str(path)], environment)
+        measurement = run([*program, *words, "-o", str(path)], environment)
         return measurement._replace(output=json.loads(path.read_text()))
 
 

@@ -13,13 +13,13 @@ from pathlib import Path
 
 import cases
 import comparisons
-from measure import POTTSTM, WrongAnswer, median, pottstm, run
+from measure import POTTSTM, RELEASED, WrongAnswer, median, pottstm, run
 
-from pottstm.engine.kernels import available
-from pottstm.engine.machine import available_threads
+from pottstm.modular.kernels import available
+from pottstm.runtime.machine import available_threads
 
-#: A run shorter than this is made three times, and the median is reported.
-BRIEF_SECONDS = 4
+#: A run shorter than this is repeated, and the median is reported.
+BRIEF_SECONDS, BRIEF_RUNS = 2, 5
 
 
 def table(*header: str) -> None:
@@ -39,18 +39,19 @@ def processor() -> str:
     return names[0] if names else platform.machine()
 
 
-def time_case(case: cases.Case, fullerene: Path) -> list[str]:
+def time_case(case: cases.Case, fullerene: Path, compared: bool) -> list[str]:
     command = case.command.replace("C60", str(fullerene))
-    runs = [pottstm(command)]
-    if runs[0].seconds < BRIEF_SECONDS:
-        runs += [pottstm(command) for _ in range(2)]
-    seconds, megabytes, document = median(runs)
-    missed = ", **missed**" if seconds > case.target else ""
+    ours, released = [], []
+    while not ours or (ours[0].seconds < BRIEF_SECONDS and len(ours) < BRIEF_RUNS):
+        # Taking turns lets a drift of the machine's speed fall on both.
+        ours.append(pottstm(command))
+        released += [pottstm(command, program=RELEASED)] if case.compared and compared else []
+    seconds, megabytes, document = median(ours)
     cells = [
         f"`{case.command.replace('{folder}/', '')}`",
         f"{seconds:.{2 if seconds < 10 else 0}f} s",
-        f"{case.target:g} s{missed}",
         f"{megabytes:.0f} MB",
+        f"{median(released).seconds / seconds:.2f}" if released else "",
         case.check(document),
     ]
     if case in cases.EXACT:
@@ -68,7 +69,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("set", choices=["quick", "full"])
     parser.add_argument("only", nargs="*", help="run only what has one of these words in its name")
-    arguments = parser.parse_args()
+    parser.add_argument("--alone", action="store_true", help="do not run the released version")
+    arguments = parser.parse_intermixed_args()
     full = arguments.set == "full"
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
 
@@ -87,9 +89,9 @@ def main() -> None:
             chosen = [case for case in group if (full or case.quick) and wanted(case.command)]
             if chosen:
                 more = ["method", "estimate ÷ actual"] if group is cases.EXACT else []
-                table("command", "time", "target", "memory", "checked by", *more)
+                table("command", "time", "memory", "times quicker than 0.1.0", "checked by", *more)
             for case in chosen:
-                row(time_case(case, fullerene))
+                row(time_case(case, fullerene, not arguments.alone))
     table("what: first, second", "first", "second", "ratio")
     for comparison in comparisons.ALL:
         for cells in comparison(full) if wanted(comparison.__name__) else []:

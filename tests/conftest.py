@@ -15,7 +15,7 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 
 def pytest_generate_tests(metafunc):
     if "kernel" in metafunc.fixturenames:
-        from pottstm.engine.kernels import available
+        from pottstm.modular.kernels import available
 
         metafunc.parametrize("kernel", list(available()), indirect=True)
 

@@ -1,5 +1,6 @@
 """The reference lists the whole public interface, and every part of that explains itself."""
 
+import doctest
 import inspect
 import re
 from pathlib import Path
@@ -17,6 +18,7 @@ PUBLIC = {
     for prefix, module in {"pt": pt, "pt.plot": pt.plot, "pt.formulas": pt.formulas}.items()
     for name in module.__all__
 }
+NAMESPACE = {name.rpartition(".")[2]: thing for name, thing in PUBLIC.items()}
 
 
 def flags(text):
@@ -57,6 +59,15 @@ def test_every_public_name_and_method_has_a_docstring():
 
 def test_every_public_function_and_class_has_an_example():
     assert [name for name, thing in PUBLIC.items() if ">>>" not in thing.__doc__] == []
+
+
+@pytest.mark.parametrize("name", [name for name in PUBLIC if inspect.isclass(PUBLIC[name])])
+def test_the_examples_in_the_class(name):
+    """Pytest passes these over, since a public class does not name the module that holds it."""
+    runner = doctest.DocTestRunner(verbose=False)
+    for test in doctest.DocTestFinder().find(PUBLIC[name], module=False, globs=dict(NAMESPACE)):
+        runner.run(test)
+    assert runner.tries and not runner.failures
 
 
 @pytest.mark.parametrize("page", sorted(DOCS.glob("*.md")), ids=lambda page: page.name)

@@ -1,4 +1,4 @@
-// The inner loop of spectra and thermodynamics. Its twin is analysis/spectral/kernel.py.
+// The inner loop of spectra and thermodynamics. Its twin is analysis/spectra/kernel.py.
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
 

@@ -1,4 +1,4 @@
-// A program of engine/program.py, or its transpose, applied in place to floating-point vectors.
+// A program of transfer/program.py, or its transpose, applied in place to floating-point vectors.
 //
 // Each entry is a power series in t, cut after `terms` terms, and each multiplier is a + b·t.
 // One term is the plain product, three give two derivatives, and enough give polynomials.

@@ -1,5 +1,5 @@
 // The Python module: it splits the lanes into batches of eight and hands them to a variant.
-// pottstm/engine/twin.py does the same in NumPy and says what each method computes.
+// pottstm/modular/twin.py does the same in NumPy and says what each method computes.
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
 #include <nanobind/stl/string.h>

@@ -1,5 +1,5 @@
 // One Gauss-Seidel sweep of Aberth's iteration on the secular equation 1 + sum w_j/(x - b_j) = 0.
-// Its NumPy twin is numpy_sweep in analysis/roots/secular.py. Time O(n) for each active point.
+// Its NumPy twin is numpy_sweep in analysis/zeros/secular.py. Time O(n) for each active point.
 #pragma once
 
 #include <cmath>

@@ -1,6 +1,6 @@
 // Horner's rule for long integer coefficients at a short complex point, in fixed point.
 // A step costs four multiplications a limb, where general multiprecision costs their square.
-// It guides the search only: proofs use FLINT, which is also its twin (analysis/roots/evaluate.py).
+// It guides the search only: proofs use FLINT, which is also its twin (analysis/zeros/evaluate.py).
 #pragma once
 
 #include <algorithm>

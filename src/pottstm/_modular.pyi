@@ -1,4 +1,4 @@
-from pottstm.engine.twin import Kernel
+from pottstm.modular.twin import Kernel
 
 def variants() -> list[str]: ...
 

@@ -9,9 +9,9 @@ import pottstm as pt
 from oracles import spin_limit
 from oracles.graphs import Shape
 from oracles.spins import proper_colourings
-from pottstm.analysis.spectral.levels import Point
-from pottstm.analysis.thermal.spins import dominant_on_spins
-from pottstm.geometry.sweep import strip_sweep
+from pottstm.analysis.spectra.operator import Point
+from pottstm.analysis.thermo.spins import dominant_on_spins
+from pottstm.geometry.route import strip_route
 
 NAMES = ("free_energy", "energy", "specific_heat")
 
@@ -48,10 +48,10 @@ def test_cold_correlation_lengths(lattice, width, q, K):
 
 
 def test_the_way_for_wide_strips_is_honest_when_cold():
-    sweep = strip_sweep(pt.Strip("triangular", 5))
+    sweep = strip_route(pt.Strip("triangular", 5))
     growth = dominant_on_spins(sweep, Point(Fraction(2), Fraction(math.exp(-12)) - 1))
     f, energy, heat = spin_limit.free_energy("triangular", 5, "torus", 2, -12)
-    assert (abs(growth.values / 5 - [f, -energy, heat / 144]) <= growth.errors).all()
+    assert (abs(growth.values / 5 - [f, -energy, heat / 144]) <= growth.errors / 5).all()
     assert growth.errors.max() < 1e-8
 
 

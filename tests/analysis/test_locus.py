@@ -9,8 +9,8 @@ import pytest
 import sympy
 
 import pottstm as pt
-from oracles import reference
-from pottstm.analysis.limiting import sampler
+from oracles import Shape, cluster_sum, reference
+from pottstm.analysis.locus import sampler
 
 PAPER = reference("paper")["honeycomb_4_torus_limit"]
 
@@ -54,13 +54,20 @@ def test_points_are_roots_of_the_papers_equations(honeycomb):
         assert moduli[-2] == pytest.approx(moduli[-1], rel=1e-8)
 
 
+def chromatic(strip, length):
+    graph = Shape(strip.lattice.name, strip.width, length, strip.boundary).graph()
+    return cluster_sum(graph, flint.fmpz_poly([0, 1]), [-1] * len(graph.edges))
+
+
+def recurrence(strip):
+    """t and d in P(m + 2) = t·P(m + 1) − d·P(m)."""
+    a, b, c, e = (chromatic(strip, m) for m in range(2, 6))
+    return (b * c - a * e) / (b * b - a * c), (c * c - b * e) / (b * b - a * c)
+
+
 def real_limit_points(strip):
-    """With P(m + 2) = t·P(m + 1) − d·P(m), the locus is where t²/d lies between 0 and 4."""
-    a, b, c, e = (
-        flint.fmpz_poly(list(pt.chromatic_polynomial(strip.with_length(m)).coefficients()))
-        for m in range(2, 6)
-    )
-    t, d = (b * c - a * e) / (b * b - a * c), (c * c - b * e) / (b * b - a * c)
+    """The locus is where t²/d lies between 0 and 4."""
+    t, d = recurrence(strip)
     turning = 2 * t.derivative() * d - t * d.derivative()
     points = [z.real for z, _ in (t * (t * t - 4 * d)).complex_roots() if z.imag == 0]
     turns = [z.real for z, _ in turning.complex_roots() if z.imag == 0]
@@ -179,17 +186,13 @@ def test_refusals(options, words):
 def test_q_c_keeps_its_digits_where_two_roots_of_one_factor_cross():
     strip = pt.Strip("triangular", 5, boundary="cylinder")
     # The leading factor is a quadratic, whose roots meet where its discriminant has a zero.
-    (term,) = pt.closed_form(strip, "chromatic").terms
-    c, b, _ = (
-        pt.Polynomial(["q"], {e[1:]: n for e, n in term.factor.terms().items() if e[0] == power})
-        for power in range(3)
-    )
+    t, d = recurrence(strip)
     found = pt.q_c(strip)
-    assert min(abs(complex(zero) - found) for zero in pt.zeros(b * b - 4 * c)) < 2e-10
+    assert min(abs(complex(zero) - found) for zero, _ in (t * t - 4 * d).complex_roots()) < 2e-10
 
 
 def test_multiple_isolated_points_at_whole_numbers_are_found():
     strip = pt.Strip("honeycomb", 4, boundary="free")
     assert {0, 1, 2} <= set(pt.locus(strip, v=-1, resolution=40).isolated)
-    zeros = pt.zeros(strip.with_length(40), v=-1)
+    zeros = [zero for zero, _ in chromatic(strip, 40).complex_roots()]
     assert all(min(abs(complex(zero) - q) for zero in zeros) < 0.02 for q in (0, 1, 2))

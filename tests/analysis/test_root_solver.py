@@ -7,11 +7,11 @@ import pytest
 from flint import acb, arb, ctx, fmpq, fmpq_poly, fmpz_poly
 
 from pottstm import ComputationError, _roots
-from pottstm.analysis.roots import certify
-from pottstm.analysis.roots.balls import to_fraction
-from pottstm.analysis.roots.evaluate import Evaluator
-from pottstm.analysis.roots.recentre import recentre
-from pottstm.analysis.roots.secular import numpy_sweep
+from pottstm.analysis.zeros import certify
+from pottstm.analysis.zeros.balls import to_fraction
+from pottstm.analysis.zeros.evaluate import Evaluator
+from pottstm.analysis.zeros.recentre import recentre
+from pottstm.analysis.zeros.secular import numpy_sweep
 
 x = fmpz_poly([0, 1])
 

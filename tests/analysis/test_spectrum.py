@@ -9,9 +9,9 @@ import pytest
 
 import pottstm as pt
 from oracles import reference
-from pottstm.analysis.spectral import arnoldi, kernel, modes
-from pottstm.analysis.spectral.levels import Operator, Point, level_of
-from pottstm.geometry.sweep import strip_sweep
+from pottstm.analysis.spectra import arnoldi, kernel, modes
+from pottstm.analysis.spectra.operator import Operator, Point, level_of
+from pottstm.geometry.route import strip_route
 
 ENDS = [("torus", 0), ("torus", 1), ("klein", 0), ("cyclic", 0), ("mobius", 0)]
 ENDS += [("cylinder", 0), ("free", 0)]
@@ -96,7 +96,7 @@ def test_a_failure_to_converge_is_an_error(monkeypatch):
 @pytest.mark.parametrize("terms", [1, 3])
 @pytest.mark.parametrize("q", [2.5, 2.5 + 1j])
 def test_the_kernel_equals_its_twin(q, terms, transposed):
-    level = level_of(strip_sweep(pt.Strip("kagome", 2)), 1, False)
+    level = level_of(strip_route(pt.Strip("kagome", 2)), 1, False)
     table = Operator(level, Point(q, 0.7, 0.3, 1.7)).table
     native = np.random.default_rng(1).random((2, level.length, terms)).astype(table.dtype)
     twin = native.copy()

@@ -14,10 +14,10 @@ import pytest
 
 import pottstm as pt
 from oracles import reference
-from pottstm.analysis.spectral.levels import Point
-from pottstm.analysis.thermal.perturbation import Branch
-from pottstm.analysis.thermal.spins import dominant_on_spins
-from pottstm.geometry.sweep import strip_sweep
+from pottstm.analysis.spectra.operator import Point
+from pottstm.analysis.thermo.perturbation import Branch
+from pottstm.analysis.thermo.spins import dominant_on_spins
+from pottstm.geometry.route import strip_route
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 NAMES = ("free_energy", "energy", "specific_heat")
@@ -105,7 +105,7 @@ def test_finite_strips_against_their_polynomials(strip, q):
     [("triangular", 3, "torus"), ("honeycomb", 4, "cyclic"), ("kagome", 3, "torus")],
 )
 def test_spins_agree_with_partitions(lattice, width, boundary):
-    sweep = strip_sweep(pt.Strip(lattice, width, boundary=boundary))
+    sweep = strip_route(pt.Strip(lattice, width, boundary=boundary))
     point = Point(Fraction(3), Fraction(-1, 2))
     on_partitions = Branch(sweep, point, 0).growth().values
     assert dominant_on_spins(sweep, point).values == pytest.approx(on_partitions, rel=1e-10)

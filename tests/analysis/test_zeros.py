@@ -189,7 +189,7 @@ def test_an_interruption_leaves_the_precision_alone(monkeypatch):
     def interrupt(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("pottstm.analysis.roots.secular._aberth", interrupt)
+    monkeypatch.setattr("pottstm.analysis.zeros.secular._aberth", interrupt)
     before = ctx.prec
     with pytest.raises(KeyboardInterrupt):
         solve(prism(9))

@@ -10,12 +10,12 @@ import pytest
 
 import oracles
 import pottstm as pt
-from pottstm.exact import verification
-from pottstm.exact.identities import spanning_forests
-from pottstm.exact.request import Request
+from pottstm.exact.polynomials import verification
+from pottstm.exact.polynomials.identities import spanning_forests
 from pottstm.geometry.graph import Graph
+from pottstm.model.request import Request
 
-SAMPLE = Path(__file__).parent.parent / "data" / "format1" / "result.json"
+SAMPLE = Path(__file__).parent.parent / "data" / "released" / "0.1.0" / "result.json"
 SLICES = {
     "partition": [{}, {"q": 1}, {"q": "-2/3"}, {"v": "1/2"}, {"v": -1}, {"v": 0}, {"q": 0},
                   {"q": 3, "v": 2}],
@@ -44,7 +44,7 @@ def test_check_tells_brute_force_from_one_changed_coefficient(name, case):
     graph = case.graph() if case in SHAPES else oracles.random_multigraph(case)
     request = Request.make(name, pt.Strip(*case) if case in SHAPES else graph.to_networkx())
     terms = getattr(oracles, f"{name}_terms")(graph)
-    whole = pt.Polynomial(request.variables, terms, request.to_json())
+    whole = pt.Polynomial(request.free, terms, request.to_json())
     for fixed in SLICES[name]:
         right = whole.substitute(**fixed)
         method = chance.choice(["sweep", "blocks"])
@@ -66,13 +66,13 @@ def test_an_error_that_every_identity_misses_is_found():
 
 
 def test_each_check_draws_new_primes_and_points(monkeypatch):
-    drawn, evaluate = [], verification.tutte_residues
+    drawn, evaluate = [], verification.grid_values
 
-    def spy(part, model, primes, xs, ys, runner):
-        drawn.extend([*primes, *xs, *ys])
-        return evaluate(part, model, primes, xs, ys, runner)
+    def spy(part, method, grids, runner):
+        drawn.extend(number for grid in grids for number in grid.lanes.table[:3, 0])
+        return evaluate(part, method, grids, runner)
 
-    monkeypatch.setattr(verification, "tutte_residues", spy)
+    monkeypatch.setattr(verification, "grid_values", spy)
     for _ in range(2):
         random.seed(0)
         assert pt.check(SAMPLE)

@@ -7,7 +7,7 @@ import time
 
 import pytest
 
-from pottstm.formats.names import FORMATS
+from pottstm.formats.results.names import FORMATS
 
 
 @pytest.mark.parametrize(
@@ -64,7 +64,7 @@ class Terminal(io.StringIO):
 
 
 def test_a_terminal_shows_that_zeros_are_being_found(command, monkeypatch):
-    from pottstm.analysis import zeros as analysis
+    from pottstm.analysis.zeros import functions as analysis
 
     solve, screen = analysis.zeros, Terminal()
 

@@ -127,7 +127,9 @@ def test_version(command):
 
 
 def test_running_out_of_memory(command, monkeypatch):
-    monkeypatch.setattr("pottstm.exact.polynomials.compute", lambda *_, **__: bytearray(2**60))
+    monkeypatch.setattr(
+        "pottstm.exact.polynomials.computation.compute", lambda *_, **__: bytearray(2**60)
+    )
     status, _, err = command("flow square 3x3")
     assert status == 1
     assert "out of memory" in err

@@ -85,7 +85,7 @@ def test_ctrl_c_stops_a_long_search(tmp_path):
     # The solver says when it has begun; left alone, it would outlast the timeout by minutes.
     script = """if True:
         import sys
-        from pottstm.analysis.roots import secular
+        from pottstm.analysis.zeros import secular
         from pottstm.cli import main
         aberth = secular._aberth
         secular._aberth = lambda *arrays: print("begun", flush=True) or aberth(*arrays)

@@ -12,7 +12,7 @@ from flint import fmpq_mpoly, fmpq_mpoly_ctx
 
 import pottstm as pt
 from oracles import BOUNDARIES, reference
-from pottstm.exact.closed_form import child, derivation
+from pottstm.exact.closed_forms import child, derivation
 
 PAPER = reference("paper")
 ENGINE = {
@@ -201,7 +201,7 @@ def test_to_sympy(boundary):
 
 
 def test_a_recurrence_too_long_to_expand_is_refused(monkeypatch):
-    monkeypatch.setattr("pottstm.exact.closed_form.form.MOST_EXPANDED_BYTES", 1e6)
+    monkeypatch.setattr("pottstm.exact.closed_forms.form.MOST_EXPANDED_BYTES", 1e6)
     with pytest.raises(pt.TooLargeError, match="Use its factors"):
         form_of("square", 4).recurrence()
 
@@ -236,7 +236,7 @@ def test_a_wrong_closed_form_is_withheld(monkeypatch):
     place = max(range(len(terms)), key=lambda index: terms[index].degree)
     # The constant term of a sextic first shows at length 6.
     terms[place] = terms[place]._replace(factor=terms[place].factor + 1)
-    monkeypatch.setattr(derivation, "_assembled", lambda *_: replace(right, terms=tuple(terms)))
+    monkeypatch.setattr(derivation, "assembled", lambda *_: replace(right, terms=tuple(terms)))
     with pytest.raises(pt.ComputationError, match="withheld"):
         pt.closed_form(right.family)
 
@@ -244,7 +244,7 @@ def test_a_wrong_closed_form_is_withheld(monkeypatch):
 @pytest.mark.parametrize(
     ("call", "error", "words"),
     [
-        (lambda: pt.closed_form("square"), pt.InputError, "needs a Strip"),
+        (lambda: pt.closed_form("square"), pt.InputError, "expected a Strip"),
         (lambda: pt.closed_form(pt.Strip("square", 3, 4)), pt.InputError, "leave out the length"),
         (lambda: pt.closed_form(pt.Strip("square", 3), "flo"), pt.InputError, "flow"),
         (lambda: pt.closed_form(pt.Strip("square", 3), threads=0), pt.InputError, "thread"),

@@ -252,7 +252,7 @@ SQUARE = pt.Strip("square", 4)
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: pt.transfer_matrix("square"), "expected a strip"),
+        (lambda: pt.transfer_matrix("square"), "expected a Strip"),
         (lambda: pt.transfer_matrix(SQUARE, 5), "from 0 to 4"),
         (lambda: pt.transfer_matrix(SQUARE, 1.5), "whole number"),
         (lambda: pt.transfer_matrix(SQUARE, 2, twist=2), "twists 0 to 1"),

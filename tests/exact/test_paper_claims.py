@@ -7,7 +7,7 @@ import pytest
 
 import pottstm as pt
 from oracles import reference
-from pottstm.exact.matrix_bases import Level
+from pottstm.exact.matrices.bases import PaperLevel
 
 SCRIPT = runpy.run_path(str(Path(__file__).parents[2] / "examples" / "paper.py"))
 SLOW = ("traces", "vanishing_eigenvalues", "closed_forms", "infinite_honeycomb")
@@ -40,7 +40,9 @@ def test_wide_tables_by_listing_the_states(lattice, reduced, name):
         strip = pt.Strip(lattice, int(width))
         for level, count in enumerate(printed if strip.width > 7 else []):
             # Each pattern comes in every rotation of its colours.
-            assert len(Level(strip, level, True, reduced).states) == count * max(level, 1)
+            assert PaperLevel(strip, level, True, reduced).build().level.size == count * max(
+                level, 1
+            )
 
 
 @pytest.mark.parametrize(

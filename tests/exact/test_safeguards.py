@@ -7,12 +7,11 @@ import pytest
 
 import oracles
 import pottstm as pt
-from pottstm.engine import machine
-from pottstm.engine.jobs import Job
-from pottstm.engine.primes import primes_for
-from pottstm.exact import computation, estimates, support
-from pottstm.exact.slices import Slice
+from pottstm.exact.polynomials import bounds, estimates
+from pottstm.exact.polynomials.jobs import Job
 from pottstm.geometry.graph import Graph
+from pottstm.modular.primes import primes_for
+from pottstm.runtime import limits, machine
 
 STRIP = pt.Strip("triangular", 3, 9)
 
@@ -25,7 +24,7 @@ def test_one_wrong_residue_withholds_the_result(monkeypatch, fixed):
 
     def faulty(job, stop=None):
         residues = run(job, stop)
-        residues[0] = (residues[0] + (job.level == 1)) % job.lanes.moduli[0]
+        residues[0] = (residues[0] + (job.share == 1)) % job.lanes.moduli[0]
         return residues
 
     monkeypatch.setattr(Job, "run", faulty)
@@ -35,7 +34,7 @@ def test_one_wrong_residue_withholds_the_result(monkeypatch, fixed):
 
 @pytest.mark.parametrize("fixed", [{"q": 7}, {"q": 7, "v": 9}], ids=str)
 def test_too_few_primes_withhold_the_result(monkeypatch, fixed):
-    monkeypatch.setattr(Slice, "crude_bits", lambda *_: 20.0)
+    monkeypatch.setattr(bounds, "crude_bits", lambda *_: 20.0)
     with pytest.raises(pt.ComputationError, match="failed its check"):
         pt.partition_function(STRIP, **fixed)
 
@@ -61,7 +60,7 @@ def test_the_support_holds_every_term(seed):
     graph = oracles.random_multigraph(seed, max_vertices=6, max_edges=13)
     edges = (*graph.edges, *((v, v + 1) for v in range(graph.vertex_count - 1)))[-13:]
     if graph.vertex_count:
-        heights = support.heights(Graph(graph.vertex_count, edges))
+        heights = bounds.tutte_heights(Graph(graph.vertex_count, edges))
         terms = oracles.tutte_terms(oracles.Graph(graph.vertex_count, edges))
         assert all(j < heights[i] for i, j in terms)
 
@@ -90,7 +89,7 @@ def test_what_cannot_be_done_is_refused(size, cause):
 
 
 def test_a_run_beyond_the_available_memory_is_refused(monkeypatch):
-    monkeypatch.setattr(estimates, "available_memory", lambda: 10**8)
+    monkeypatch.setattr(limits, "available_memory", lambda: 10**8)
     with pytest.raises(pt.TooLargeError, match="100 MB is available"):
         pt.partition_function(pt.Strip("square", 4, 200), force=True)
 
@@ -109,7 +108,7 @@ def test_container_limits_count(monkeypatch, tmp_path, membership, path):
 
 
 def test_many_threads_get_a_method_that_fits_in_memory(monkeypatch):
-    monkeypatch.setattr(computation, "available_memory", lambda: 8 * 10**9)
+    monkeypatch.setattr(estimates, "available_memory", lambda: 8 * 10**9)
     strip = pt.Strip("square", 8, 8)
     assert pt.estimate("partition", strip, threads=2).method == "halves"
     assert pt.estimate("partition", strip, threads=64).memory_bytes < 8 * 10**9
@@ -120,9 +119,17 @@ def test_progress_must_be_a_function():
         pt.flow_polynomial(STRIP, progress=True)
 
 
-def test_halves_needs_closed_ends():
-    with pytest.raises(pt.InputError, match="closed ends"):
-        pt.partition_function(pt.Strip("square", 3, 3, "free"), method="halves")
+@pytest.mark.parametrize(
+    ("graph", "reason"),
+    [
+        (pt.Strip("square", 3, 3, "free"), "square 3x3 free has open ends"),
+        (pt.Strip("square", 8, 3, "klein"), "8x3 klein is taken as a graph, since it is so short"),
+        (nx.petersen_graph(), "this is a graph"),
+    ],
+)
+def test_a_method_that_does_not_apply_says_why(graph, reason):
+    with pytest.raises(pt.InputError, match=reason):
+        pt.partition_function(graph, method="halves")
 
 
 def test_a_wide_short_klein_bottle_is_swept_round_its_width():

@@ -10,8 +10,8 @@ import networkx as nx
 import pytest
 
 import pottstm as pt
-from pottstm.exact.request import Request
 from pottstm.geometry.strip import BOUNDARIES, slab
+from pottstm.model.request import Request
 
 SQUARE_BONDS = [(0, 0, (1, 0)), (0, 0, (0, 1))]
 # The bonds that reach site 0 from the cell before enclose the one that reaches site 1.

@@ -1,5 +1,6 @@
 """The method, the kernel and the number of threads never change an answer."""
 
+import threading
 from fractions import Fraction
 
 import pytest
@@ -7,7 +8,8 @@ import pytest
 import oracles
 import pottstm as pt
 from oracles import Shape
-from pottstm.exact import multimodular
+from pottstm.exact.polynomials import pricing
+from pottstm.exact.polynomials.jobs import Job
 
 SMALL = [
     Shape("square", 2, 4, "torus", 1),
@@ -64,17 +66,19 @@ def test_all_methods_agree(shape):
 )
 def test_sharp_bounds_on_the_coefficients_change_nothing(monkeypatch, fixed):
     strip = pt.Strip("square", 3, 24, shift=1)
-    monkeypatch.setattr(multimodular, "WORTH_BOUNDING_SECONDS", float("inf"))
+    monkeypatch.setattr(pricing, "WORTH_BOUNDING_SECONDS", float("inf"))
     with_crude_bound = pt.tutte_polynomial(strip, **fixed)
-    monkeypatch.setattr(multimodular, "WORTH_BOUNDING_SECONDS", -1)
+    monkeypatch.setattr(pricing, "WORTH_BOUNDING_SECONDS", -1)
     assert pt.tutte_polynomial(strip, **fixed).terms() == with_crude_bound.terms()
 
 
 @pytest.mark.parametrize("threads", [2, 7])
-def test_threads_agree(threads):
-    strip = pt.Strip("triangular", 4, 5, "klein")
-    alone = pt.partition_function(strip, threads=1)
-    assert pt.partition_function(strip, threads=threads).terms() == alone.terms()
+def test_threads_agree_with_the_spins(threads, monkeypatch):
+    shape, used, run = Shape("triangular", 5, 5, "klein"), set(), Job.run
+    monkeypatch.setattr(Job, "run", lambda *job: used.add(threading.current_thread()) or run(*job))
+    value = pt.partition_function(pt.Strip(*shape), threads=threads)(3, 6)
+    assert value % oracles.SPIN_MODULUS == oracles.spin_sum(shape, 3, 6)
+    assert len(used - {threading.main_thread()}) > 1
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 """Slow, plain ways to the numbers that pottstm computes. Nothing here imports pottstm."""
 
+from oracles.frontier import cluster_sum
 from oracles.graphs import BOUNDARIES, LATTICES, Graph, Shape, random_multigraph, shapes
 from oracles.kirchhoff import spanning_trees
 from oracles.reference import reference
@@ -13,6 +14,7 @@ __all__ = [
     "Graph",
     "Shape",
     "chromatic_terms",
+    "cluster_sum",
     "evaluate",
     "flow_terms",
     "partition_terms",

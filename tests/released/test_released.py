@@ -1,5 +1,6 @@
 """Programs and files that were made with a released version keep working."""
 
+import io
 import json
 import pickle
 import re
@@ -14,7 +15,7 @@ import pytest
 import record
 
 import pottstm as pt
-from pottstm.engine.jobs import Job
+from pottstm.exact.polynomials.jobs import Job
 
 RELEASES = sorted(Path(__file__).parents[1].glob("data/released/*/"))
 NUMBER = re.compile(r"[-+]?[0-9]+\.?[0-9]*(?:e[-+]?[0-9]+)?")
@@ -147,3 +148,17 @@ def test_a_checkpoint_of_each_method_resumes(method, tmp_path, monkeypatch):
     folder = RELEASES[0]
     result = assert_resumes(folder / f"{method}.checkpoint", tmp_path / "c", compute, monkeypatch)
     assert result == pt.load(folder / "result.json")
+
+
+def test_new_pickles_name_only_public_classes():
+    named = set()
+
+    class Spy(pickle.Unpickler):
+        def find_class(self, module, name):
+            named.add(f"{module}.{name}")
+            return super().find_class(module, name)
+
+    Spy(io.BytesIO(pickle.dumps(record.results()))).load()
+    public = {f"pottstm.{name}" for name in record.interface()["names"]}
+    assert "pottstm.ClosedForm" in named
+    assert {name for name in named if name.startswith("pottstm")} <= public

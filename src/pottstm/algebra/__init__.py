@@ -1,1 +1,1 @@
-"""States, join and detach, weights, counts and the polynomial type."""
+"""Exact numbers and polynomials."""

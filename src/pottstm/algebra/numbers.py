@@ -6,6 +6,7 @@ setting of ``sys.set_int_max_str_digits``), so long ones go through FLINT.
 
 import operator
 import re
+from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Rational, Real
@@ -46,6 +47,12 @@ def exact_number(value: object, name: str) -> Fraction:
         if isinstance(value, Real | Decimal):
             return _read_text(str(value), name)
     raise InputError(f"{name} must be a rational number {_EXAMPLES}, not {quoted(value)}")
+
+
+def exact_numbers(values: Mapping[str, object], prefix: str = "") -> dict[str, Fraction]:
+    """Read the values that are not None. Messages put the `prefix` before a name."""
+    given = {name: value for name, value in values.items() if value is not None}
+    return {name: exact_number(value, prefix + name) for name, value in given.items()}
 
 
 def _read_text(text: str, name: str) -> Fraction:

@@ -21,6 +21,7 @@ from pottstm.algebra.terms import (
     with_value,
 )
 from pottstm.errors import InputError
+from pottstm.pickles import public
 
 if TYPE_CHECKING:
     from pottstm.algebra.evaluation import FloatEvaluator
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
 Operand = Union["Polynomial", int, Fraction]
 
 
+@public
 class Polynomial:
     """An immutable polynomial with rational coefficients: the sum of c·q^i·v^j over {(i, j): c}.
 

@@ -17,13 +17,16 @@ _MOST_BITS = 10**7
 class Product:
     """The product of base^exponent over `powers`. An exponent may be a polynomial in q.
 
-    >>> x = Polynomial.variable("x")
-    >>> product = Product(((x, 3), (x + 1, 2)))
+    >>> import pottstm as pt
+    >>> x = pt.Polynomial.variable("x")
+    >>> product = pt.formulas.Product(((x, 3), (x + 1, 2)))
     >>> print(product, "=", product.expand())
     x^3*(x + 1)^2 = x^5 + 2*x^4 + x^3
     >>> product(x=2)
     72
     """
+
+    __module__ = "pottstm.formulas"  # its public name, for pickles
 
     powers: tuple[tuple[Polynomial, int | Polynomial], ...]
 

@@ -1,8 +1,12 @@
 """Tables of floating-point results, as text and for notebooks."""
 
 import math
-from collections.abc import Sequence
+from abc import abstractmethod
+from collections.abc import Iterator, Sequence
 from html import escape
+from typing import TypeVar, overload
+
+Item = TypeVar("Item")
 
 MOST_DIGITS = 13
 
@@ -37,3 +41,24 @@ def text_table(rows: Sequence[Sequence[str]]) -> str:
 def html_table(caption: str, rows: Sequence[Sequence[str]]) -> str:
     body = "".join(f"<tr><td>{'</td><td>'.join(map(escape, row))}</td></tr>" for row in rows)
     return f"<table><caption>{escape(caption)}</caption>{body}</table>"
+
+
+class Listed(Sequence[Item]):
+    """A result that is a sequence of its `_items`."""
+
+    @property
+    @abstractmethod
+    def _items(self) -> tuple[Item, ...]: ...
+
+    def __len__(self) -> int:
+        return len(self._items)
+
+    def __iter__(self) -> Iterator[Item]:
+        return iter(self._items)
+
+    @overload
+    def __getitem__(self, index: int) -> Item: ...
+    @overload
+    def __getitem__(self, index: slice) -> tuple[Item, ...]: ...
+    def __getitem__(self, index: int | slice) -> Item | tuple[Item, ...]:
+        return self._items[index]

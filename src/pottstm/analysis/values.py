@@ -7,10 +7,10 @@ from numbers import Complex, Real
 from typing import Any
 
 from pottstm.algebra.numbers import exact_number, number_text, quoted
+from pottstm.arguments import one_of
 from pottstm.errors import InputError
-from pottstm.geometry.arguments import one_of
+from pottstm.geometry.route import strip_route
 from pottstm.geometry.strip import Strip, slab
-from pottstm.geometry.sweep import strip_sweep
 
 LIMITS = ("q-first", "length-first")
 _LARGEST = 10**100
@@ -73,14 +73,7 @@ def read_limit(limit: object) -> str:
     return one_of(limit, "limit", LIMITS)
 
 
-def checked_strip(strip: object) -> Strip:
-    if not isinstance(strip, Strip):
-        kind = type(strip).__name__
-        raise InputError(f"expected a Strip, such as pt.Strip('square', 4), not a {kind}")
-    return strip
-
-
 def cell_sites(strip: Strip) -> int:
     """The number of sites that one application of T adds."""
-    strip_sweep(strip.with_length(None))  # refuses a width whose slab is too large to list
+    strip_route(strip.with_length(None))  # refuses a width whose slab is too large to list
     return len(slab(strip).positions)

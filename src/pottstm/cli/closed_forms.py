@@ -4,14 +4,13 @@ from typing import Annotated
 
 import typer
 
+import pottstm as pt
 from pottstm.cli.options import (
-    Boundary,
-    LatticeName,
-    Shift,
+    Family,
+    Force,
     Threads,
-    read_strip,
+    Which,
     read_whole,
-    text_option,
 )
 from pottstm.cli.output import FormulaOutput
 from pottstm.cli.progress import progress_bar
@@ -19,13 +18,8 @@ from pottstm.cli.progress import progress_bar
 
 def closed_form(
     *,
-    lattice: LatticeName = None,
-    width: Annotated[str | None, typer.Argument(metavar="W", help="The width.")] = None,
-    boundary: Boundary = None,
-    shift: Shift = None,
-    polynomial: Annotated[
-        str, text_option("--polynomial", "NAME", "partition, tutte, chromatic or flow.")
-    ] = "partition",
+    family: Family,
+    polynomial: Which = None,
     recurrence: Annotated[
         bool, typer.Option("--recurrence", help="Multiply out the recurrence in the length.")
     ] = False,
@@ -35,9 +29,7 @@ def closed_form(
     ] = False,
     output: FormulaOutput,
     threads: Threads = None,
-    force: Annotated[
-        bool, typer.Option("--force", help="Run even if the estimate is over a day.")
-    ] = False,
+    force: Force = False,
 ) -> None:
     """The formula for every length at once.
 
@@ -51,14 +43,11 @@ def closed_form(
       pottstm closed-form honeycomb 4 --polynomial chromatic --format latex
       pottstm closed-form square 3 --boundary free --recurrence
     """
-    family = read_strip(lattice, width, boundary, shift, needs_length=False)
+    strip, name = family.read(), "partition" if polynomial is None else polynomial
     count = read_whole(threads, "--threads", 1)
-    from pottstm.exact.closed_form import derivation
-    from pottstm.formats import closed_forms
+    from pottstm.formats.results import closed_forms
 
     format = output.prepare()
     with progress_bar("closed form") as progress:
-        form = derivation.closed_form(
-            family, polynomial, threads=count, progress=progress, force=force
-        )
+        form = pt.closed_form(strip, name, threads=count, progress=progress, force=force)
     output.write(closed_forms.closed_form_text(form, format, recurrence, generating_function))

@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+import pottstm as pt
 from pottstm.cli.options import Boundary, LatticeName, Shift, Size, read_strip
 from pottstm.errors import InputError
 
@@ -27,11 +28,10 @@ def draw(
     \b
     Example: pottstm draw honeycomb 4x8 --boundary klein -o strip.pdf
     """
-    from pottstm.plot.figure import check_picture_path, save_picture
-    from pottstm.plot.strip import plot_strip
+    from pottstm.plot.figure import check_picture_path
 
     strip = read_strip(lattice, size, boundary, shift)
     if output is None:
         raise InputError("name the picture's file, as in -o strip.png")
     check_picture_path(output)
-    save_picture(plot_strip(strip), output)
+    pt.plot.save(pt.plot.strip(strip), output)

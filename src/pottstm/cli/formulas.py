@@ -1,32 +1,33 @@
 """The commands counts, weights and formulas."""
 
+from math import gcd
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pottstm.cli.matrices import Family
-from pottstm.cli.options import read_whole, text_option
+import pottstm as pt
+from pottstm.arguments import one_of
+from pottstm.cli.options import Family, read_whole, text_option
 from pottstm.cli.output import TableOutput
 from pottstm.errors import InputError
 
 if TYPE_CHECKING:
-    from pottstm.formats.formulas import Cell
+    from pottstm.formats.results.formulas import Cell
 
 
 def counts(*, family: Family, output: TableOutput) -> None:
     """The number of states of each level, for any width.
 
-    n_Z counts one order of the colours, and n_P the reduced basis of v = -1.
+    n_Z counts one order of the marks, and n_P the reduced basis of v = -1.
 
     \b
     Example: pottstm counts honeycomb 10 --boundary cyclic
     """
-    from pottstm.exact import formulas
-    from pottstm.exact.request import strip_to_json
-    from pottstm.formats.formulas import table_text
+    from pottstm.formats.results.formulas import table_text
+    from pottstm.model.request import strip_to_json
 
-    strip, format = family.read(), output.prepare()
-    pairs = zip(formulas.counts(strip), formulas.counts(strip, reduced=True), strict=True)
+    strip, format = family.read().with_length(None), output.prepare()
+    pairs = zip(pt.formulas.counts(strip), pt.formulas.counts(strip, reduced=True), strict=True)
     rows: list[dict[str, Cell]] = [
         {"level": level, "n_Z": str(n_z), "n_P": str(n_p)} for level, (n_z, n_p) in enumerate(pairs)
     ]
@@ -49,10 +50,7 @@ def weights(
     \b
     Example: pottstm weights 4 --boundary klein
     """
-    from math import gcd
-
-    from pottstm.exact.formulas import weight
-    from pottstm.formats.formulas import table_text
+    from pottstm.formats.results.formulas import table_text
     from pottstm.geometry.strip import BOUNDARIES, Strip
 
     number = read_whole(level, "the level", 0)
@@ -64,12 +62,18 @@ def weights(
         names = [Strip("square", 1, boundary=boundary).boundary]
     rows: list[dict[str, Cell]] = []
     for name in names:
-        rows.append({"boundary": name, "twists": None, "weight": weight(number, name)})
+        rows.append({"boundary": name, "twists": None, "weight": pt.formulas.weight(number, name)})
         alike: dict[int, list[int]] = {}
         for twist in range(number if number > 1 and BOUNDARIES[name].periodic_across else 0):
             alike.setdefault(gcd(twist, number), []).append(twist)
         for twists in alike.values():
-            rows.append({**rows[-1], "twists": twists, "weight": weight(number, name, twists[0])})
+            rows.append(
+                {
+                    **rows[-1],
+                    "twists": twists,
+                    "weight": pt.formulas.weight(number, name, twists[0]),
+                }
+            )
     output.write(table_text("weights", {"level": number, "boundaries": names}, rows, format))
 
 
@@ -89,12 +93,11 @@ def formulas(
     \b
     Example: pottstm formulas square 4 --polynomial tutte
     """
-    from pottstm.exact.formulas import counts, determinant, has_determinant_formula, trace
-    from pottstm.exact.request import strip_to_json
-    from pottstm.formats.formulas import table_text
-    from pottstm.geometry.arguments import one_of
+    from pottstm.exact.matrices.formulas import counts, determinant, has_determinant_formula, trace
+    from pottstm.formats.results.formulas import table_text
+    from pottstm.model.request import strip_to_json
 
-    strip, format = family.read(), output.prepare()
+    strip, format = family.read().with_length(None), output.prepare()
     name = one_of(polynomial or "partition", "polynomial", ("partition", "tutte"))
     rows: list[dict[str, Cell]] = []
     if has_determinant_formula(strip):

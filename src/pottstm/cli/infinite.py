@@ -1,29 +1,16 @@
 """The commands spectrum, thermo and locus."""
 
-from dataclasses import dataclass
 from fractions import Fraction
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
+import pottstm as pt
 from pottstm.algebra.numbers import exact_number, quoted
-from pottstm.cli.matrices import Family
-from pottstm.cli.options import (
-    Boundary,
-    LatticeName,
-    Q,
-    Shift,
-    V,
-    read_strip,
-    read_whole,
-    text_option,
-)
+from pottstm.cli.options import AnyStrip, Family, Plot, Q, Scheduler, V, read_whole, text_option
 from pottstm.cli.output import NumbersOutput
 from pottstm.cli.progress import activity_bar, progress_bar
 from pottstm.errors import InputError
-
-if TYPE_CHECKING:
-    from pottstm.geometry.strip import Strip
 
 _DEFAULT_POINTS, _MOST_POINTS = 101, 100_000
 
@@ -31,25 +18,6 @@ Limit = Annotated[
     str,
     text_option("--limit", "NAME", "At a whole q: q-first (the spin model) or length-first."),
 ]
-Plot = Annotated[str | None, text_option("--plot", "FILE", "Also draw it, as .png, .pdf or .svg.")]
-Scheduler = Annotated[
-    str | None, text_option("--scheduler", "ADDRESS", "Share the points out on this Dask cluster.")
-]
-
-
-@dataclass(frozen=True)
-class AnyStrip:
-    """The option group that names a strip whose length may be left out."""
-
-    lattice: LatticeName = None
-    size: Annotated[
-        str | None, typer.Argument(metavar="W[xL]", help="The width, and perhaps a length.")
-    ] = None
-    boundary: Boundary = None
-    shift: Shift = None
-
-    def read(self) -> "Strip":
-        return read_strip(self.lattice, self.size, self.boundary, self.shift, needs_length=False)
 
 
 def spectrum(
@@ -73,14 +41,12 @@ def spectrum(
       pottstm spectrum honeycomb 4 --q 2.2 --v -1 --level 2
     """
     strip = family.read()
-    from pottstm.analysis.spectrum import spectrum
-    from pottstm.formats.infinite import spectrum_text
 
     if q is None or v is None:
         raise InputError("give both --q and --v, as in --q 3 --v 1.7")
     format = output.prepare()
     with activity_bar("spectrum"):
-        found = spectrum(
+        found = pt.spectrum(
             strip,
             q=q,
             v=v,
@@ -89,7 +55,7 @@ def spectrum(
             twist=read_whole(twist, "--twist"),
             momentum=read_whole(momentum, "--momentum"),
         )
-    output.write(spectrum_text(found, format))
+    output.deliver(found, format)
 
 
 def thermo(
@@ -126,10 +92,7 @@ def thermo(
       pottstm thermo honeycomb 4 --q 2 --v -1 --limit length-first
     """
     strip = family.read()
-    from pottstm.analysis.thermal.results import Scan
-    from pottstm.analysis.thermodynamics import thermodynamics
-    from pottstm.engine.executors import connect
-    from pottstm.formats.infinite import thermodynamics_text
+    from pottstm.runtime.executors import connect
 
     if q is None or [v, K, temperature].count(None) != 2:
         raise InputError("give --q and one of --v, --K and --temperature, as in --q 3 --v 1.7")
@@ -139,7 +102,7 @@ def thermo(
     if plot is not None and not any(isinstance(value, list) for value in values.values()):
         raise InputError("--plot needs a range, such as --temperature 0.5:4:100")
     with connect(scheduler) as client, progress_bar("thermo") as progress:
-        found = thermodynamics(
+        found = pt.thermodynamics(
             strip,
             **values,
             limit=limit,
@@ -147,12 +110,11 @@ def thermo(
             executor=client,
             progress=progress,
         )
-    output.write(thermodynamics_text(found, format))
-    if plot is not None and isinstance(found, Scan):
-        from pottstm.plot.figure import save_picture
+    output.deliver(found, format)
+    if plot is not None and isinstance(found, pt.Scan):
         from pottstm.plot.thermodynamics import overview
 
-        save_picture(overview(found), plot)
+        pt.plot.save(overview(found), plot)
 
 
 def locus(
@@ -186,11 +148,10 @@ def locus(
       pottstm locus square 3 --q 2 --window -3:1,-2:2 -o curves.csv
     """
     strip = family.read()
-    from pottstm.analysis import locus as analysis
     from pottstm.analysis.values import value_text
-    from pottstm.engine.executors import connect
-    from pottstm.exact.request import strip_to_json
-    from pottstm.formats.infinite import locus_text, q_c_text
+    from pottstm.formats.results.infinite import q_c_text
+    from pottstm.model.request import strip_to_json
+    from pottstm.runtime.executors import connect
 
     format = output.prepare(plot=plot)
     if strip.length is not None and plot is None:
@@ -200,12 +161,12 @@ def locus(
             raise InputError("--q-c takes --v, and none of --q, --window, --resolution and --plot")
         fixed = exact_number("-1" if v is None else v, "--v")
         with connect(scheduler) as client, activity_bar("q_c"):
-            value = analysis.q_c(strip, v=fixed, executor=client)
+            value = pt.q_c(strip, v=fixed, executor=client)
         request = {**strip_to_json(strip), "fixed": {"v": value_text(fixed)}}
         output.write(q_c_text(value, request, format))
         return
     with connect(scheduler) as client, progress_bar("locus") as progress:
-        found = analysis.locus(
+        found = pt.locus(
             strip,
             q=q,
             v=v,
@@ -215,15 +176,11 @@ def locus(
             executor=client,
             progress=progress,
         )
-    output.write(locus_text(found, format))
+    output.deliver(found, format)
     if plot is not None:
-        from pottstm.analysis.zeros import zeros
-        from pottstm.plot.figure import save_picture
-        from pottstm.plot.locus import plot_locus
-
         with activity_bar("zeros"):
-            dots = None if strip.length is None else zeros(strip, q=q, v=v)
-        save_picture(plot_locus(found, zeros=dots), plot)
+            dots = None if strip.length is None else pt.zeros(strip, q=q, v=v)
+        pt.plot.save(pt.plot.locus(found, zeros=dots), plot)
 
 
 def _read_range(text: str, name: str) -> str | list[Fraction]:

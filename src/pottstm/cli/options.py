@@ -47,6 +47,15 @@ Digits = Annotated[
     str | None, text_option("--digits", "N", "Print a value as a decimal of N significant digits.")
 ]
 Threads = Annotated[str | None, text_option("--threads", "N", "Use N threads, not every core.")]
+Force = Annotated[bool, typer.Option("--force", help="Run even if the estimate is over a day.")]
+Plot = Annotated[str | None, text_option("--plot", "FILE", "Also draw it, as .png, .pdf or .svg.")]
+Which = Annotated[
+    str | None,
+    text_option("--polynomial", "NAME", "partition (default), tutte, chromatic or flow."),
+]
+Scheduler = Annotated[
+    str | None, text_option("--scheduler", "ADDRESS", "Run the jobs on this Dask cluster.")
+]
 
 
 def read_whole(text: str | None, flag: str, minimum: int | None = None) -> int | None:
@@ -109,47 +118,20 @@ def read_strip(
 
 
 @dataclass(frozen=True)
-class Source:
-    """The option group that names a finite strip or a graph file."""
+class Family:
+    """The option group that names a strip whose length is left out."""
 
     lattice: LatticeName = None
-    size: Size = None
+    size: Annotated[str | None, typer.Argument(metavar="W", help="The width, such as 3.")] = None
     boundary: Boundary = None
     shift: Shift = None
-    graph: Annotated[
-        str | None,
-        text_option("--graph", "FILE", "Use this graph, not a strip; - is standard input."),
-    ] = None
-    graph_format: Annotated[
-        str | None,
-        text_option("--graph-format", "NAME", "edgelist, pairs, graph6, sparse6 or graphml."),
-    ] = None
-    header: Annotated[
-        bool | None,
-        typer.Option("--header/--no-header", help="Whether an edge list starts with a header."),
-    ] = None
-    extra_columns: Annotated[
-        str | None,
-        text_option("--extra-columns", "ignore", "Drop what an edge has beside its ends."),
-    ] = None
 
-    def read(self) -> Any:
-        """Give the Strip, or the networkx graph."""
-        if self.graph is None:
-            if (self.graph_format, self.header, self.extra_columns) != (None, None, None):
-                raise InputError("--graph-format, --header and --extra-columns need --graph FILE")
-            if self.lattice is None:
-                raise InputError("give a lattice and a size, as in 'square 4x10', or --graph FILE")
-            return read_strip(self.lattice, self.size, self.boundary, self.shift)
-        if (self.lattice, self.boundary, self.shift) != (None, None, None):
-            raise InputError(
-                "--graph replaces LATTICE WxL, --boundary and --shift; give one or the other"
-            )
-        from pottstm.formats.graph_files import read_graph
+    def read(self) -> "Strip":
+        return read_strip(self.lattice, self.size, self.boundary, self.shift, needs_length=False)
 
-        return read_graph(
-            self.graph,
-            format=self.graph_format,
-            header=self.header,
-            extra_columns=self.extra_columns,
-        )
+
+@dataclass(frozen=True)
+class AnyStrip(Family):
+    size: Annotated[
+        str | None, typer.Argument(metavar="W[xL]", help="The width, and perhaps a length.")
+    ] = None

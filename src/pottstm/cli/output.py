@@ -10,14 +10,14 @@ import typer
 
 from pottstm.errors import FileError, InputError
 from pottstm.formats.files import check_writable, path_text, write_file
-from pottstm.formats.names import FORMATS, choose_format
+from pottstm.formats.results import names
 
 _PICTURE_SUFFIXES = (".png", ".pdf", ".svg", ".eps", ".jpg", ".jpeg")
 
 
 def _format_option(formats: Sequence[str]) -> Any:
-    names = f"{', '.join(formats[:-1])} or {formats[-1]}"
-    help = f"{names}. By default the suffix of -o decides, or else text."
+    listed = f"{', '.join(formats[:-1])} or {formats[-1]}"
+    help = f"{listed}. By default the suffix of -o decides, or else text."
     return typer.Option("--format", "-f", metavar="NAME", help=help)
 
 
@@ -28,7 +28,7 @@ class Output:
     A result with fewer formats takes a subclass, so that --help lists only those.
     """
 
-    formats: ClassVar[Sequence[str]] = FORMATS
+    formats: ClassVar[Sequence[str]] = names.FORMATS
     format: Annotated[str | None, _format_option(formats)] = None
     output: Annotated[
         str | None,
@@ -40,7 +40,7 @@ class Output:
 
         Return the format of the result.
         """
-        format = choose_format(self.format, self.output, "text", self.formats)
+        format = names.choose_format(self.format, self.output, "text", self.formats)
         if self.output is not None and self.output != "-":
             check_writable(self.output)
             if source and source != "-" and _same_file(source, self.output):
@@ -58,8 +58,13 @@ class Output:
             )
         return format
 
+    def deliver(self, result: object, format: str) -> None:
+        """Write any result that `save` takes."""
+        from pottstm.formats.results.saving import result_text
+
+        self.write(result_text(result, format))
+
     def write(self, text: str) -> None:
-        """Deliver the result."""
         if self.output is None or self.output == "-":
             _write_standard_output(text)
         else:
@@ -68,33 +73,25 @@ class Output:
 
 @dataclass(frozen=True)
 class ReportOutput(Output):
-    """The output of a check or an estimate."""
-
-    formats = ("text", "json")
+    formats = names.REPORT_FORMATS
     format: Annotated[str | None, _format_option(formats)] = None
 
 
 @dataclass(frozen=True)
 class NumbersOutput(Output):
-    """The output of a table of numbers."""
-
-    formats = ("text", "json", "csv")
+    formats = names.NUMBER_FORMATS
     format: Annotated[str | None, _format_option(formats)] = None
 
 
 @dataclass(frozen=True)
 class TableOutput(Output):
-    """The output of a table of states or formulas."""
-
-    formats = ("text", "json", "csv", "latex")
+    formats = names.TABLE_FORMATS
     format: Annotated[str | None, _format_option(formats)] = None
 
 
 @dataclass(frozen=True)
 class FormulaOutput(Output):
-    """The output of a closed form."""
-
-    formats = ("text", "json", "latex", "mathematica", "maple", "sage")
+    formats = names.FORMULA_FORMATS
     format: Annotated[str | None, _format_option(formats)] = None
 
 

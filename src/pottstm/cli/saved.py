@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from pottstm.algebra.numbers import exact_number
+from pottstm.algebra.numbers import exact_numbers
 from pottstm.cli.options import Digits, Q, Threads, V, X, Y, read_digits, read_whole
 from pottstm.cli.output import Output, ReportOutput
 from pottstm.cli.polynomials import Density, Method
@@ -27,14 +27,16 @@ def check(
     \b
     Example: pottstm check Z.json
     """
-    from pottstm.formats import checks
+    from pottstm.exact.polynomials.verification import verify
+    from pottstm.formats.results.reports import check_text
+    from pottstm.formats.results.saving import load_answer
 
     path, count = _required(result, "check"), read_whole(threads, "--threads", 1)
     format = output.prepare(source=path)
-    polynomial = checks.load_with_request(path)
+    polynomial = load_answer(path)
     with progress_bar("check") as progress:
-        report = checks.check(polynomial, method=method, threads=count, progress=progress)
-    output.write(checks.check_text(report, format, polynomial.request))
+        report = verify(polynomial, method, count, progress)
+    output.write(check_text(report, format, polynomial.request))
     if not report:
         raise ComputationError(f"{path!r} failed the check: it does not answer its request")
 
@@ -59,24 +61,23 @@ def show(
       pottstm show Z.json --q 3 --v -1/2
       pottstm show Z.json -o Z.tex
     """
-    from pottstm.algebra import density
-    from pottstm.formats.documents import read_document
-    from pottstm.formats.polynomials import density_text, polynomial_text
-    from pottstm.formats.results import load_polynomial
+    from pottstm.exact.polynomials import density
+    from pottstm.formats.results.polynomials import density_text, polynomial_text
+    from pottstm.formats.results.saving import load_with_kind
 
     path, precision = _required(result, "show"), read_digits(digits)
-    given = {"q": q, "v": v, "x": x, "y": y}
-    fixed = {key: exact_number(text, f"--{key}") for key, text in given.items() if text is not None}
+    fixed = exact_numbers({"q": q, "v": v, "x": x, "y": y}, "--")
     if density_of_states and precision:
         raise InputError("--density-of-states gives whole counts; leave out --digits")
     format = output.prepare(source=path)
-    polynomial = load_polynomial(path)
-    if not (fixed or precision) and (polynomial.request, polynomial.variables) == (None, ("y",)):
-        document = read_document(path)
-        if document["kind"] == "density_of_states":
-            counts = [int(count) for count in polynomial.coefficients()]
-            output.write(density_text(counts, document["request"], format))
-            return
+    polynomial, is_density = load_with_kind(path)
+    if is_density and not (fixed or precision):
+        output.write(
+            density_text(list(map(int, polynomial.coefficients())), polynomial.request, format)
+        )
+        return
+    if is_density:  # its request describes Z(v), and this polynomial is in y = v + 1
+        polynomial += 0
     polynomial = polynomial.substitute(**fixed)
     if density_of_states:
         counts = density.density_of_states(polynomial)

@@ -2,17 +2,16 @@
 
 import os
 from dataclasses import replace
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
-from pottstm.algebra.numbers import exact_number
-from pottstm.cli.options import Q, Source, V, X, Y, read_whole, text_option
+import pottstm as pt
+from pottstm.algebra.numbers import exact_numbers
+from pottstm.cli.options import Plot, Q, V, Which, X, Y, read_whole, text_option
 from pottstm.cli.output import NumbersOutput
 from pottstm.cli.polynomials import Run
 from pottstm.cli.progress import activity_bar
+from pottstm.cli.source import Source
 from pottstm.errors import InputError
-
-if TYPE_CHECKING:
-    from pottstm.algebra.polynomial import Polynomial
 
 
 def zeros(
@@ -20,18 +19,13 @@ def zeros(
     source: Source,
     q: Q = None,
     v: V = None,
-    polynomial: Annotated[
-        str | None,
-        text_option("--polynomial", "NAME", "partition (default), chromatic, flow or tutte."),
-    ] = None,
+    polynomial: Which = None,
     x: X = None,
     y: Y = None,
     digits: Annotated[
         str | None, text_option("--digits", "N", "Give each zero to N digits, not 15.")
     ] = None,
-    plot: Annotated[
-        str | None, text_option("--plot", "FILE", "Also draw the zeros, as .png, .pdf or .svg.")
-    ] = None,
+    plot: Plot = None,
     output: NumbersOutput,
     run: Run,
 ) -> None:
@@ -46,15 +40,11 @@ def zeros(
       pottstm zeros square 4x8 --polynomial flow --digits 30
       pottstm zeros Z.json --q 2
     """
-    from pottstm.analysis import zeros as analysis
-    from pottstm.formats.zeros import zeros_text
-    from pottstm.plot.figure import save_picture
-    from pottstm.plot.zeros import plot_zeros
+    from pottstm.analysis.zeros import functions as analysis
 
     precision = read_whole(digits, "--digits", 1) or 15
     analysis.check_digits(precision)
-    given = {"q": q, "v": v, "x": x, "y": y}
-    fixed = {key: exact_number(text, f"--{key}") for key, text in given.items() if text is not None}
+    fixed = exact_numbers({"q": q, "v": v, "x": x, "y": y}, "--")
     saved = _saved_result(source)
     format = output.prepare(source=saved or source.graph, plot=plot)
     run.spare_checkpoint(output.output, plot)
@@ -64,9 +54,9 @@ def zeros(
         exact = run.compute(analysis.zeros_request(source.read(), polynomial, fixed))
     with activity_bar("zeros"):
         found = analysis.zeros(exact, digits=precision)
-    output.write(zeros_text(found, format))
+    output.deliver(found, format)
     if plot is not None:
-        save_picture(plot_zeros(found), plot)
+        pt.plot.save(pt.plot.zeros(found), plot)
 
 
 def _saved_result(source: Source) -> str | None:
@@ -77,8 +67,8 @@ def _saved_result(source: Source) -> str | None:
     return name if name.lower().endswith(".json") or os.path.exists(name) else None
 
 
-def _load(path: str, source: Source, polynomial: str | None) -> "Polynomial":
-    from pottstm.formats.results import load_polynomial
+def _load(path: str, source: Source, polynomial: str | None) -> "pt.Polynomial":
+    from pottstm.formats.results.saving import load_polynomial
 
     if replace(source, lattice=None) != Source() or polynomial is not None:
         raise InputError(

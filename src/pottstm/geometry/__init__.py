@@ -1,1 +1,1 @@
-"""Lattices as data, strips, explicit graphs, and the steps that sweep them."""
+"""Lattices as data, strips, explicit graphs, and the steps along which they are swept."""

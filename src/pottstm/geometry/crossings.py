@@ -5,7 +5,7 @@ from fractions import Fraction
 from itertools import product
 from math import lcm
 
-Point = tuple[int, int]
+Place = tuple[int, int]
 
 
 def first_crossing(
@@ -20,7 +20,7 @@ def first_crossing(
     scale = lcm(*(c.denominator for site in sites for c in site))
     points = [(int(x * scale), int(y * scale)) for x, y in sites]
 
-    def at(site: int, dx: int, dy: int) -> Point:
+    def at(site: int, dx: int, dy: int) -> Place:
         return points[site][0] + dx * size[0] * scale, points[site][1] + dy * size[1] * scale
 
     reach = 2 * max((abs(dy) for _, _, (_, dy) in bonds), default=0)
@@ -37,14 +37,14 @@ def first_crossing(
     return None
 
 
-def _side(start: Point, end: Point, point: Point) -> int:
+def _side(start: Place, end: Place, point: Place) -> int:
     dx, dy = end[0] - start[0], end[1] - start[1]
     return dx * (point[1] - start[1]) - dy * (point[0] - start[0])
 
 
-def _inside(point: Point, start: Point, end: Point) -> bool:
+def _inside(point: Place, start: Place, end: Place) -> bool:
     return min(start, end) < point < max(start, end) and _side(start, end, point) == 0
 
 
-def _separates(start: Point, end: Point, one: Point, other: Point) -> bool:
+def _separates(start: Place, end: Place, one: Place, other: Place) -> bool:
     return _side(start, end, one) * _side(start, end, other) < 0

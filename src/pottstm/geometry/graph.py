@@ -1,4 +1,8 @@
-"""Explicit multigraphs on the vertices 0..n−1."""
+"""Explicit multigraphs on the vertices 0..n−1.
+
+Every strip needs its components and its edge connectivity, and importing networkx takes as long as
+a small request does. So those two are found here, and networkx does the rest.
+"""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -84,6 +88,11 @@ class Graph:
             pairs = [(number[a], number[b]) for a, b in edges for _ in range(neighbours[a][b])]
             pieces.append(Graph(len(number), tuple(sorted((min(p), max(p)) for p in pairs))))
         return pieces
+
+    def is_bipartite(self) -> bool:
+        import networkx
+
+        return bool(networkx.is_bipartite(networkx.Graph(self.edges)))
 
     def is_planar(self) -> bool:
         import networkx

@@ -6,9 +6,10 @@ from fractions import Fraction
 from functools import cache
 from typing import Any
 
+from pottstm.arguments import one_of, whole_number
 from pottstm.errors import InputError
-from pottstm.geometry.arguments import one_of, whole_number
 from pottstm.geometry.crossings import first_crossing
+from pottstm.pickles import public
 
 Position = tuple[Fraction, Fraction]
 Bond = tuple[int, int, tuple[int, int]]
@@ -17,6 +18,7 @@ MOST_SITES = 64
 LONGEST_OFFSET = 4
 
 
+@public
 @dataclass(frozen=True, init=False, repr=False)
 class Lattice:
     """A planar lattice: one rectangular cell, repeated along (x) and across (y).

@@ -1,4 +1,4 @@
-"""Merging parallel and series edges into single edges that carry a weight."""
+"""Merging parallel and series edges into single edges that have a coupling of their own."""
 
 from collections import defaultdict
 from typing import NamedTuple
@@ -8,7 +8,7 @@ from pottstm.geometry.steps import PLAIN, TIE, Edge
 
 
 class Merge(NamedTuple):
-    """The weight of two edges taken as one. Merge i defines weight number `TIE + 1 + i`."""
+    """The couplings of two edges taken as one. Merge i defines the coupling `TIE − 1 − i`."""
 
     in_series: bool
     first: int
@@ -16,22 +16,22 @@ class Merge(NamedTuple):
 
 
 def merged(block: Graph) -> tuple[list[int], list[Edge], tuple[Merge, ...]]:
-    """The vertices, edges and new weights that remain of a block. At least one edge does."""
+    """The vertices, edges and new couplings that remain of a block. At least one edge does."""
     numbers: dict[Merge, int] = {}
     adjacent: dict[int, dict[int, int]] = defaultdict(dict)
 
     def merge(in_series: bool, first: int, second: int) -> int:
         key = Merge(in_series, min(first, second), max(first, second))
-        return numbers.setdefault(key, TIE + 1 + len(numbers))
+        return numbers.setdefault(key, TIE - 1 - len(numbers))
 
-    def connect(a: int, b: int, weight: int) -> None:
+    def connect(a: int, b: int, coupling: int) -> None:
         if b in adjacent[a]:
-            weight = merge(False, adjacent[a][b], weight)
-        adjacent[a][b] = adjacent[b][a] = weight
+            coupling = merge(False, adjacent[a][b], coupling)
+        adjacent[a][b] = adjacent[b][a] = coupling
 
     for a, b in block.edges:
         connect(a, b, PLAIN)
-    # Each round halves a chain, so that a long one needs few distinct weights.
+    # Each round halves a chain, so that a long one needs few distinct couplings.
     candidates = set(adjacent)
     while candidates:
         touched: set[int] = set()
@@ -42,5 +42,5 @@ def merged(block: Graph) -> tuple[list[int], list[Edge], tuple[Merge, ...]]:
                 connect(a, b, merge(True, first, second))
                 touched |= {a, b}
         candidates = touched
-    edges = [Edge(a, b, weight) for a in adjacent for b, weight in adjacent[a].items() if a < b]
+    edges = [Edge(a, b, coupling) for a in adjacent for b, coupling in adjacent[a].items() if a < b]
     return sorted(adjacent), edges, tuple(numbers)

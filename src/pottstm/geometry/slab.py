@@ -43,6 +43,10 @@ class Slab:
     #: The maps of the frontier that extend to the slab: all rotations first, then reflections.
     symmetries: tuple[SiteMap, ...]
 
+    @property
+    def bond_count(self) -> int:
+        return len(self.inner_bonds) + len(self.onward_bonds)
+
 
 @lru_cache(maxsize=64)
 def slab_of(lattice: Lattice, width: int, periodic: bool) -> Slab:

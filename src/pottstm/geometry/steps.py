@@ -10,14 +10,14 @@ from enum import IntEnum
 from itertools import count
 from typing import NamedTuple
 
-#: Weights of edges: an ordinary one, and one that identifies its ends. See `reduction` for more.
-PLAIN, TIE = 0, 1
+#: The coupling of an edge is PLAIN, or TIE if it identifies its ends. Merged edges count on down.
+PLAIN, TIE = 0, -1
 
 
 class Edge(NamedTuple):
     start: int
     end: int
-    weight: int = PLAIN
+    coupling: int = PLAIN
 
 
 class Kind(IntEnum):
@@ -31,7 +31,7 @@ class Step(NamedTuple):
     kind: Kind
     slot: int
     other: int
-    weight: int = PLAIN
+    coupling: int = PLAIN
 
 
 def schedule(
@@ -42,9 +42,9 @@ def schedule(
     home = {vertex: slot for slot, vertex in enumerate(exits)}
     turn = {vertex: index for index, vertex in enumerate([*order, *exits])}
     waiting = defaultdict(list)
-    for start, end, weight in edges:
+    for start, end, coupling in edges:
         first, second = sorted((start, end), key=turn.__getitem__)
-        waiting[first].append((second, weight))
+        waiting[first].append((second, coupling))
 
     def empty_slot() -> int:
         return next(slot for slot in count() if slot not in slot_of.values())
@@ -102,9 +102,9 @@ Pairs = frozenset[tuple[int, int]]
 def pending_bonds(steps: Sequence[Step], afterwards: Pairs = frozenset()) -> list[Pairs]:
     """Before each step and after the last: the pairs of slots whose plain bond is still to come."""
     stages = [afterwards]
-    for kind, slot, other, weight in reversed(steps):
+    for kind, slot, other, coupling in reversed(steps):
         pairs = stages[-1]
-        if kind == Kind.BOND and weight == PLAIN and slot != other:
+        if kind == Kind.BOND and coupling == PLAIN and slot != other:
             pairs |= {(min(slot, other), max(slot, other))}
         elif kind == Kind.MOVE:
             swap = {slot: other, other: slot}

@@ -5,8 +5,8 @@ from functools import cached_property
 from math import ceil
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from pottstm.arguments import one_of, whole_number
 from pottstm.errors import InputError, TooLargeError
-from pottstm.geometry.arguments import one_of, whole_number
 from pottstm.geometry.graph import Graph
 from pottstm.geometry.lattice import (
     Lattice,
@@ -16,6 +16,7 @@ from pottstm.geometry.lattice import (
     transposed_lattice,
 )
 from pottstm.geometry.slab import SiteMap, Slab, slab_of
+from pottstm.pickles import public
 
 if TYPE_CHECKING:
     import networkx
@@ -50,6 +51,7 @@ _ALIASES = {
 }
 
 
+@public
 @dataclass(frozen=True, init=False, repr=False)
 class Strip:
     """A strip of `width` sites across and `length` along. It computes nothing itself.
@@ -243,3 +245,10 @@ def is_connected(strip: Strip) -> bool:
     if Graph(size + len(piece.frontier), piece.inner_bonds + onward).component_count() == 1:
         strip = strip.with_length(min(length, 2 * along + length % along))
     return graph_of(strip).component_count() == 1
+
+
+def checked_strip(strip: object) -> Strip:
+    if not isinstance(strip, Strip):
+        kind = type(strip).__name__
+        raise InputError(f"expected a Strip, such as pt.Strip('square', 4), not a {kind}")
+    return strip

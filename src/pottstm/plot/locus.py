@@ -9,8 +9,8 @@ from pottstm.plot.zeros import plot_zeros
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from pottstm.analysis.limiting.results import Locus
-    from pottstm.analysis.roots.results import Zeros
+    from pottstm.analysis.locus.results import Locus
+    from pottstm.analysis.zeros.results import Zeros
 
 _TINT = 0.24
 
@@ -36,7 +36,7 @@ def plot_locus(
     from matplotlib.cbook import normalize_kwargs
     from matplotlib.lines import Line2D
 
-    from pottstm.analysis.limiting.results import Locus
+    from pottstm.analysis.locus.results import Locus
 
     if not isinstance(locus, Locus):
         raise InputError(f"expected the result of pt.locus, not a {type(locus).__name__}")

@@ -3,8 +3,8 @@
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
-from pottstm.algebra.bases import Basis, State
 from pottstm.errors import InputError, TooLargeError
+from pottstm.exact.matrices.states import Basis, State
 from pottstm.plot.figure import INK, axes_or_new
 
 if TYPE_CHECKING:
@@ -20,9 +20,9 @@ _CAPTION = 2.4
 
 
 def plot_states(basis: Basis, ax: "Axes | None" = None) -> "Axes":
-    """Draw each state as a column of white sites, with site 1 on top, above its black colours.
+    """Draw each state as a column of white sites, with site 1 on top, above its black marks.
 
-    Lines join the sites of a block, and a block to its colour. The first colour is the lowest.
+    Lines join the sites of a block, and a block to its mark. The first mark is the lowest.
 
     >>> import pottstm as pt
     >>> [text.get_text() for text in plot_states(pt.basis(pt.Strip("square", 2))).texts]
@@ -33,7 +33,7 @@ def plot_states(basis: Basis, ax: "Axes | None" = None) -> "Axes":
     if len(basis) > _MOST_STATES:
         raise TooLargeError(
             f"{len(basis):,} states are too many to draw; the limit is {_MOST_STATES}. Try one "
-            "order of the colours (--one-order), the reduced basis or a smaller width"
+            "order of the marks (--one-order), the reduced basis or a smaller width"
         )
     circles = basis.width + basis.level
     step = max(_BULGE * circles + 1.2, 0.75 * basis.width + 0.6)
@@ -52,8 +52,8 @@ def plot_states(basis: Basis, ax: "Axes | None" = None) -> "Axes":
 def _draw(ax: "Axes", state: State, sites: int, circles: int, x: float, top: float) -> None:
     from matplotlib.patches import Arc, Circle
 
-    for members, colour in state.blocks:
-        for a, b in pairwise([*members, circles + 1 - colour] if colour else members):
+    for members, mark in state.blocks:
+        for a, b in pairwise([*members, circles + 1 - mark] if mark else members):
             if b == a + 1:
                 ax.plot([x, x], [top + a, top + b], color=INK, linewidth=1)
             else:

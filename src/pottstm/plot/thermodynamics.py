@@ -2,15 +2,15 @@
 
 from typing import TYPE_CHECKING, Any
 
+from pottstm.arguments import one_of
 from pottstm.errors import InputError
-from pottstm.geometry.arguments import one_of
 from pottstm.plot.figure import axes_or_new, describe, new_figure, request_title, styled
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-    from pottstm.analysis.thermal.results import Scan
+    from pottstm.analysis.thermo.results import Scan
 
 _PARAMETERS = {"q": "$q$", "v": "$v$", "K": "$K$", "temperature": "$kT/J$"}
 _QUANTITIES = {
@@ -35,7 +35,7 @@ def plot_thermodynamics(
     >>> pt.plot.thermodynamics(scan, quantity="energy").get_ylabel()
     'energy $E/NJ$'
     """
-    from pottstm.analysis.thermal.results import Scan
+    from pottstm.analysis.thermo.results import Scan
 
     if not isinstance(scan, Scan):
         raise InputError("a curve needs pt.thermodynamics at a list of values, such as K=[0.5, 1]")

@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from numpy.typing import NDArray
 
-    from pottstm.analysis.roots.results import Zeros
+    from pottstm.analysis.zeros.results import Zeros
 
 _FARTHEST = 1e150
 
@@ -28,7 +28,7 @@ def plot_zeros(zeros: "Zeros", ax: "Axes | None" = None, **style: Any) -> "Axes"
     from matplotlib.cbook import normalize_kwargs
     from matplotlib.lines import Line2D
 
-    from pottstm.analysis.roots.results import Zeros
+    from pottstm.analysis.zeros.results import Zeros
 
     if not isinstance(zeros, Zeros):
         raise InputError(f"expected the result of pt.zeros, not a {type(zeros).__name__}")

@@ -1,0 +1,85 @@
+"""The part of the plane that is searched and shown."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+
+from pottstm.analysis.locus.axis import Axis, isolated_points
+from pottstm.analysis.locus.curves import COARSE, FINE, Mesh
+from pottstm.analysis.locus.plane import Plane
+from pottstm.analysis.locus.results import Window
+from pottstm.analysis.locus.sampler import Sample
+from pottstm.analysis.locus.segments import crossings
+from pottstm.analysis.spectra.kernel import Array
+from pottstm.analysis.values import (
+    real_number,
+)
+from pottstm.errors import InputError
+
+_RAYS, _RINGS = 12, 24
+#: The grid's lowest row lies this many cells above the real axis, where the locus is special.
+_LIFT = 1e-3
+
+
+def read_window(window: Iterable[object]) -> Window:
+    is_list = isinstance(window, Iterable) and not isinstance(window, str)
+    sides = [float(real_number(side, "a side of the window")) for side in window] if is_list else []
+    if len(sides) != 4 or sides[0] >= sides[1] or sides[2] >= sides[3]:
+        raise InputError("the window is least Re, greatest Re, least Im, greatest Im: 2, 3, 0, 1")
+    left, right, bottom, top = sides
+    if not 1e-5 * max(map(abs, sides)) < max(right - left, top - bottom) < 1e9:
+        raise InputError("the window is too small or too large for floating point")
+    return left, right, bottom, top
+
+
+def find_window(plane: Plane, sample: Sample, axis: Axis) -> tuple[Window, bool]:
+    """A box round what rays from the centre meet, and whether the outermost ring met nothing."""
+    radii = np.geomspace(0.1 * plane.unit, plane.reach, _RINGS)
+    points = plane.centre + radii * np.exp(1j * np.pi * (np.arange(_RAYS)[:, None] + 0.47) / _RAYS)
+    samples = sample(points.ravel()).reshape(points.shape)
+    tolerance = 1e-2 * plane.unit
+    _, met = crossings(sample, samples[:, :-1].ravel(), samples[:, 1:].ravel(), tolerance)
+    _, outermost = crossings(sample, samples[:-1, -1], samples[1:, -1], tolerance)
+    is_bounded = not len(outermost) and all(map(math.isfinite, np.ravel(axis.intervals)))
+    found = np.array([*met["z"], *axis.crossings, 0, plane.centre])
+    if not len(met):
+        found = np.append(found, isolated_points(plane, sample, samples.ravel(), plane.unit))
+    if not is_bounded:
+        # Far out, the two leading eigenvalues may agree to more digits than floats have.
+        blurred = radii[np.median(samples["gap"], axis=0) < (1e-4 if plane.has_whole_q else 1e-8)]
+        farthest = 2 / 3 * blurred.min(initial=plane.reach)
+        least = min(2.5 * plane.unit, farthest) * np.array([-1, 1, 1j])
+        found = np.append(found[abs(found - plane.centre) < farthest], plane.centre + least)
+    return box(found), is_bounded
+
+
+def holds_all(plane: Plane, grid: Mesh) -> bool:
+    """Whether no curve leaves the grid, and none lies outside it."""
+    on_axis = grid.origin.imag < grid.spacing
+    return on_axis and not grid.touches_border() and grid.zeros_inside() > plane.degree - 0.4
+
+
+def box(points: Array) -> Window:
+    left, right = points.real.min(), points.real.max()
+    top = max(abs(points.imag).max(), (right - left) / 4)
+    return padded((left, right, -top, top), 0.08)
+
+
+def padded(window: Window, share: float) -> Window:
+    left, right, _, top = map(float, window)
+    margin = share * max(right - left, 2 * top)
+    return left - margin, right + margin, -top - margin, top + margin
+
+
+def grid_over(sample: Sample, window: Window, resolution: int) -> Mesh:
+    """A grid over the window, folded into the upper half plane."""
+    left, right, bottom, top = window
+    spacing = max(right - left, top - bottom) / resolution
+    low, high = max(0, bottom, -top), max(top, -bottom)
+    # The odd offset keeps nodes off whole numbers and lines of symmetry.
+    origin = complex(left - 0.0173 * spacing, low + _LIFT * spacing)
+    columns, rows = (
+        math.ceil(side / spacing * FINE / COARSE) for side in (right - left, high - low)
+    )
+    return Mesh(sample, origin, spacing, (columns, rows))

@@ -1,0 +1,1 @@
+"""The transfer matrix in floating point: its sectors and their eigenvalues."""

@@ -1,0 +1,222 @@
+"""The leading eigenvalues of the transfer matrix, with their sectors and amplitudes."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from pottstm.analysis.spectra.modes import Mode, leading_modes
+from pottstm.analysis.spectra.operator import Operator, Point, amplitude, level_of, require_memory
+from pottstm.analysis.tables import Listed, html_table, number_cell, text_table
+from pottstm.analysis.values import complex_number, value_text
+from pottstm.arguments import whole_number
+from pottstm.errors import InputError, TooLargeError
+from pottstm.geometry.route import Route, strip_route
+from pottstm.geometry.strip import Strip, checked_strip
+from pottstm.model.request import strip_to_json
+from pottstm.pickles import public
+from pottstm.transfer.level import Level
+from pottstm.transfer.symmetry import Sector
+from pottstm.transfer.weights import twist_count
+
+
+@public
+@dataclass(frozen=True)
+class Eigenvalue:
+    """An eigenvalue λ of T, which adds `amplitude`·λ^m to Z on a strip of m cells.
+
+    A turn of the d marks acts as exp(2πi·twist/d), a step of one cell across as
+    exp(2πi·momentum/cells across), and a reflection as `parity` (0 if it does not split the
+    sector). `error` estimates the absolute error of `value`. At open ends and at a seam that is
+    no symmetry, `amplitude` is None for an eigenvalue that is 0 or has no eigenvector of its own.
+
+    >>> import pottstm as pt
+    >>> second = pt.spectrum(pt.Strip("square", 1), q=3, v=1)[1]
+    >>> second.value, second.level, second.amplitude
+    ((2+0j), 1, (2+0j))
+    """
+
+    value: complex
+    level: int
+    twist: int
+    momentum: int
+    parity: int
+    amplitude: complex | None
+    error: float
+
+    def __complex__(self) -> complex:
+        return self.value
+
+    def __abs__(self) -> float:
+        return abs(self.value)
+
+
+@public
+@dataclass(frozen=True, repr=False)
+class Spectrum(Listed[Eigenvalue]):
+    """Eigenvalues by falling modulus, each as often as it occurs.
+
+    >>> import pottstm as pt
+    >>> [eigenvalue.level for eigenvalue in pt.spectrum(pt.Strip("square", 3), q=2, v=1, top=2)]
+    [0, 1]
+    """
+
+    _eigenvalues: tuple[Eigenvalue, ...]
+    strip: Strip
+    request: dict[str, Any] = field(compare=False)
+
+    @property
+    def _items(self) -> tuple[Eigenvalue, ...]:
+        return self._eigenvalues
+
+    def __str__(self) -> str:
+        return text_table(self._rows())
+
+    def __repr__(self) -> str:
+        return f"<Spectrum of {self.strip}: {len(self)} eigenvalues>"
+
+    def _repr_html_(self) -> str:
+        return html_table(f"Spectrum of {self.strip}", self._rows())
+
+    def _rows(self) -> list[tuple[str, ...]]:
+        return [("eigenvalue", "level", "twist", "momentum", "parity", "amplitude")] + [
+            (
+                number_cell(e.value, e.error),
+                *map(str, (e.level, e.twist, e.momentum, e.parity)),
+                number_cell(e.amplitude, 1e-10 * abs(e.amplitude or 0)),
+            )
+            for e in self
+        ]
+
+
+def spectrum(
+    strip: Strip,
+    *,
+    q: object,
+    v: object,
+    top: int | None = 10,
+    level: int | None = None,
+    twist: int | None = None,
+    momentum: int | None = None,
+) -> Spectrum:
+    """The `top` eigenvalues of largest modulus, or all for None, at real or complex q and v.
+
+    T adds one cell of the lattice along the strip, and Z = Σ amplitude·λ^m for m cells. Only the
+    sectors that the strip's boundary can see are searched; `level`, `twist` and `momentum` narrow
+    the search further. The length of the strip plays no part. At v = −1 the states that no
+    colouring allows are left out, and with them eigenvalues 0.
+
+    >>> import pottstm as pt
+    >>> print(pt.spectrum(pt.Strip("square", 2), q=5, v=-1))
+    eigenvalue  level  twist  momentum  parity  amplitude
+    13          0      0      0         1       1
+    -4          1      0      1         1       4
+    -2          1      0      0         1       4
+    1           2      0      0         1       5
+    1           2      1      1         -1      6
+    """
+    strip = checked_strip(strip).with_length(None)
+    point = Point(complex_number(q, "q"), complex_number(v, "v"))
+    count = None if top is None else whole_number(top, "number of eigenvalues", 1)
+    route, reduced = strip_route(strip), point.v == -1
+    wanted = _wanted_sector(route, level, twist, momentum)
+    numbers = [
+        number
+        for number in route.levels
+        if wanted["level"] in (None, number)
+        and (wanted["twist"] or 0) < twist_count(number, route.periodic)
+    ]
+    # In a ferromagnet no sector of a level exceeds the symmetric sector of the level before.
+    ordered = point.is_ferromagnetic and count is not None and not (twist or momentum)
+    ordered &= route.seam.sign > 0 or count == 1
+    require_memory(route, numbers[: min(count or 0, 3)] if ordered else numbers, reduced)
+
+    found: list[Eigenvalue] = []
+    for number in numbers:
+        here = list(_eigenvalues(level_of(route, number, reduced), point, count, wanted, ordered))
+        found = sorted(found + here, key=_rank)[:count]
+        if ordered and len(found) == count and max(map(abs, here), default=0) <= abs(found[-1]):
+            break
+    if not found and any(value is not None for value in wanted.values()):
+        raise InputError(
+            f"{strip} has no eigenvalue in that sector; the spectrum without a sector shows "
+            "those that this boundary sees"
+        )
+    fixed = {"q": value_text(point.q), "v": value_text(point.v)}
+    request = {**strip_to_json(strip), "fixed": fixed, "top": count, **wanted}
+    return Spectrum(tuple(found), strip, request)
+
+
+def _wanted_sector(
+    route: Route, level: object, twist: object, momentum: object
+) -> dict[str, int | None]:
+    wanted: dict[str, int | None] = {}
+    for name, value in (("level", level), ("twist", twist), ("momentum", momentum)):
+        highest = route.levels[-1] if (chosen := wanted.get("level")) is None else chosen
+        count = {
+            "level": len(route.levels),
+            "twist": twist_count(highest, route.periodic),
+            "momentum": route.translations,
+        }[name]
+        number = wanted[name] = None if value is None else whole_number(value, name)
+        if number is not None and not 0 <= number < count:
+            choice = f"from 0 to {count - 1}" if count > 1 else "0"
+            raise InputError(f"the {name} must be {choice} here, not {number}")
+    return wanted
+
+
+def _eigenvalues(
+    level: Level, point: Point, count: int | None, wanted: dict[str, int | None], ordered: bool
+) -> Iterator[Eigenvalue]:
+    def is_wanted(sector: Sector) -> bool:
+        return wanted["twist"] in (None, sector[0]) and wanted["momentum"] in (None, sector[1])
+
+    sectors = [sector for sector in level.sectors if any(map(is_wanted, level.copies(sector)))]
+    operator = Operator(level, point)
+    for mode in leading_modes(operator, count, sectors[:1] if ordered and count == 1 else sectors)[
+        0
+    ]:
+        error = _unscaled(mode.error, operator.exponent).real
+        value = _unscaled(_cleaned(mode.value, mode.error), operator.exponent)
+        factor = _factor(operator, mode)
+        for sector in filter(is_wanted, level.copies(mode.sector)):
+            total = (
+                None if factor is None else complex(factor * amplitude(level, [sector], point.q))
+            )
+            yield Eigenvalue(value, level.number, *sector, total, error)
+
+
+def _factor(operator: Operator, mode: Mode) -> complex | None:
+    """The part of the amplitude that comes from the eigenvectors."""
+    level = operator.level
+    if level.route.has_plain_ends:
+        return 1
+    if abs(mode.value) <= mode.error or mode.factor_error > 1e-6 * max(1, abs(mode.factor)):
+        return None
+    factor = _cleaned(mode.factor, mode.factor_error)
+    if level.route.closing is None:
+        return factor
+    # The closing stands for the last of the m cells.
+    exponent = operator.closing_exponent - operator.exponent
+    return _unscaled(factor / _cleaned(mode.value, mode.error), exponent)
+
+
+def _cleaned(value: complex, error: float) -> complex:
+    if abs(value) <= error:
+        return 0j
+    re, im = (0 if abs(part) <= error / 2 else part for part in (value.real, value.imag))
+    return complex(re, im)
+
+
+def _unscaled(value: complex, exponent: int) -> complex:
+    if value and not -1070 < math.log2(abs(value)) + exponent < 1023:
+        raise TooLargeError(
+            "the eigenvalues pass the range of floating point; the thermodynamics gives the "
+            "logarithm of the largest"
+        )
+    return complex(math.ldexp(value.real, exponent), math.ldexp(value.imag, exponent))
+
+
+def _rank(e: Eigenvalue) -> tuple[float, ...]:
+    """Moduli that differ by rounding alone are ordered by sector."""
+    return (-float(f"{abs(e):.12g}"), e.level, e.twist, e.momentum, -e.parity, -e.value.imag)

@@ -1,1 +1,0 @@
-"""The transfer matrix in floating point: its levels, their blocks and their eigenvalues."""

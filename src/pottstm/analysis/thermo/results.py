@@ -1,0 +1,130 @@
+"""The types that `thermodynamics` returns."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pottstm.analysis.tables import Listed, html_table, number_cell, text_table
+from pottstm.errors import InputError
+from pottstm.geometry.strip import Strip
+from pottstm.pickles import public
+
+PARAMETERS = ("q", "v", "K", "temperature")
+QUANTITIES = ("free_energy", "energy", "specific_heat", "correlation_length", "W")
+LIMIT_TEXT = {
+    "q-first": "q-first: q is fixed before the length grows, as in the spin model",
+    "length-first": "length-first: the length grows before q reaches its value",
+}
+
+
+@public
+@dataclass(frozen=True, repr=False)
+class Thermodynamics:
+    """The state of a strip of N sites with H = −J·Σ δ(s, s'), K = J/kT and v = e^K − 1.
+
+    `free_energy` is f = ln|Z|/N, `energy` is ⟨H⟩/NJ = −∂f/∂K, `specific_heat` is K²·∂²f/∂K² in
+    units of k, and `temperature` is kT/J = 1/K. `correlation_length` is that of the infinite
+    strip in units of length, and `W` = e^f is given at v = −1. A quantity that is undefined or
+    was not computed is None. `errors` estimates the absolute error of each, `limit` names the
+    order of limits where it matters, `level` is that of the dominant eigenvalue, and `notes`
+    says what else a reader should know.
+
+    >>> import pottstm as pt
+    >>> state = pt.thermodynamics(pt.Strip("square", 2), q=3, v=-1)
+    >>> round(state.W**2, 10), state.limit
+    (3.0, 'q-first')
+    """
+
+    strip: Strip
+    q: float
+    v: float
+    K: float | None
+    temperature: float | None
+    free_energy: float
+    energy: float | None
+    specific_heat: float | None
+    correlation_length: float | None
+    W: float | None
+    level: int | None
+    limit: str | None
+    errors: Mapping[str, float] = field(hash=False)
+    notes: tuple[str, ...]
+    request: dict[str, Any] = field(compare=False)
+
+    def __str__(self) -> str:
+        return "\n".join([text_table(self._rows()), *(f"note: {note}" for note in self.notes)])
+
+    def __repr__(self) -> str:
+        place = f"q = {self.q:g}, v = {self.v:g}"
+        return f"<Thermodynamics of {self.strip} at {place}: f = {_cell(self, 'free_energy')}>"
+
+    def _repr_html_(self) -> str:
+        return html_table(str(self.strip), self._rows() + [("note", n) for n in self.notes])
+
+    def _rows(self) -> list[tuple[str, str]]:
+        names = [name for name in (*QUANTITIES, "level") if getattr(self, name) is not None]
+        rows = [(name.replace("_", " "), _cell(self, name)) for name in names]
+        return rows + ([("limit", LIMIT_TEXT[self.limit])] if self.limit else [])
+
+
+@public
+@dataclass(frozen=True, repr=False)
+class Scan(Listed[Thermodynamics]):
+    """The thermodynamics at each of a list of values of one `parameter`.
+
+    >>> import pottstm as pt
+    >>> scan = pt.thermodynamics(pt.Strip("square", 3), q=2, temperature=[1, 2, 4])
+    >>> len(scan), scan.parameter, scan.column("K")
+    (3, 'temperature', array([1.  , 0.5 , 0.25]))
+    """
+
+    parameter: str
+    _states: tuple[Thermodynamics, ...]
+    request: dict[str, Any] = field(compare=False)
+
+    def column(self, name: str) -> "NDArray[np.float64]":
+        """One parameter or quantity of every state, with NaN where it is None."""
+        if name not in PARAMETERS + QUANTITIES:
+            raise InputError(
+                f"no column {name!r}; choose from {', '.join(PARAMETERS + QUANTITIES)}"
+            )
+        values = (getattr(state, name) for state in self)
+        return np.array([math.nan if value is None else value for value in values], float)
+
+    @property
+    def _items(self) -> tuple[Thermodynamics, ...]:
+        return self._states
+
+    def __str__(self) -> str:
+        lines = [text_table(self._rows())]
+        lines += sorted({f"limit {LIMIT_TEXT[state.limit]}" for state in self if state.limit})
+        return "\n".join(lines + [f"note: {note}" for note in self._notes()])
+
+    def __repr__(self) -> str:
+        return f"<Scan of {self[0].strip} at {len(self)} values of {self.parameter}>"
+
+    def _repr_html_(self) -> str:
+        return html_table(str(self[0].strip), self._rows() + [(n,) for n in self._notes()])
+
+    def _notes(self) -> list[str]:
+        places: dict[str, list[str]] = {}
+        for state in self:
+            for note in state.notes:
+                places.setdefault(note, []).append(_cell(state, self.parameter))
+        return [
+            f"at {self.parameter} = {', '.join(values[:3])}{', …' * (len(values) > 3)}: {note}"
+            for note, values in places.items()
+        ]
+
+    def _rows(self) -> list[tuple[str, ...]]:
+        known = (n for n in QUANTITIES if any(getattr(state, n) is not None for state in self))
+        names = (self.parameter, *known)
+        return [names] + [tuple(_cell(state, name) for name in names) for state in self]
+
+
+def _cell(state: Thermodynamics, name: str) -> str:
+    return number_cell(getattr(state, name), state.errors.get(name, 0))

@@ -1,1 +1,0 @@
-"""Plans, modular evaluation, reconstruction, jobs and checkpoints."""

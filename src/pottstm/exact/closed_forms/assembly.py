@@ -1,0 +1,91 @@
+"""From the shares of A_m = Z/v^n in Tutte's x and y to the closed form that was asked for.
+
+A_m changes variables as a Tutte polynomial would whose rank is n, with no components. The numbers
+of vertices and edges are linear in m, so a factor's coefficient of z^(degree − m) changes as A_m.
+"""
+
+from collections import defaultdict
+from fractions import Fraction
+
+from pottstm.algebra.polynomial import Polynomial
+from pottstm.algebra.shifts import IntegerTerms
+from pottstm.algebra.terms import Terms
+from pottstm.errors import InputError
+from pottstm.exact.closed_forms import series
+from pottstm.exact.closed_forms.form import ClosedForm
+from pottstm.exact.closed_forms.formula import Quotient, Source, Term
+from pottstm.exact.closed_forms.lifting import Poly
+from pottstm.exact.closed_forms.shares import Shares
+from pottstm.geometry.strip import Strip, graph_of, slab
+from pottstm.model.variables import VARIABLES, Variables
+
+
+def assembled(family: Strip, polynomial: str, shares: Shares, divisor: Polynomial) -> ClosedForm:
+    variables, piece = Variables(polynomial, {}), slab(family)
+    names, sites, bonds = variables.free, len(piece.positions), piece.bond_count
+
+    def by_cells(part: Poly, degree: int, missing_bonds: int = 0) -> Terms:
+        """The terms in the new variables, where z^(degree − m) has become the exponent m."""
+        rows: dict[int, IntegerTerms] = defaultdict(dict)
+        for (power, i, j), c in part.terms():
+            rows[degree - int(power)][int(i), int(j)] = int(c)
+        return {
+            (m, *powers): c
+            for m, row in rows.items()
+            for powers, c in variables.from_slice(
+                row, 0, m * sites, m * (bonds - sites) - missing_bonds
+            ).items()
+        }
+
+    def factor(f: Poly) -> Polynomial:
+        degree = int(f.degrees()[0])
+        terms = {(degree - e[0], *e[1:]): c for e, c in by_cells(f, degree).items()}
+        return Polynomial(("z", *names), terms)
+
+    def fraction(numerator: Poly, f: Poly) -> Quotient:
+        degree, missing = int(f.degrees()[0]), 0 if family.closed_along else len(piece.onward_bonds)
+        top = Polynomial(("t", *names), by_cells(numerator, degree, missing))
+        bottom = Polynomial(("t", *names), by_cells(f, degree))
+        return top if shares.scale == 1 else top / shares.scale, bottom
+
+    def amplitude(in_q: tuple[int, ...]) -> Polynomial:
+        first, *others = map(Polynomial.variable, names)
+        q = (first - 1) * (others[0] - 1) if polynomial == "tutte" else first
+        value = Polynomial("q", {(k,): Fraction(c, shares.scale) for k, c in enumerate(in_q)})
+        return Polynomial(names, {}) + value.substitute(q=q)
+
+    coefficients = {index: amplitude(in_q) for index, in_q in shares.coefficients.items()}
+    powers = {i: power for ratio in shares.ratios for i, power in ratio.powers.items() if i}
+    terms = [
+        Term(
+            factor(shares.factors.polynomials[index]),
+            coefficients.get(index),
+            tuple(Source(*place, count) for place, count in sorted(shares.sources[index].items())),
+            powers.get(index, 1),
+        )
+        for index in [*coefficients, *powers]
+    ]
+    terms.sort(key=lambda term: (term.sources[0][:2], term.degree, [*term.factor.terms().items()]))
+    remainder = [
+        fraction(ratio.numerator, shares.product(ratio.powers))
+        for ratio in sorted(shares.ratios, key=lambda ratio: -ratio.numerator.degrees()[0])
+    ]
+    if not family.closed_along:  # one fraction, of which every member has the divisor as a factor
+        remainder = [(series.quotient(top, divisor), bottom) for top, bottom in remainder]
+        divisor **= 0
+    return ClosedForm(family, polynomial, tuple(terms), tuple(remainder), divisor)
+
+
+def divisor_of(family: Strip, polynomial: str) -> Polynomial:
+    """A_m is T·(x − 1)^components, so the components must not change with the length."""
+    one = Polynomial(VARIABLES[polynomial], {}) + 1
+    if polynomial != "tutte":
+        return one
+    along, lengths = family.lattice.size[0], range(1, 2 * len(slab(family).frontier) + 3)
+    counts = {graph_of(family.with_length(m * along)).component_count() for m in lengths}
+    if len(counts) > 1:
+        raise InputError(
+            f"{family} falls into a number of pieces that changes with its length, so its Tutte "
+            "polynomial has no closed form here; ask for the partition function"
+        )
+    return one * (Polynomial.variable("x") - 1) ** counts.pop()

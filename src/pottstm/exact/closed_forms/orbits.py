@@ -1,0 +1,147 @@
+"""Orbits of sectors under the Galois group of their root of unity.
+
+The characteristic polynomial of one sector has coefficients in Z[ω][x,y]. The product over an
+orbit has them in Z[x,y], and all its sectors have the same amplitude.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import reduce
+from math import gcd
+
+import numpy as np
+
+from pottstm.exact.closed_forms.lifting import (
+    RING,
+    Oracle,
+    Poly,
+    in_z,
+    lift,
+    prime_table,
+    random_lanes,
+)
+from pottstm.exact.residues import characteristic_pairs, projection_of
+from pottstm.geometry.route import Route
+from pottstm.geometry.steps import Kind
+from pottstm.modular.kernels import BATCH
+from pottstm.modular.lanes import Lanes
+from pottstm.modular.types import Residues
+from pottstm.runtime.levels import level_of
+from pottstm.runtime.runner import Runner
+from pottstm.transfer.level import Level
+from pottstm.transfer.multipliers import Gauge
+from pottstm.transfer.sizes import PRODUCT_SECONDS
+from pottstm.transfer.symmetry import Sector, root_order
+from pottstm.transfer.weights import Coefficients
+
+
+@dataclass(frozen=True, eq=False)
+class Orbit:
+    """Conjugate sectors of one level. A variable that is not `free` is 0."""
+
+    level: Level
+    sectors: list[Sector]
+    free: tuple[bool, bool]
+
+    @property
+    def twists(self) -> tuple[int, ...]:
+        turns, twist = self.level.symmetry.turns, self.sectors[0].twist
+        return tuple(k for k in range(turns) if gcd(k, turns) == gcd(twist, turns))
+
+    @property
+    def weight(self) -> Coefficients:
+        """The amplitude times the number of turns of the marks, as a polynomial in q."""
+        return self.level.weight(self.sectors[0])
+
+    @property
+    def degree(self) -> int:
+        return len(self.sectors) * len(projection_of(self.level, self.sectors[0]).columns)
+
+    @property
+    def copies(self) -> int:
+        """How many sectors each of `sectors` stands for."""
+        return len(self.level.copies(self.sectors[0]))
+
+    @property
+    def seam_number(self) -> int | None:
+        """The seam, summed over the `copies`, if it is one integer on the whole orbit."""
+        if not self.level.route.has_plain_ends:
+            return None
+        phase, order = self.level.seam_phase(self.sectors[0]), self.level.symmetry.order
+        traces = {1: 2, 2: -2, 3: -1, 4: 0, 6: 1} if self.copies == 2 else {1: 1, 2: -1}
+        return traces.get(order // gcd(phase, order))
+
+    def characteristic(self, runner: Runner, advance: Callable[[float], None]) -> tuple[Poly, int]:
+        """f and e, where f^e is the product of the sectors' characteristic polynomials."""
+        modulus = prime_table(1, root_order(self.level.route))[0]
+        lanes = random_lanes(self._degree_bounds(1), modulus)
+        found = characteristic_pairs(self.level, self.sectors, lanes, runner.stop)
+        unlike = {f.tobytes(): sector for (f, _), sector in zip(found, self.sectors, strict=True)}
+        sectors = list(unlike.values())
+
+        def values(lanes: Lanes) -> Residues:
+            pairs = characteristic_pairs(self.level, sectors, lanes, runner.stop)
+            return reduce(lambda a, b: _product(a, b, lanes), (f for f, _ in pairs))
+
+        rows = lift(self._oracle(values, sectors), runner, advance)
+        return in_z(rows), len(self.sectors) // len(sectors)
+
+    def series(self, runner: Runner, advance: Callable[[float], None]) -> tuple[Poly, Poly]:
+        """N and f, where N/f is the sum over m ≥ 1 of the trace for m cells, divided by z^m."""
+
+        def values(lanes: Lanes) -> Residues:
+            (f, top), *others = characteristic_pairs(self.level, self.sectors, lanes, runner.stop)
+            for g, other in others:
+                top = (_product(top, g, lanes) + _product(other, f, lanes)) % lanes.moduli
+                f = _product(f, g, lanes)
+            return np.vstack([top, f])
+
+        rows = lift(self._oracle(values, self.sectors), runner, advance)
+        top, f = in_z(rows[: self.degree]), in_z(rows[self.degree :])
+        if self.level.route.closing is not None:  # the closing is the first cell
+            return top, f
+        return RING.gen(0) * top - rows[self.degree - 1] * f, f
+
+    def _degree_bounds(self, cells: int) -> tuple[int, int]:
+        """A bond raises the degree in y by at most 1, and a finished vertex that in x."""
+        route = self.level.route
+        kinds = [step.kind for step in route.cell * cells + (route.closing or ())]
+        in_x = kinds.count(Kind.ADVANCE) + kinds.count(Kind.DETACH)
+        return in_x * self.free[0], kinds.count(Kind.BOND) * self.free[1]
+
+    def _oracle(self, values: Callable[[Lanes], Residues], sectors: list[Sector]) -> Oracle:
+        route, size = self.level.route, self.degree // len(self.sectors)
+        degree = size * len(sectors)
+        # A step multiplies the sum of the sizes of a column's coefficients by at most 4.
+        bits = (degree + 1) * (2 * len(route.cell + (route.closing or ())) + 2)
+        products: float = degree * size**2 * (1 if route.has_plain_ends else 2 * size**0.5)
+        products += size * len(self.level.cell.code) / 4 + 40 * degree**2
+        seconds = PRODUCT_SECONDS * products / BATCH
+        return Oracle(values, self._degree_bounds(degree), bits, root_order(route), seconds)
+
+
+def orbits_of(route: Route, free: tuple[bool, bool]) -> Iterator[Orbit]:
+    """The orbits that can contribute, level by level."""
+    for number in route.levels:
+        level = level_of(route, number, Gauge.TUTTE, reduced=not free[1])
+        order, turns = level.symmetry.order, level.symmetry.turns
+        units = [u for u in range(order) if gcd(u, order) == 1]
+        conjugates = defaultdict(list)
+        for sector in level.sectors:
+            twist, momentum, parity = sector
+            least = min((u * twist % turns, u * momentum % route.translations) for u in units)
+            conjugates[least, parity].append(sector)
+        for sectors in conjugates.values():
+            orbit = Orbit(level, sectors, free)
+            if orbit.degree and any(orbit.weight) and orbit.seam_number != 0:
+                yield orbit
+
+
+def _product(a: Residues, b: Residues, lanes: Lanes) -> Residues:
+    """The product of two polynomials in each lane."""
+    result = np.zeros((len(a) + len(b) - 1, lanes.size), np.int64)
+    for power, coefficient in enumerate(b):
+        window = result[power : power + len(a)]
+        window[:] = lanes.multiply_add(a, coefficient, window)
+    return result

@@ -1,0 +1,1 @@
+"""The paper's bases, matrices and general formulas."""

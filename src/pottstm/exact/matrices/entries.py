@@ -1,0 +1,157 @@
+"""The entries of a matrix, from one run of the level's program on polynomials.
+
+Column k enters as the monomial u^k, so one sparse FLINT polynomial carries a whole row. Only one
+column of each orbit is computed. The result is the matrix on the d rotations of the marks, from
+which both the paper's d! orders and the twist sectors follow by indexing.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from math import gcd
+from typing import NamedTuple
+
+import numpy as np
+
+from pottstm.algebra.notation import Term
+from pottstm.algebra.numbers import Exact
+from pottstm.algebra.polynomial import Polynomial
+from pottstm.algebra.terms import flint_polynomial, flint_terms
+from pottstm.exact.matrices.bases import Listing
+from pottstm.exact.matrices.matrix import ROOT, Sparse
+from pottstm.exact.matrices.states import Order
+from pottstm.transfer.level import Level
+from pottstm.transfer.multipliers import Ring
+from pottstm.transfer.program import NONE, Code, Indices, runs_of
+
+
+class Turning(NamedTuple):
+    """Entries that take the pattern `columns` to the pattern `rows` with its marks turned."""
+
+    rows: Code
+    turns: Code
+    columns: Code
+    places: Code
+    values: list[Polynomial]
+    #: The operator also reverses the marks, c → d−1−c, before it turns them.
+    reverses: bool = False
+
+
+def seam_entries(listing: Listing, variables: tuple[str, ...]) -> Turning:
+    """The seam S, which is a permutation of the states."""
+    images = listing.level.glued[listing.patterns]
+    columns = np.arange(len(images), dtype=np.int32)
+    one = Polynomial(variables, {(0,) * len(variables): 1})
+    rows, turns = listing.pattern_of[images], listing.turn_of[images]
+    return Turning(rows, turns, columns, 0 * columns, [one], listing.level.route.seam.sign < 0)
+
+
+def step_entries(
+    listing: Listing, pair: Sequence[Polynomial], sign: int, symmetric: bool
+) -> Turning:
+    """`sign` times the level's cell, which if `symmetric` commutes with the strip's symmetries.
+
+    `pair` holds the two variables of the level's gauge, as polynomials in the same names.
+    """
+    symmetry = listing.level.symmetry
+    moves = symmetry.moved if symmetric else symmetry.moved[:1]
+    sources = symmetry.representatives if symmetric else listing.patterns
+    columns, values = _columns(listing.level, pair, sign, sources)
+    found: dict[int, tuple[Indices, Code]] = {}
+    for source, (targets, places) in zip(sources, columns, strict=True):
+        for move in moves:
+            image = move[source]
+            if (pattern := int(listing.pattern_of[image])) not in found:
+                back = symmetry.turned[-listing.turn_of[image]]
+                found[pattern] = back[move[targets]], places
+    none = np.zeros(0, np.int32)
+    images = np.concatenate([none, *(targets for targets, _ in found.values())])
+    lengths = np.array([len(places) for _, places in found.values()], np.intp)
+    return Turning(
+        listing.pattern_of[images],
+        listing.turn_of[images],
+        np.repeat(np.array(list(found), np.int32), lengths),
+        np.concatenate([none, *(places for _, places in found.values())]),
+        values,
+    )
+
+
+def _columns(
+    level: Level, pair: Sequence[Polynomial], sign: int, sources: Indices
+) -> tuple[list[tuple[Code, Code]], list[Polynomial]]:
+    """For each source the states that it reaches and the places of their values; the values."""
+    names = pair[0].variables
+    first, second = (
+        flint_polynomial({(0, *e): c for e, c in p.terms().items()}, ("u", *names), rational=True)
+        for p in pair
+    )
+    u = first.context().gen(0)
+    table = level.multipliers.table(first, second, Ring(0 * u, u**0))
+    x = [0 * u] * level.length
+    for column, source in enumerate(sources):
+        x[source] = sign * u**column
+    for own, shared, targets, feeders in runs_of(level.cell.code):
+        for target, row in zip(targets.tolist(), feeders.tolist(), strict=True):
+            total = sum((x[source] for source in row), 0 * u)
+            if not table[shared].is_one():
+                total *= table[shared]
+            x[target] = total if own == NONE else total + table[own] * x[target]
+
+    places: dict[tuple[Term, ...], int] = {}
+    columns: list[list[int]] = [[] for _ in sources]
+    for target, row in enumerate(x[: level.size]):
+        entries: dict[int, list[Term]] = defaultdict(list)
+        for powers, coefficient in flint_terms(row).items():
+            entries[powers[0]].append((powers[1:], coefficient))
+        for column, terms in entries.items():
+            columns[column] += target, places.setdefault(tuple(terms), len(places))
+    arrays = (np.array(column, np.int32) for column in columns)
+    values = [Polynomial(names, dict(terms)) for terms in places]
+    return [(array[::2], array[1::2]) for array in arrays], values
+
+
+def on_orders(entries: Turning, orders: Sequence[Order]) -> Sparse:
+    """The matrix on all orders of the marks. Order k of pattern p has the index p·d! + k."""
+    number = {order: index for index, order in enumerate(orders)}
+    starts = [order[::-1] for order in orders] if entries.reverses else orders
+    turns = range(max(len(orders[0]), 1))
+    turned = np.array([[number[o[j:] + o[:j]] for o in starts] for j in turns], np.int32)
+    rows = entries.rows[:, None] * len(orders) + turned[entries.turns]
+    columns = np.add.outer(entries.columns * len(orders), np.arange(len(orders), dtype=np.int32))
+    places = np.repeat(entries.places, len(orders))
+    return Sparse(rows.ravel(), columns.ravel(), places, entries.values)
+
+
+def complex_order(turns: int, twist: int) -> int | None:
+    """The order of the root of unity exp(2πi·twist/turns), or None if it is real."""
+    order = turns // gcd(turns, twist)
+    return order if order > 2 else None
+
+
+def in_sector(entries: Turning, size: int, turns: int, twist: int) -> Sparse:
+    """The matrix on one order of the marks, where each turn is exp(2πi·twist/turns)."""
+    if turns == 1 or not entries.values:
+        return Sparse(entries.rows, entries.columns, entries.places, entries.values)
+    cells, cell_of = np.unique(
+        entries.rows.astype(np.int64) * size + entries.columns, return_inverse=True
+    )
+    table = np.full((len(cells), turns), -1, np.int32)
+    table[cell_of, entries.turns] = entries.places
+    _, examples, places = np.unique(
+        table.view(f"V{4 * turns}").ravel(), return_index=True, return_inverse=True
+    )
+    order = complex_order(turns, twist)
+    names = entries.values[0].variables + ((ROOT,) if order else ())
+    values = []
+    for summands in table[examples].tolist():
+        terms: dict[tuple[int, ...], Exact] = defaultdict(int)
+        for turn, place in enumerate(summands):
+            phase = twist * turn % turns
+            for powers, c in entries.values[place].terms().items() if place >= 0 else ():
+                if order:
+                    terms[*powers, phase * order // turns] += c
+                else:
+                    terms[powers] += -c if phase else c
+        values.append(Polynomial(names, terms))
+    nonzero = np.array([bool(value) for value in values])[places]
+    rows, columns = (part.astype(np.int32) for part in np.divmod(cells[nonzero], size))
+    return Sparse(rows, columns, places[nonzero].astype(np.int32), values)

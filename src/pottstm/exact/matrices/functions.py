@@ -1,0 +1,184 @@
+"""The paper's transfer matrices, for every lattice, boundary, width and level."""
+
+from collections.abc import Mapping
+
+from pottstm.algebra.numbers import exact_number
+from pottstm.algebra.polynomial import Polynomial
+from pottstm.errors import InputError, TooLargeError
+from pottstm.exact.matrices.bases import MOST_STATES, PaperLevel, checked_twist
+from pottstm.exact.matrices.entries import (
+    complex_order,
+    in_sector,
+    on_orders,
+    seam_entries,
+    step_entries,
+)
+from pottstm.exact.matrices.matrix import ROOT, TransferMatrix, check_dense
+from pottstm.exact.matrices.parts import read_part
+from pottstm.geometry.steps import PLAIN, Kind
+from pottstm.geometry.strip import Strip
+from pottstm.model.variables import VARIABLES, read_variables
+from pottstm.runtime.limits import count_text, fits, require_memory
+from pottstm.transfer.multipliers import Gauge
+
+_BYTES_FOR_AN_ENTRY = 50
+_BYTES_TO_WRITE_A_TERM = 60
+_MOST_TERMS = 50_000_000
+
+
+def transfer_matrix(
+    family: Strip,
+    level: int = 0,
+    *,
+    twist: int | None = None,
+    part: str = "T",
+    polynomial: str | None = None,
+    q: object = None,
+    v: object = None,
+    x: object = None,
+    y: object = None,
+    reduced: bool | None = None,
+) -> TransferMatrix:
+    """The transfer matrix T = V·H of one level, whose columns are the incoming states.
+
+    With periodic sides it acts on all d! orders of the marks, as in the paper. With `twist` k
+    it is the sector of size n(W,d) in which a turn of the marks is exp(2πik/d).
+
+    `part` is "T"; "H" or "V" ("H1", "H2" or "V" on the honeycomb); a join "J(1,2)" or a detach
+    "D(1)"; the seam "S" of a closed strip; or the end "E" of an open one.
+
+    `polynomial` is "partition", "tutte", "chromatic" or "flow". Variables may be fixed at exact
+    numbers, and v at "-q". At v = −1, T, S and E are on the reduced basis unless `reduced=False`.
+
+    >>> import pottstm as pt
+    >>> print(pt.transfer_matrix(pt.Strip("square", 3), level=2, twist=1, v=-1))
+    T of level 2, twist 1, square width 3 torus, v = -1, reduced basis: 3 x 3
+    2a,3b  [q - 3,    -1,     1]
+    1a,3b  [   -1, q - 3,    -1]
+    1a,2b  [    1,    -1, q - 3]
+    """
+    values = {"q": q, "v": v, "x": x, "y": y}
+    return MatrixRequest(family, level, twist, part, polynomial, values, reduced).compute()
+
+
+class MatrixRequest:
+    """A request for a matrix, checked and sized before any state is listed."""
+
+    def __init__(
+        self,
+        family: Strip,
+        level: int,
+        twist: int | None,
+        part: str,
+        polynomial: str | None,
+        values: Mapping[str, object],
+        reduced: bool | None,
+    ) -> None:
+        if polynomial is None:
+            polynomial = "partition" if (values["x"], values["y"]) == (None, None) else "tutte"
+        self.v_is_minus_q = _is_minus_q(values["v"])
+        if self.v_is_minus_q and values["q"] is not None:
+            self.v_is_minus_q, values = False, {**values, "v": -exact_number(values["q"], "q")}
+        # v = −q is checked as any fixed v would be.
+        checked = {**values, "v": 0} if self.v_is_minus_q else values
+        self.variables = variables = read_variables(polynomial, checked)
+        self.fixed_texts = {"v": "-q"} if self.v_is_minus_q else variables.texts()
+        self.level = PaperLevel(family, level, twist is not None, reduced=False)
+        route, number = self.level.route, self.level.number
+        self.twist = None if twist is None else checked_twist(twist, number, route.periodic)
+        self.part, self.steps = read_part(part, route)
+        is_frozen = variables.pair(variables.fixed)[1] == (-1 if variables.is_potts else 0)
+        can_reduce = is_frozen and variables.polynomial != "flow" and self.part in ("T", "S", "E")
+        if reduced and not can_reduce:
+            raise InputError("the reduced basis needs v = -1, and holds only for T, S and E")
+        if can_reduce and (reduced is None or reduced):
+            self.level = PaperLevel(family, level, twist is not None, reduced=True)
+        if self.part[0] in "JD" and not variables.is_potts:
+            raise InputError(f"{self.part} is defined in the Potts variables; fix only q or v")
+        if self.part == "S" and route.seam.sign < 0 and complex_order(self.level.turns, twist or 0):
+            raise InputError(
+                f"a reflection exchanges the twists {twist} and {-(twist or 0)}, so it has no "
+                "matrix in either; leave the twist out, or take 0 or half the level"
+            )
+        self._check_size()
+
+    def _check_size(self) -> None:
+        level = self.level
+        choices = sum(
+            s.kind in (Kind.BOND, Kind.ADVANCE) and s.coupling == PLAIN for s in self.steps
+        )
+        in_a_column = min(level.pattern_count * level.turns, 2**choices)
+        self.entries = entries = level.size * in_a_column
+        columns = level.pattern_count // (len(level.route.symmetries) if self.part == "T" else 1)
+        numbers = columns * in_a_column
+        self.terms_in_an_entry = 1 + choices * len(self.variables.free) // 4
+        terms = numbers * self.terms_in_an_entry
+        has_room = fits(max(entries, terms) * _BYTES_FOR_AN_ENTRY) and terms <= _MOST_TERMS
+        if level.size <= MOST_STATES and has_room:
+            return
+        is_narrow = level.pattern_count <= MOST_STATES
+        is_narrow &= fits(level.pattern_count * in_a_column * _BYTES_FOR_AN_ENTRY)
+        if is_narrow and terms <= _MOST_TERMS and fits(terms * _BYTES_FOR_AN_ENTRY):
+            size = f"{level.pattern_count:,}"
+            cure = f"Ask for one twist sector (twist=0, --twist 0), which is {size} x {size}"
+        elif is_narrow and numbers <= _MOST_TERMS:
+            cure = "Fix the variables at numbers, in one twist sector (--q 3 --v 1 --twist 0)"
+        else:
+            cure = "Try a smaller width, or the leading eigenvalues ('pottstm spectrum')"
+        size = count_text(level.size)
+        raise TooLargeError(
+            f"{self.part} of level {level.number} of {level.family} is {size} x {size}, with up "
+            f"to {count_text(entries)} nonzero entries: too large to hold. {cure}"
+        )
+
+    def check_writable(self, with_zeros: bool) -> None:
+        """Refuse now a matrix that could be held, but whose text could not."""
+        if with_zeros:
+            check_dense(self.level.size)
+        require_memory(
+            f"the text of the {self.level.size:,} x {self.level.size:,} matrix",
+            self.entries * self.terms_in_an_entry * _BYTES_TO_WRITE_A_TERM,
+            "Ask for one twist sector (--twist 0), fix the variables, or use pt.transfer_matrix",
+        )
+
+    def _gauge_pair(self) -> list[Polynomial]:
+        """(q, v), or (x − 1, y − 1), as polynomials in the free variables."""
+        variables = self.variables
+        values = {name: Polynomial.variable(name) for name in VARIABLES[variables.polynomial]}
+        first, second = variables.pair(values | variables.fixed)
+        origin = Polynomial(variables.free, {}) - (0 if variables.is_potts else 1)
+        return [origin + first, origin + (-first if self.v_is_minus_q else second)]
+
+    def compute(self) -> TransferMatrix:
+        level, variables, twist = self.level, self.variables, self.twist
+        listing = level.build(self.steps, Gauge.POTTS if variables.is_potts else Gauge.TUTTE)
+        basis, kinds = listing.basis, [step.kind for step in self.steps]
+        if self.part == "S":
+            entries = seam_entries(listing, variables.free)
+        else:
+            nullity = kinds.count(Kind.BOND) - kinds.count(Kind.DETACH)
+            sign = -1 if variables.polynomial == "flow" and nullity % 2 else 1
+            entries = step_entries(listing, self._gauge_pair(), sign, symmetric=self.part == "T")
+        if level.order_count > 1:
+            sparse = on_orders(entries, basis.orders)
+        else:
+            sparse = in_sector(entries, level.size, level.turns, twist or 0)
+        order = complex_order(level.turns, twist or 0)
+        request = {"polynomial": variables.polynomial, **level.request()}
+        request |= {"twist": twist, "part": self.part, "fixed": self.fixed_texts}
+        names = variables.free + ((ROOT,) if order else ())
+        return TransferMatrix(basis, names, sparse, order, request, self._title())
+
+    def _title(self) -> str:
+        words = [f"{self.part} of level {self.level.number}"]
+        words += [] if self.twist is None else [f"twist {self.twist}"]
+        words.append(str(self.level.family))
+        words += [] if self.variables.polynomial == "partition" else [self.variables.polynomial]
+        words += [f"{name} = {value}" for name, value in self.fixed_texts.items()]
+        return ", ".join(words + (["reduced basis"] if self.level.reduced else []))
+
+
+def _is_minus_q(v: object) -> bool:
+    if isinstance(v, str):
+        return v.replace("−", "-").replace(" ", "") == "-q"
+    return isinstance(v, Polynomial) and v == -Polynomial.variable("q")

@@ -1,0 +1,1 @@
+"""The partition function and its relatives, of one strip or graph."""

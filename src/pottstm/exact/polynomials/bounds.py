@@ -1,0 +1,91 @@
+"""Proved bounds on a slice of a Tutte polynomial: which terms it can have, and how large."""
+
+from fractions import Fraction
+from itertools import accumulate
+from math import log2
+from typing import NamedTuple
+
+from pottstm.exact.polynomials.parts import Part
+from pottstm.geometry.graph import Graph
+from pottstm.geometry.strip import Strip, graph_of
+from pottstm.model.slices import Slice
+
+
+class Majorant(NamedTuple):
+    """No coefficient c of x^i y^j has |c|·a^i·b^j above factor^rank · T(point)."""
+
+    point: Slice
+    factor: int
+    a: int
+    b: int
+
+
+def majorants(plane: Slice) -> list[Majorant]:
+    """Points at which T bounds the coefficients. The first bounds the sum of their sizes.
+
+    On the hyperbola the term x^i y^j becomes (y + q − 1)^i (y − 1)^(rank − i) y^j.
+    """
+    if plane.q is not None:
+        return [Majorant(Slice((1 + abs(plane.q - 1)) / 2, Fraction(1)), 2, 1, 1)]
+    if plane.x is not None and plane.y is not None:
+        return [Majorant(Slice(abs(plane.x), abs(plane.y)), 1, 1, 1)]
+    if plane.y is not None:
+        return [Majorant(Slice(Fraction(a), abs(plane.y)), 1, a, 1) for a in (1, 3, 12)]
+    if plane.x is not None:
+        return [Majorant(Slice(abs(plane.x), Fraction(b)), 1, 1, b) for b in (1, 3, 12)]
+    weights = ((1, 1), (2, 2), (5, 5), (4, 1), (1, 4), (16, 2), (2, 16))
+    return [Majorant(Slice(Fraction(a), Fraction(b)), 1, a, b) for a, b in weights]
+
+
+def crude_bits(plane: Slice, rank: int, nullity: int) -> float:
+    """A bound on log2 of the scaled coefficients, from the size of the graph alone.
+
+    For X, Y ≥ 2 a bridge multiplies T(X,Y) by X, and any other edge by at most Y.
+    """
+    if plane.counts_colourings:
+        return rank * size_in_bits(plane.q or Fraction(1))
+    point, factor, _, _ = majorants(plane)[0]
+    x_bits, y_bits = (max(1.0, size_in_bits(c or Fraction(1))) for c in (point.x, point.y))
+    return rank * (x_bits + log2(factor)) + nullity * y_bits + scale_bits(plane, rank, nullity)
+
+
+def scale_bits(plane: Slice, rank: int, nullity: int) -> float:
+    first, second = plane.denominators()
+    return rank * log2(first) + nullity * log2(second)
+
+
+def size_in_bits(number: Fraction) -> float:
+    return log2(abs(number.numerator)) - log2(number.denominator)
+
+
+def heights(plane: Slice, part: Part) -> list[int]:
+    """For each power i of x, a number above every power j of y that occurs with it."""
+    if plane == Slice():
+        return tutte_heights(graph_of(part.graph) if isinstance(part.graph, Strip) else part.graph)
+    columns, rows = plane.box(part.rank, part.nullity)
+    return [rows] * columns
+
+
+def tutte_heights(graph: Graph) -> list[int]:
+    """The `heights` of the whole polynomial of a connected graph.
+
+    T = Σ (x−1)^i (y−1)^j over subgraphs with i + 1 components and nullity j, so it is enough to
+    bound the nullity of such a subgraph.
+    """
+    rank, loops = graph.vertex_count - 1, graph.loop_count
+    nullity = graph.edge_count - rank
+    neighbours = graph.neighbours()
+    worth_finding = min(table.total() for table in neighbours) > 2
+    connectivity = graph.edge_connectivity() if worth_finding else 1
+
+    # Count each edge at its later end. The first vertex of a component gets none, and each of
+    # the rank − i others spends one edge on the spanning forest.
+    back = [sum(n for u, n in table.items() if u < v) for v, table in enumerate(neighbours)]
+    spare = [0, *accumulate(sorted((max(0, count - 1) for count in back), reverse=True))]
+
+    def most(i: int) -> int:
+        # Each of two or more components is left by at least `connectivity` edges.
+        cut = max(i, (connectivity * (i + 1) + 1) // 2) if i else 0
+        return min(nullity + i - cut, loops + spare[rank - i])
+
+    return list(accumulate((most(i) + 1 for i in range(rank + 1)), min))

@@ -1,0 +1,145 @@
+"""What a request will cost, and whether it may start."""
+
+from dataclasses import dataclass, field
+from math import inf, log2
+from typing import NamedTuple
+
+from pottstm.errors import TooLargeError
+from pottstm.exact.polynomials.bounds import size_in_bits
+from pottstm.exact.polynomials.methods import methods_named
+from pottstm.exact.polynomials.parts import Decomposition, decompose
+from pottstm.exact.polynomials.pricing import Policy, expected_size
+from pottstm.geometry.graph import Graph
+from pottstm.model.request import Request
+from pottstm.model.slices import Slice
+from pottstm.pickles import public
+from pottstm.runtime.limits import amount, duration, require_memory, require_time
+from pottstm.runtime.machine import available_memory, thread_count
+
+MOST_EDGES = 10**18
+#: Python with its libraries loaded.
+START_SECONDS, START_BYTES = 0.4, 45e6
+#: Loading networkx and searching for an order of a graph's vertices.
+ORDERING_SECONDS = 0.9
+
+
+@public
+@dataclass(frozen=True)
+class Estimate:
+    """The predicted cost of a request, usually within a factor of 2.
+
+    `seconds` is the time on `threads` threads, and `core_seconds` that on one. `width` is the most
+    vertices in play at once, and `output_bytes` the size of the result as text. A request that is
+    past every method has infinite costs, and the `reason` for that.
+
+    >>> import pottstm as pt
+    >>> pt.estimate("chromatic", pt.Strip("square", 4, 1000)).method
+    'blocks'
+    """
+
+    method: str
+    width: int
+    threads: int
+    seconds: float
+    core_seconds: float
+    memory_bytes: float
+    output_bytes: float
+    reason: str | None = field(default=None, repr=False)
+
+    def __str__(self) -> str:
+        if self.reason:
+            lines = (f"{cost:8}out of reach" for cost in ("time", "memory", "output"))
+            return "\n".join(["method  none", *lines, f"limit   {self.reason}"])
+        return (
+            f"method  {self.method}, width {self.width}\n"
+            f"time    {duration(self.seconds)} on {self.threads} "
+            f"thread{'s' * (self.threads > 1)} ({duration(self.core_seconds)} on one)\n"
+            f"memory  {amount(self.memory_bytes)}\n"
+            f"output  {amount(self.output_bytes)}"
+        )
+
+
+class Plan(NamedTuple):
+    """How a request would be computed. It has no `pieces` if it is trivial or out of reach."""
+
+    request: Request
+    policy: Policy
+    estimate: Estimate
+    pieces: Decomposition | None = None
+    #: With a cluster: what the caller holds, and what a worker with one thread does.
+    client_bytes: float = 0
+    worker_bytes: float = 0
+
+    def require_room(self, may_run_long: bool) -> None:
+        """Refuse what this machine should not start."""
+        graph, estimate = self.request.graph, self.estimate
+        if estimate.reason:
+            raise TooLargeError(estimate.reason)
+        require_memory(graph, estimate.memory_bytes, self._cure(estimate.memory_bytes))
+        if not may_run_long:
+            require_time(
+                f"{graph} (width {estimate.width})",
+                estimate.seconds,
+                "To run it all the same, give a checkpoint or a cluster, or force it "
+                "(--checkpoint FILE, --scheduler ADDRESS, --force)",
+            )
+
+    def require_room_to_spread(self, worker_memory: int | None) -> None:
+        """The caller holds the lanes and the result. A worker holds the levels and its jobs."""
+        graph = self.request.graph
+        require_memory(graph, self.client_bytes, self._cure(self.client_bytes))
+        if worker_memory is not None:
+            require_memory(graph, self.worker_bytes, self._cure(inf), worker_memory)
+
+    def _cure(self, needed: float) -> str:
+        if self.estimate.output_bytes > needed / 50:
+            return "Try a shorter strip" + (", or fix a variable" if self.request.free else "")
+        return f"Its width is {self.estimate.width}, and each unit less saves a factor of 4 or more"
+
+
+def plan_for(request: Request, method: str | None = None, threads: int | None = None) -> Plan:
+    name = None if method is None else methods_named(method)[0].name
+    threads = thread_count(threads)
+    policy = Policy(name, 0.8 * available_memory() / threads)
+    try:
+        if request.graph.edge_count > MOST_EDGES:
+            raise TooLargeError(f"{request.graph} has over 10^18 edges; try a smaller strip")
+        if (plane := request.slice) is not None:
+            return _plan(request, plane, policy, threads)
+    except TooLargeError as error:
+        return Plan(request, policy, Estimate("none", 0, threads, inf, inf, inf, inf, str(error)))
+    q = request.fixed.get("q")
+    bits = request.graph.vertex_count * log2(abs(q.numerator) * q.denominator) if q else 0
+    seconds = START_SECONDS + 1e-10 * bits**1.5 if bits < 1e100 else inf
+    costs = seconds, seconds, START_BYTES + bits, 10 + bits / 3.3
+    return Plan(request, policy, Estimate("formula", 0, threads, *costs))
+
+
+def _plan(request: Request, plane: Slice, policy: Policy, threads: int) -> Plan:
+    pieces = decompose(request.graph)
+    choices = [policy.cheapest(part, plane) for part, _ in pieces.parts]
+    methods, costs = [method for method, _ in choices], [cost for _, cost in choices]
+    terms, bits = expected_size(plane, pieces.rank, pieces.nullity)
+    if request.polynomial != "tutte" and not plane.is_point:  # the change of variables
+        bits += 0.3 * sum(plane.box(pieces.rank, pieces.nullity))
+    if request.polynomial == "partition" and plane.y is not None:
+        bits += pieces.rank * abs(size_in_bits(plane.y - 1))
+    output = terms * (20 + bits / 3.3 * (1 if plane.is_point else 0.65))
+    serial = sum(cost.serial_seconds for cost in costs) + START_SECONDS
+    serial += 4e-8 * output + 1.5e-5 * terms if terms > 1 else 2e-7 * output
+    if any(isinstance(part.graph, Graph) for part, _ in pieces.parts):
+        serial += ORDERING_SECONDS
+    jobs, result_bytes = sum(cost.job_seconds for cost in costs), 4 * output + 600 * terms
+    needs = (cost.lane_bytes + cost.process_bytes + threads * cost.thread_bytes for cost in costs)
+    estimate = Estimate(
+        method=" and ".join(sorted({method.name for method in methods})) or "formula",
+        width=max((method.width for method in methods), default=0),
+        threads=threads,
+        seconds=serial + jobs / threads,
+        core_seconds=serial + jobs,
+        memory_bytes=START_BYTES + max([result_bytes, *needs]),
+        output_bytes=output,
+    )
+    client_bytes = START_BYTES + max([result_bytes, *(cost.lane_bytes for cost in costs)])
+    worker_bytes = max((cost.process_bytes + cost.thread_bytes for cost in costs), default=0)
+    return Plan(request, policy, estimate, pieces, client_bytes, worker_bytes)

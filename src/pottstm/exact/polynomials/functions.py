@@ -1,0 +1,125 @@
+"""The partition function, and the Tutte, chromatic and flow polynomials.
+
+Each function takes a `Strip` or a networkx graph. A variable may be fixed to an integer, a
+`Fraction` or text such as "-1/2"; the result is then a polynomial in the others, or a number,
+and costs less than the whole. `RunOptions` lists the further keywords.
+"""
+
+import os
+from collections.abc import Callable
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any, TypedDict, Unpack
+
+from pottstm.exact.polynomials.computation import compute, plain
+from pottstm.exact.polynomials.estimates import Estimate, plan_for
+from pottstm.geometry.strip import Strip
+from pottstm.model.request import Request
+
+if TYPE_CHECKING:
+    import networkx
+
+Value = int | Fraction | float | str | None
+
+
+class RunOptions(TypedDict, total=False):
+    """The keywords that say how to run. None of them changes the result."""
+
+    #: The name of a method, such as "sweep"; by default the cost model picks.
+    method: str | None
+    #: By default, all that the process may use.
+    threads: int | None
+    #: Called now and then with the fraction that is done.
+    progress: Callable[[float], None] | None
+    #: A file that keeps finished jobs, from which the same call resumes.
+    checkpoint: str | os.PathLike[str] | None
+    #: A `concurrent.futures` executor or a Dask client to run the jobs.
+    executor: Any
+    #: Run even if the estimate is over a day.
+    force: bool
+
+
+def partition_function(
+    graph: "Strip | networkx.Graph[Any]",
+    *,
+    q: Value = None,
+    v: Value = None,
+    **options: Unpack[RunOptions],
+) -> Any:
+    """Z(q,v) = Σ q^(components) v^(edges) over spanning subgraphs, where v = e^K − 1.
+
+    Returns a `Polynomial` in the free variables, or an int or `Fraction` if there are none.
+    Further keywords: method, threads, progress, checkpoint, executor, force.
+
+    >>> import pottstm as pt
+    >>> print(pt.partition_function(pt.Strip("square", 1, 3, boundary="cyclic")))
+    q^3 + 3*q^2*v + q*v^3 + 3*q*v^2
+    >>> pt.partition_function(pt.Strip("square", 2, 2), q=2, v="1/2")
+    Fraction(14593, 128)
+    """
+    return plain(compute(Request.make("partition", graph, q=q, v=v), **options))
+
+
+def tutte_polynomial(
+    graph: "Strip | networkx.Graph[Any]",
+    *,
+    x: Value = None,
+    y: Value = None,
+    **options: Unpack[RunOptions],
+) -> Any:
+    """T(x,y), with Z = (x−1)^(components) (y−1)^(vertices) T at q = (x−1)(y−1), v = y−1.
+
+    T(1,1) counts spanning trees, T(2,1) forests, T(1,2) connected subgraphs and T(2,0) acyclic
+    orientations. Results and keywords are as for `partition_function`.
+
+    >>> import pottstm as pt
+    >>> pt.tutte_polynomial(pt.Strip("square", 3, 3), x=1, y=1)
+    11664
+    """
+    return plain(compute(Request.make("tutte", graph, x=x, y=y), **options))
+
+
+def chromatic_polynomial(
+    graph: "Strip | networkx.Graph[Any]", *, q: Value = None, **options: Unpack[RunOptions]
+) -> Any:
+    """P(q) = Z(q,−1), the number of proper colourings with q colours.
+
+    Results and keywords are as for `partition_function`.
+
+    >>> import networkx, pottstm as pt
+    >>> print(pt.chromatic_polynomial(networkx.complete_graph(3)))
+    q^3 - 3*q^2 + 2*q
+    """
+    return plain(compute(Request.make("chromatic", graph, q=q), **options))
+
+
+def flow_polynomial(
+    graph: "Strip | networkx.Graph[Any]", *, q: Value = None, **options: Unpack[RunOptions]
+) -> Any:
+    """F(q) = (−1)^(nullity) T(0, 1−q), the number of nowhere-zero flows modulo q.
+
+    Results and keywords are as for `partition_function`.
+
+    >>> import pottstm as pt
+    >>> pt.flow_polynomial(pt.Strip("square", 4, 4), q=3)
+    2970
+    """
+    return plain(compute(Request.make("flow", graph, q=q), **options))
+
+
+def estimate(
+    polynomial: str,
+    graph: "Strip | networkx.Graph[Any]",
+    *,
+    method: str | None = None,
+    threads: int | None = None,
+    **fixed: Value,
+) -> Estimate:
+    """The method, time, memory and output size of a request, without running it.
+
+    `polynomial` is "partition", "tutte", "chromatic" or "flow"; variables are fixed by keyword.
+
+    >>> import pottstm as pt
+    >>> pt.estimate("partition", pt.Strip("square", 12, 12)).seconds > 86400
+    True
+    """
+    return plan_for(Request.make(polynomial, graph, **fixed), method, threads).estimate

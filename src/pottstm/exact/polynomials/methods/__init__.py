@@ -1,0 +1,18 @@
+"""The ways to evaluate a connected graph in lanes. Each is one file, and one entry here."""
+
+from pottstm.arguments import one_of
+from pottstm.exact.polynomials.methods.blocks import Blocks
+from pottstm.exact.polynomials.methods.halves import Halves
+from pottstm.exact.polynomials.methods.protocol import Method
+from pottstm.exact.polynomials.methods.sweep import Sweep
+
+#: Of two that cost the same, the earlier is chosen.
+METHODS: list[type[Method]] = [Sweep, Halves, Blocks]
+
+
+def methods_named(name: object) -> list[type[Method]]:
+    """The method that a caller forces, or all of them for None."""
+    if name is None:
+        return METHODS
+    known = {method.name: method for method in METHODS}
+    return [known[one_of(name, "method", known)]]

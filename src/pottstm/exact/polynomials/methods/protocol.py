@@ -1,0 +1,89 @@
+"""What a method is: where it applies, what it costs, how it is cut into jobs, and how one runs."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple, Self
+
+from pottstm.exact.polynomials.parts import Part
+from pottstm.model.slices import Slice
+from pottstm.modular.lanes import Lanes
+from pottstm.modular.types import Residues, StopFlag
+
+#: Jobs are long enough to hide their overhead, and short enough to lose.
+SHORTEST_JOB, LONGEST_JOB = 0.04, 8.0
+
+
+class NotApplicable(Exception):
+    """Its text completes the sentence "the method ... ", with the true reason."""
+
+
+class Share(NamedTuple):
+    """The estimated cost of one summand of the value, which falls into independent `pieces`."""
+
+    pieces: int
+    #: For one batch of lanes, over all pieces.
+    batch_seconds: float
+    #: The time to prepare, the bytes that this leaves held, and those that it takes meanwhile.
+    build_seconds: float = 0
+    held_bytes: float = 0
+    build_bytes: float = 0
+    #: What each thread holds beside that.
+    thread_bytes: float = 0
+    #: Whether exchanging x and y leaves the summand as it is, so that half of the lanes serve.
+    is_mirrored: bool = False
+    #: About how many rows of residues a job holds for each lane, if they are many.
+    lane_rows: int = 0
+
+
+@dataclass(frozen=True)
+class Method(ABC):
+    """One way to find (x−1)·T(x,y) of one part in any lanes, as a sum of shares.
+
+    An instance travels to workers with every job, so it is small and builds nothing until asked.
+    """
+
+    name: ClassVar[str]
+    #: Tells the part, and the direction in which it is taken, from any other of the request.
+    direction: str
+
+    @classmethod
+    @abstractmethod
+    def offers(cls, part: Part, plane: Slice) -> Sequence[Self]:
+        """The ways in which the method can evaluate this slice. Raises NotApplicable if none."""
+
+    @property
+    @abstractmethod
+    def width(self) -> int:
+        """The most vertices in play at once."""
+
+    @abstractmethod
+    def shares(self) -> Sequence[Share]: ...
+
+    @abstractmethod
+    def run(self, share: int, pieces: slice, lanes: Lanes, stop: StopFlag) -> Residues:
+        """The sum of some pieces of a share, in whole batches of lanes."""
+
+    def prepare(self, share: int) -> object:
+        """Build what `run` needs, or find it built."""
+        return None
+
+    @property
+    def root_order(self) -> int | None:
+        """The even order of the root of unity that the lanes must carry, if any."""
+        return None
+
+    @property
+    def is_reduced(self) -> bool:
+        """Whether it holds only at y = 0."""
+        return False
+
+    def cut(
+        self, share: int, batches: int, job_seconds: float, total: float
+    ) -> tuple[float, float]:
+        """Into about how many parts the pieces should go, and how long a job should take.
+
+        `job_seconds` would make enough jobs of the `total`. By default a job takes as few pieces
+        as it can, and so many lanes.
+        """
+        return self.shares()[share].batch_seconds * batches / job_seconds, job_seconds

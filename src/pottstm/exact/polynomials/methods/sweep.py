@@ -1,0 +1,82 @@
+"""The method `sweep`: carry one state of each orbit along the whole strip.
+
+    share = Σ_s Σ_g χ_d(g) · <g·s| S T^m |s>
+
+For a symmetry h, the entry of h·s is that of s at the place h⁻¹S⁻¹h·g·s, so one column serves its
+whole orbit, whatever the seam S. Time at a point: orbits × states × bonds. Memory: one vector.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pottstm.exact.polynomials.methods.by_levels import ByLevels, Work
+from pottstm.exact.residues import multipliers_in, q_in
+from pottstm.modular.kernels import chosen
+from pottstm.modular.lanes import Lanes
+from pottstm.modular.types import Residues, StopFlag
+from pottstm.transfer.clusters import Mask
+from pottstm.transfer.level import Level
+from pottstm.transfer.program import Indices
+from pottstm.transfer.sizes import LevelSize
+from pottstm.transfer.weights import character
+
+
+class _Columns(NamedTuple):
+    starts: Indices
+    #: places[h, j, c] is read for column c if distinct[h, c], with the weight of j turns.
+    places: Indices
+    distinct: Mask
+
+
+class Sweep(ByLevels):
+    """The pieces of a level are its orbits, in the order of their first states."""
+
+    name = "sweep"
+
+    def work(self, size: LevelSize) -> Work:
+        route = self.route
+        orbits = size.states / size.turns / len(route.symmetries) + 0.5
+        pieces = orbits if route.closing is None else 1
+        cells = max(route.cells - 1.2, 0.4 * route.cells)  # the first and last touch few states
+        seconds = pieces * (cells * size.cell_seconds + size.closing_seconds)
+        return Work(pieces, seconds + 3e-7 * len(route.merges))
+
+    def prepare(self, share: int) -> _Columns:
+        return self.level(share).derived(_columns)
+
+    def run(self, share: int, pieces: slice, lanes: Lanes, stop: StopFlag) -> Residues:
+        route, level, kernel = self.route, self.level(share), chosen()
+        starts, all_places, distinct = level.derived(_columns)
+        multipliers, turns = multipliers_in(level, lanes), all_places.shape[1]
+        sums = np.zeros((turns, lanes.size), np.int64)
+        for column in range(len(starts))[pieces]:
+            if stop[0]:
+                break
+            places = all_places[distinct[:, column], :, column]
+            readings = np.column_stack([np.tile(np.arange(turns), len(places)), places.ravel()])
+            kernel.column_sums(
+                level.cell.code, route.cells, level.closing.code, level.length,
+                int(starts[column]), readings.astype(np.int32), multipliers, lanes.moduli,
+                sums, stop,
+            )  # fmt: skip
+        terms = [(character(share, route.periodic, route.seam.sign, j), j, 0) for j in range(turns)]
+        return lanes.weighted_sum(terms, sums, q_in(lanes))
+
+
+def _columns(level: Level) -> _Columns:
+    if level.route.closing is not None:
+        lone_sites = np.array([level.size - 1])
+        return _Columns(lone_sites, lone_sites[None, None], np.array([[True]]))
+    symmetry = level.symmetry
+    starts, unglued = symmetry.representatives, symmetry.permutation(level.route.seam.inverse())
+    places, patterns = [], []
+    for move in symmetry.moved:
+        undone = np.empty_like(move)
+        undone[move] = np.arange(len(move))
+        image = move[starts]
+        places.append([turn[undone[unglued[image]]] for turn in symmetry.turned])
+        patterns.append(symmetry.pattern[image])
+    images = np.array(patterns)
+    distinct = [(images[:h] != images[h]).all(axis=0) for h in range(len(images))]
+    return _Columns(starts, np.array(places), np.array(distinct))

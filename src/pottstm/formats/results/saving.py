@@ -1,0 +1,103 @@
+"""Saving any result, and loading polynomials back."""
+
+from fractions import Fraction
+from importlib import import_module
+from numbers import Rational
+
+from pottstm.algebra.numbers import exact_number
+from pottstm.algebra.polynomial import Polynomial
+from pottstm.errors import FileError, InputError
+from pottstm.formats.files import PathLike, path_text, write_file
+from pottstm.formats.results.documents import damaged, read_document
+from pottstm.formats.results.names import (
+    FORMATS,
+    FORMULA_FORMATS,
+    NUMBER_FORMATS,
+    TABLE_FORMATS,
+    choose_format,
+)
+from pottstm.formats.results.polynomials import polynomial_from_document
+
+# By name, so that saving a polynomial does not load the libraries of every other result.
+_WRITERS = {
+    "Polynomial": ("polynomials", "polynomial_text", FORMATS),
+    "TransferMatrix": ("matrices", "matrix_text", FORMATS),
+    "Basis": ("matrices", "basis_text", TABLE_FORMATS),
+    "ClosedForm": ("closed_forms", "closed_form_text", FORMULA_FORMATS),
+    "Zeros": ("zeros", "zeros_text", NUMBER_FORMATS),
+    "Spectrum": ("infinite", "spectrum_text", NUMBER_FORMATS),
+    "Thermodynamics": ("infinite", "thermodynamics_text", NUMBER_FORMATS),
+    "Scan": ("infinite", "thermodynamics_text", NUMBER_FORMATS),
+    "Locus": ("infinite", "locus_text", NUMBER_FORMATS),
+}
+
+
+def save(result: object, path: PathLike, format: str | None = None) -> None:
+    """Write a result to a file, whole or not at all.
+
+    The format is text, json, csv, latex, mathematica, maple or sage. By default it follows the
+    suffix of the path, and is json, which `load` reads, if the suffix names none.
+
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     save(Polynomial(["q"], {(2,): 1, (1,): -1}), f"{folder}/P.tex")
+    ...     print(pathlib.Path(folder, "P.tex").read_text(), end="")
+    q^{2} - q
+    """
+    write_file(path, result_text(result, choose_format(format, path_text(path), "json")))
+
+
+def load(path: PathLike) -> Polynomial | int | Fraction:
+    """Read a polynomial or a value that was saved as JSON, by `save` or by a command.
+
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     save(Polynomial(["q"], {(2,): 1, (1,): -1}), f"{folder}/P.json")
+    ...     load(f"{folder}/P.json")
+    <Polynomial in q: q^2 - q>
+    """
+    polynomial = load_polynomial(path)
+    return polynomial if polynomial.variables else polynomial.terms().get((), 0)
+
+
+def load_polynomial(path: PathLike) -> Polynomial:
+    """As `load`, but a value stays a polynomial in no variables, and so keeps its request."""
+    polynomial, is_density = load_with_kind(path)
+    # The request of a density describes Z(v), and its polynomial is in y = v + 1.
+    return Polynomial(polynomial.variables, polynomial.terms()) if is_density else polynomial
+
+
+def load_answer(path: PathLike) -> Polynomial:
+    """The saved answer to a request. A density of states comes as the Z(v) behind it."""
+    polynomial, is_density = load_with_kind(path)
+    if not is_density:
+        return polynomial
+    partition = polynomial.substitute(y=Polynomial.variable("v") + 1)
+    return Polynomial(partition.variables, partition.terms(), polynomial.request)
+
+
+def load_with_kind(path: PathLike) -> tuple[Polynomial, bool]:
+    """The polynomial of a file as it stands there, and whether it is a density of states."""
+    document = read_document(path)
+    kind = document["kind"]
+    if kind not in ("polynomial", "density_of_states"):
+        raise FileError(f"{path_text(path)!r} holds a result of kind {kind!r}, not a polynomial")
+    try:
+        return polynomial_from_document(document), kind != "polynomial"
+    except InputError as error:
+        raise damaged(path, error) from None
+
+
+def result_text(result: object, format: str) -> str:
+    """Write a result as a whole file."""
+    if isinstance(result, Rational):
+        result = Polynomial((), {(): exact_number(result, "the result")})
+    kind = type(result)
+    if kind.__name__ not in _WRITERS or kind.__module__ != "pottstm":
+        raise InputError(
+            f"cannot save a {kind.__name__}; give a result such as a Polynomial, "
+            "an int or a Fraction"
+        )
+    module, name, offered = _WRITERS[kind.__name__]
+    writer = getattr(import_module(f"pottstm.formats.results.{module}"), name)
+    return str(writer(result, choose_format(format, None, "text", offered)))

@@ -1,0 +1,166 @@
+"""Routes: the steps along which a strip or a graph is swept, and the symmetries that they have."""
+
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+from pottstm.errors import TooLargeError
+from pottstm.geometry.graph import Graph
+from pottstm.geometry.lattice import named_lattice
+from pottstm.geometry.ordering import GROWTH, narrow_order
+from pottstm.geometry.reduction import Merge, merged
+from pottstm.geometry.slab import SiteMap, Slab
+from pottstm.geometry.steps import TIE, Edge, Step, occupied_slots, schedule, slots_needed
+from pottstm.geometry.strip import Strip, graph_of, seam, slab
+
+#: No machine holds the states of more vertices in play than this.
+WIDEST = 40
+#: From a greater width, a longer search would not come down to one that can be swept.
+WORTH_SEARCHING = 28
+#: The most vertices for which an order is searched.
+LARGEST_BLOCK = 10_000
+
+
+@dataclass(frozen=True)
+class Route:
+    """`cells` repetitions of the steps `cell`, which make the transfer matrix T, and an ending.
+
+    A closed strip ends at its `seam`. An open strip or a graph starts from lone vertices and
+    ends with the steps `closing`, which finish every vertex.
+    """
+
+    frontier: int
+    cell: tuple[Step, ...]
+    cells: int
+    closing: tuple[Step, ...] | None
+    periodic: bool = False
+    seam: SiteMap = SiteMap()  # noqa: RUF009 (a tuple)
+    symmetries: tuple[SiteMap, ...] = (SiteMap(),)
+    merges: tuple[Merge, ...] = ()
+    #: Exchanging x and y keeps the trace of every level but 1.
+    self_dual: bool = False
+    #: For estimates: from 0 if no state crosses, to 1 if nearly every partition occurs.
+    crossing: float = 0.0
+
+    @cached_property
+    def slots(self) -> int:
+        return max(self.frontier, slots_needed(self.cell + (self.closing or ())))
+
+    @property
+    def seam_index(self) -> int | None:
+        """Which of the symmetries the seam is, if any."""
+        for index, (sign, offset) in enumerate(self.symmetries):
+            if sign == self.seam.sign and (offset - self.seam.offset) % (self.frontier or 1) == 0:
+                return index
+        return None
+
+    @property
+    def width(self) -> int:
+        """The most vertices in play at once."""
+        return max(occupied_slots(self.cell + (self.closing or ()), self.frontier), default=0)
+
+    @property
+    def translations(self) -> int:
+        """How many of the symmetries are rotations of the frontier."""
+        return sum(site_map.sign == 1 for site_map in self.symmetries)
+
+    @property
+    def has_plain_ends(self) -> bool:
+        """Whether all the eigenvalues of a sector have one amplitude, a polynomial in q."""
+        return self.closing is None and self.seam_index is not None
+
+    @property
+    def levels(self) -> range:
+        return range(self.frontier + 1 if self.closing is None else 1)
+
+
+@lru_cache(maxsize=64)
+def strip_route(strip: Strip) -> Route:
+    """The route of a strip. One without a length gets that of its shortest member."""
+    along, across = strip.lattice.size
+    if strip.width > WIDEST * across:
+        raise _too_wide(str(strip), f"over {WIDEST}")
+    piece = slab(strip)
+    length = strip.length or along
+    if strip.closed_along:
+        cells, closing = length // along, None
+    elif length < along:
+        graph = graph_of(strip)
+        edges = [Edge(a, b) for a, b in graph.edges]
+        return Route(0, (), 0, _best_steps(graph.vertex_count, edges, (), ()))
+    else:
+        cells = length // along - 1
+        end = graph_of(strip.with_length(length - cells * along))
+        closing = _piece_steps(piece, end.vertex_count, [Edge(a, b) for a, b in end.edges], 0)
+    is_square_torus = strip.lattice == named_lattice("square") and strip.boundary == "torus"
+    return Route(
+        frontier=len(piece.frontier),
+        cell=_cell_steps(piece),
+        cells=cells,
+        closing=closing,
+        periodic=strip.periodic_across,
+        seam=seam(strip),
+        symmetries=piece.symmetries,
+        self_dual=is_square_torus,
+    )
+
+
+@lru_cache(maxsize=64)
+def block_route(block: Graph) -> Route:
+    """The route of a biconnected graph, along the narrowest order that a short search finds."""
+    vertices, edges, merges = merged(block)
+    if len(vertices) > LARGEST_BLOCK:
+        raise TooLargeError(
+            f"the graph has a block of {len(vertices):,} vertices after merging its series and "
+            f"parallel edges, and the limit is {LARGEST_BLOCK:,}. If it is a strip, name it as one"
+        )
+    order, width = narrow_order(vertices, edges, (), 4, WIDEST)
+    beam = min(150, 15_000 // len(vertices))
+    if 6 < width <= WORTH_SEARCHING and beam > 4:
+        order, width = min(
+            narrow_order(vertices, edges, (), beam, WIDEST), (order, width), key=lambda o: o[1]
+        )
+    if width > WIDEST:
+        raise _too_wide(str(block), f"{width} or more")
+    crossing = 0.0 if block.is_planar() else min(1.0, len(edges) / len(vertices) / 4)
+    return Route(0, (), 0, schedule(edges, order, (), ()), merges=merges, crossing=crossing)
+
+
+def _too_wide(name: str, width: str) -> TooLargeError:
+    return TooLargeError(
+        f"{name} is too wide to sweep: its width is {width}, and each unit of width multiplies "
+        "the memory by about 4. Try a width of 12 or less"
+    )
+
+
+@lru_cache(maxsize=64)
+def _cell_steps(piece: Slab) -> tuple[Step, ...]:
+    size = len(piece.positions)
+    edges = [Edge(a, b) for a, b in piece.inner_bonds]
+    edges += [Edge(a, -1 - place) for a, place in piece.onward_bonds]
+    return _piece_steps(piece, size, edges, len(piece.frontier))
+
+
+def _piece_steps(piece: Slab, size: int, edges: list[Edge], exits: int) -> tuple[Step, ...]:
+    """Steps for `size` vertices that begin with the slab; edges name exit k as −1−k."""
+    entry = []
+    for site in piece.frontier:
+        if site in entry:  # a stand-in, tied to the site, takes each further place
+            edges = [*edges, Edge(size, site, TIE)]
+            site, size = size, size + 1
+        entry.append(site)
+    edges = [edge if edge.end >= 0 else edge._replace(end=size - 1 - edge.end) for edge in edges]
+    return _best_steps(size, edges, tuple(entry), tuple(range(size, size + exits)))
+
+
+def _best_steps(
+    size: int, edges: list[Edge], entry: tuple[int, ...], exits: tuple[int, ...]
+) -> tuple[Step, ...]:
+    """The cheapest steps among those that go up the frontier, down it, or by search."""
+
+    def cost(steps: tuple[Step, ...]) -> int:
+        return sum(GROWTH**held for held in occupied_slots(steps, len(entry)))
+
+    upward = list(range(size))
+    downward = [*entry[::-1], *(v for v in upward[::-1] if v not in entry)]
+    searched, _ = narrow_order(upward, edges, entry, 8, widest=size + len(exits))
+    return min((schedule(edges, o, entry, exits) for o in (upward, downward, searched)), key=cost)

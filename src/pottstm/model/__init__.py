@@ -1,0 +1,1 @@
+"""What is asked for: the polynomial, its variables and every change between them."""

@@ -1,0 +1,57 @@
+"""Slices of the Tutte plane. Every request is T(x,y) on one of them.
+
+Tutte form is the cheapest to reconstruct: its coefficients are not negative, so their sum is a
+value of T, and they fill only about half of their box.
+"""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+from pottstm.algebra.shifts import IntegerTerms
+
+
+@dataclass(frozen=True)
+class Slice:
+    """T(x,y) with x, y, both or neither fixed, or else on the hyperbola (x−1)(y−1) = q.
+
+    On the hyperbola the polynomial is (y−1)^rank · T, in y. Its terms are those of x^i y^j, scaled
+    to integers, and a fixed variable has the exponent 0.
+    """
+
+    x: Fraction | None = None
+    y: Fraction | None = None
+    q: Fraction | None = None
+
+    @property
+    def x_is_free(self) -> bool:
+        return self.x is None and self.q is None
+
+    @property
+    def is_point(self) -> bool:
+        return self.x is not None and self.y is not None
+
+    @property
+    def counts_colourings(self) -> bool:
+        """Whether the coefficients count colourings by their satisfied bonds, adding to q^rank."""
+        return self.q is not None and self.q > 0 and self.q.denominator == 1
+
+    def box(self, rank: int, nullity: int) -> tuple[int, int]:
+        """How many powers of x and of y can occur."""
+        if self.q is not None:
+            return 1, rank + nullity + 1
+        return rank + 1 if self.x is None else 1, nullity + 1 if self.y is None else 1
+
+    def denominators(self) -> tuple[int, int]:
+        """The scale that makes the result whole is the first^rank · the second^nullity."""
+        first = self.x if self.q is None else self.q
+        return 1 if first is None else first.denominator, self.y.denominator if self.y else 1
+
+    def bridge(self) -> IntegerTerms:
+        """The polynomial of a bridge, which is x."""
+        if self.q is not None:
+            return {(0, 0): self.q.numerator - self.q.denominator, (0, 1): self.q.denominator}
+        return {(1, 0): 1} if self.x is None else {(0, 0): self.x.numerator}
+
+    def loop(self) -> IntegerTerms:
+        """The polynomial of a loop, which is y."""
+        return {(0, 1): 1} if self.y is None else {(0, 0): self.y.numerator}

@@ -1,0 +1,1 @@
+"""Arithmetic modulo primes, in many lanes at once, and the way back to integers."""

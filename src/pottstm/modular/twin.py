@@ -1,0 +1,236 @@
+"""The kernel in NumPy: slow, short, and the definition of what native/modular computes."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from pottstm.modular.types import Conversion, Residues, StopFlag
+from pottstm.transfer.program import NONE, Code, runs_of
+
+
+def multiply_add(a: Residues, b: Residues, c: Residues | int, moduli: Residues) -> Residues:
+    """(a·b + c) mod m. Floats estimate the quotient, and wrapping integers do the rest exactly."""
+    quotient: Residues = (a / moduli * b).astype(np.int64)
+    wrapped: Residues = a * b - quotient * moduli
+    return (wrapped + c) % moduli
+
+
+class Kernel:
+    def multiply_add(self, moduli: Residues, a: Residues, b: Residues, c: Residues) -> None:
+        """Add a·b to c."""
+        c[:] = multiply_add(a, b, c, moduli)
+
+    def power(self, moduli: Residues, exponents: Residues, values: Residues) -> None:
+        """Raise each value to its exponent."""
+        base = values.copy()
+        values[:] = 1
+        for bit in reversed(range(int(exponents.max()).bit_length())):
+            factor = np.where(exponents >> bit & 1, base, 1)
+            values[:] = multiply_add(multiply_add(values, values, 0, moduli), factor, 0, moduli)
+
+    def weighted_sum(
+        self,
+        terms: Code,
+        rows: Residues,
+        factors: Residues,
+        weights: Residues,
+        q: Residues,
+        moduli: Residues,
+        totals: Residues,
+    ) -> None:
+        """Set totals = Σ weights[w](q)·rows[r]·factors[f] over the terms (w, r, f).
+
+        A weight is a polynomial, given by its small coefficients from the constant up.
+        """
+        totals[:] = 0
+        for weight, row, factor in terms:
+            value = np.zeros_like(q)
+            for coefficient in weights[weight, ::-1]:
+                value = multiply_add(value, q, coefficient, moduli)
+            term = multiply_add(rows[row], factors[factor], 0, moduli)
+            totals[:] = multiply_add(value, term, totals, moduli)
+
+    def column_sums(
+        self,
+        cell: Code,
+        cells: int,
+        closing: Code,
+        length: int,
+        start: int,
+        readings: Code,
+        multipliers: Residues,
+        moduli: Residues,
+        sums: Residues,
+        stop: StopFlag,
+    ) -> None:
+        """With x = closing·cell^cells·e_start, add x[s] to sums[k] for each reading (k, s)."""
+        x = _column([cell] * cells + [closing], length, start, multipliers, moduli, stop)
+        np.add.at(sums, readings[:, 0], x[readings[:, 1]])
+        sums %= moduli
+
+    def paired_halves(
+        self,
+        cell: Code,
+        cells: int,
+        length: int,
+        first_places: Code,
+        second_places: Code,
+        orbit_sizes: Residues,
+        partners: Code,
+        ends: Code,
+        multipliers: Residues,
+        moduli: Residues,
+        sums: Residues,
+        stop: StopFlag,
+    ) -> None:
+        """Set sums[k] = Σ size[r]·size[o]·B[r][o, g]·A[o][r, partners[row, g]].
+
+        The sum is over orbits r and o, elements g, and the rows from ends[k−1] to ends[k]. B[r] is
+        the state first_places[r, 0] after half of the cells, read at `first_places`, and A[r] the
+        same after the larger half, read at `second_places`.
+        """
+
+        def half(count: int, places: Code) -> Residues:
+            programs, starts = [cell] * count, first_places[:, 0]
+            columns = [_column(programs, length, s, multipliers, moduli, stop) for s in starts]
+            return multiply_add(np.array(columns)[:, places], orbit_sizes[:, None], 0, moduli)
+
+        first = half(cells // 2, first_places)
+        second = half(cells - cells // 2, second_places).swapaxes(0, 1)
+        for k, rows in enumerate(np.split(partners, ends[:-1])):
+            terms = multiply_add(first, second[:, :, rows].sum(axis=2) % moduli, 0, moduli)
+            sums[k] = terms.reshape(-1, len(moduli)).sum(axis=0, dtype=object) % moduli
+
+    def block_traces(
+        self,
+        cell: Code,
+        cells: int,
+        closing: Code,
+        length: int,
+        sizes: Code,
+        rows: Code,
+        phases: Code,
+        columns: Code,
+        multipliers: Residues,
+        roots: Residues,
+        moduli: Residues,
+        traces: Residues,
+        stop: StopFlag,
+    ) -> None:
+        """Set traces[b] = Tr(M·B^cells) for each block b.
+
+        An entry (0, s, b, c) of `columns` makes column c of B from cell·e_s, by its `Projection`.
+        An entry (1, s, b, c) makes one of M from closing·e_s; without any, M is the identity.
+        """
+        layout = cell, closing, length, sizes, rows, phases, columns
+        for block, (square, result) in enumerate(_blocks(layout, multipliers, roots, moduli, stop)):
+            for bit in range(cells.bit_length()):
+                if stop[0]:
+                    return
+                if cells >> bit & 1:
+                    result = _matrix_product(result, square, moduli)
+                square = _matrix_product(square, square, moduli)
+            traces[block] = np.trace(result) % moduli
+
+    def block_polynomials(
+        self,
+        cell: Code,
+        closing: Code,
+        length: int,
+        sizes: Code,
+        rows: Code,
+        phases: Code,
+        columns: Code,
+        multipliers: Residues,
+        roots: Residues,
+        primes: Residues,
+        coefficients: Residues,
+        stop: StopFlag,
+    ) -> None:
+        """Give each block of `block_traces` 2n rows, where n is its size.
+
+        They hold det(z − B) without its z^n, and then Tr(M·adj(z − B)), from the constant up.
+        """
+        layout, first = (cell, closing, length, sizes, rows, phases, columns), 0
+        for matrix, seam in _blocks(layout, multipliers, roots, primes, stop):
+            size = len(matrix)
+            adjugate = identity = np.eye(size, dtype=np.int64)[:, :, None] + 0 * matrix
+            for k in range(1, size + 1):  # Faddeev and LeVerrier
+                if stop[0]:
+                    return
+                trace = np.trace(_matrix_product(seam, adjugate, primes)) % primes
+                product = _matrix_product(matrix, adjugate, primes)
+                inverse = np.array([pow(-k, -1, int(p)) for p in primes])
+                coefficient = multiply_add(np.trace(product) % primes, inverse, 0, primes)
+                coefficients[[first + size - k, first + 2 * size - k]] = coefficient, trace
+                adjugate = (product + identity * coefficient) % primes
+            first += 2 * size
+
+    def interpolate(
+        self,
+        values: Residues,
+        points: Code,
+        ends: Code,
+        first_node: int,
+        conversion: Conversion,
+        primes: Residues,
+        stop: StopFlag,
+    ) -> None:
+        """Convert the polynomial along each line of rows.
+
+        Line k is points[ends[k−1]:ends[k]], and its nodes are first_node, first_node + 1, ...
+        """
+        for line in np.split(points, ends[:-1]):
+            x = values[line]
+            for k in range(1, len(x)):
+                if stop[0]:
+                    return
+                i = len(x) - 1 - k
+                if conversion == Conversion.FROM_POWERS:
+                    nodes = first_node + np.arange(k)[:, None]
+                    x[i:-1] = multiply_add(nodes, x[i + 1 :], x[i:-1], primes)
+                elif conversion == Conversion.TO_POWERS:
+                    x[i:-1] = multiply_add(primes - (first_node + i), x[i + 1 :], x[i:-1], primes)
+                else:
+                    inverse = np.array([pow(k, -1, int(p)) for p in primes])
+                    x[k:] = multiply_add((x[k:] - x[k - 1 : -1]) % primes, inverse, 0, primes)
+            values[line] = x
+
+
+def _blocks(
+    layout: tuple[Code, Code, int, Code, Code, Code, Code],
+    multipliers: Residues,
+    roots: Residues,
+    moduli: Residues,
+    stop: StopFlag,
+) -> Iterator[Residues]:
+    """B and M of each block."""
+    cell, closing, length, sizes, rows, phases, columns = layout
+    for block, size in enumerate(sizes):
+        matrices = np.zeros((2, size, size, len(moduli)), np.int64)
+        matrices[1] = np.eye(size, dtype=np.int64)[:, :, None]
+        states = np.flatnonzero(rows[block] >= 0)
+        for of_seam, start, _, column in columns[columns[:, 2] == block]:
+            x = _column([closing if of_seam else cell], length, start, multipliers, moduli, stop)
+            terms = multiply_add(roots[phases[block, states]], x[states], 0, moduli)
+            matrices[of_seam, :, column] = 0
+            np.add.at(matrices[of_seam, :, column], rows[block, states], terms)
+        yield matrices % moduli
+
+
+def _column(
+    programs: list[Code], length: int, start: int, m: Residues, moduli: Residues, stop: StopFlag
+) -> Residues:
+    x = np.zeros((length, len(moduli)), np.int64)
+    x[start] = 1
+    for own, shared, targets, sources in (run for code in programs for run in runs_of(code)):
+        if stop[0]:
+            break
+        total = multiply_add(m[shared], x[sources].sum(axis=1) % moduli, 0, moduli)
+        x[targets] = total if own == NONE else multiply_add(m[own], x[targets], total, moduli)
+    return x
+
+
+def _matrix_product(a: Residues, b: Residues, moduli: Residues) -> Residues:
+    sums: Residues = np.array([multiply_add(row[:, None], b, 0, moduli).sum(axis=0) for row in a])
+    return sums % moduli

@@ -1,0 +1,1 @@
+"""Threads, executors, checkpoints, the machine's resources, and the refusal of a cost."""

@@ -1,0 +1,58 @@
+"""The levels that this process has built, kept for the next job or request while there is room."""
+
+import threading
+from dataclasses import replace
+
+from pottstm.geometry.route import Route
+from pottstm.runtime.limits import fits, require_memory
+from pottstm.runtime.machine import available_memory
+from pottstm.transfer.level import MOST_STATES, Level, pairs_kept_apart
+from pottstm.transfer.multipliers import Gauge
+from pottstm.transfer.sizes import BYTES_TO_COMPILE, LevelSize, level_size
+
+#: What is kept once a request is over.
+IDLE_BYTES = 2**27
+#: What a level holds beside its arrays.
+_OVERHEAD_BYTES = 2**16
+
+#: Each level with its size in bytes. The one that was used last comes last.
+_kept: dict[tuple[Route, int, Gauge, bool], tuple[Level, float]] = {}
+#: Held while anything is built, so that threads do not build it twice.
+building = threading.RLock()
+
+
+def level_of(route: Route, number: int, gauge: Gauge, reduced: bool) -> Level:
+    """A level of the route, whatever its length. A `reduced` one holds at v = −1 only."""
+    key = replace(route, cells=0), number, gauge, reduced
+    with building:
+        _kept[key] = entry = _kept.pop(key, None) or _built(*key)
+    return entry[0]
+
+
+def _built(route: Route, number: int, gauge: Gauge, reduced: bool) -> tuple[Level, float]:
+    size = level_size(route, number, gauge, reduced)
+    make_room(number, size)
+    keep_at_most((free := available_memory()) / 2)
+    most_states = MOST_STATES
+    if route.frontier == 0:  # only for a graph can the formula for the states be far too low
+        most_states = min(most_states, free // BYTES_TO_COMPILE)
+    level = Level(route, number, gauge, pairs_kept_apart(route) if reduced else None, most_states)
+    tables = level.size * (route.frontier + 16 * (size.turns + len(route.symmetries)))
+    return level, _OVERHEAD_BYTES + level.cell.code.nbytes + level.closing.code.nbytes + tables
+
+
+def make_room(number: int, size: LevelSize) -> None:
+    """Drop other levels if this one needs their memory, or refuse it if that is not enough."""
+    needed = size.held_bytes + size.build_bytes
+    if not fits(needed):
+        keep_at_most(0)
+    subject = f"level {number}, with about {size.widest:.2g} states,"
+    require_memory(subject, needed, "Try a narrower strip")
+
+
+def keep_at_most(limit: float) -> None:
+    """Drop the levels that have gone unused longest, until the rest take at most `limit` bytes."""
+    with building:
+        total = sum(size for _, size in _kept.values())
+        while _kept and total > limit:
+            total -= _kept.pop(next(iter(_kept)))[1]

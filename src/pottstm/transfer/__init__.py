@@ -1,0 +1,1 @@
+"""The transfer matrix: states, weights, symmetry sectors and the compiler of programs."""

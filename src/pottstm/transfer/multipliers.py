@@ -1,0 +1,106 @@
+"""The numbers that a program multiplies by, in any ring.
+
+An edge has one weight A when it is deleted and another, B, when it is contracted. A cluster that is
+finished gains a factor a, and an edge that closes a cycle a factor b. With J and D the join and the
+detach, which then gain those factors on the states that they fix,
+
+    a bond is A + B·J        an advance is B + A·D
+
+An edge that ties its ends has A = 0 and B = 1. The gauge says what a plain edge has.
+"""
+
+from collections.abc import Callable
+from enum import Enum
+from typing import Any, NamedTuple
+
+from pottstm.geometry.route import Route
+from pottstm.geometry.steps import PLAIN, TIE, Kind, Step
+from pottstm.transfer.program import NONE, ONE
+
+
+class Gauge(Enum):
+    """Two scalings of the same matrix."""
+
+    #: The paper's T: a = q, b = 1, A = 1 and B = v. Every multiplier is linear in q and v.
+    POTTS = "q, v"
+    #: That T over v^(vertices of a cell), on states scaled by v^(blocks): a = x − 1, b = y − 1 and
+    #: A = B = 1. A step then leaves most states alone, and takes one product for each other.
+    TUTTE = "x − 1, y − 1"
+
+
+class Factors(NamedTuple):
+    """The places in the table of a step's three multipliers."""
+
+    #: For the old value of a state that the step's operator fixes.
+    own: int
+    #: For the states that the operator sends to it.
+    shared: int
+    #: For the old values of those other states.
+    others: int
+
+
+class Ring(NamedTuple):
+    zero: Any
+    one: Any
+    #: a·b + c
+    multiply_add: Callable[[Any, Any, Any], Any] = lambda a, b, c: a * b + c
+
+
+_FINISHED = 1
+
+
+class Multipliers:
+    """The table for the steps of a route. It holds 1, a, and whatever else is not always 1."""
+
+    def __init__(self, route: Route, gauge: Gauge) -> None:
+        self.route, self.gauge = route, gauge
+        edges = {(step.kind, step.coupling) for step in route.cell + (route.closing or ())}
+        entries = (
+            (kind, coupling, role)
+            for kind, coupling in sorted(edges)
+            for role in Factors._fields
+            if kind in (Kind.BOND, Kind.ADVANCE) and not self._is_one(kind, coupling, role)
+        )
+        self._places = {entry: place for place, entry in enumerate(entries, _FINISHED + 1)}
+
+    def __len__(self) -> int:
+        return _FINISHED + 1 + len(self._places)
+
+    def _is_one(self, kind: Kind, coupling: int, role: str) -> bool:
+        if self.gauge is Gauge.TUTTE:
+            return coupling == PLAIN and role != "own"
+        return (kind, coupling, role) == (Kind.BOND, PLAIN, "others")
+
+    def of(self, step: Step) -> Factors:
+        if step.kind in (Kind.DETACH, Kind.MOVE):
+            return Factors(_FINISHED if step.kind == Kind.DETACH else ONE, ONE, NONE)
+        entries = ((step.kind, step.coupling, role) for role in Factors._fields)
+        return Factors(*(self._places.get(entry, ONE) for entry in entries))
+
+    def table(self, first: Any, second: Any, ring: Ring, advance_scale: Any = None) -> list[Any]:
+        """The table where the gauge's two variables have these values.
+
+        In the Potts gauge, each advance may also be multiplied by `advance_scale`.
+        """
+        zero, one, multiply_add = ring
+        cycle, contracted = (second, one) if self.gauge is Gauge.TUTTE else (one, second)
+        edges = {PLAIN: (one, contracted), TIE: (zero, one)}
+        for index, (in_series, left, right) in enumerate(self.route.merges):
+            (a1, b1), (a2, b2) = edges[left], edges[right]
+            a, b = multiply_add(a1, a2, zero), multiply_add(b1, b2, zero)
+            mixed = multiply_add(a1, b2, multiply_add(a2, b1, zero))
+            edges[TIE - 1 - index] = (
+                (multiply_add(first, a, mixed), b)
+                if in_series
+                else (a, multiply_add(cycle, b, mixed))
+            )
+        table = [one, first]
+        for kind, coupling, role in self._places:
+            others, shared = edges[coupling][:: 1 if kind == Kind.BOND else -1]
+            if role == "own":
+                table.append(multiply_add(cycle if kind == Kind.BOND else first, shared, others))
+            else:
+                table.append(shared if role == "shared" else others)
+            if kind == Kind.ADVANCE and advance_scale is not None:
+                table[-1] = multiply_add(table[-1], advance_scale, zero)
+        return table

@@ -1,0 +1,70 @@
+"""Programs: flat index arrays that update a vector of states in place.
+
+A program is a list of runs. A run is the header (rows, sources, own, shared) and then, for each
+row, (target, source, ...). With m the multipliers, a row sets
+
+    x[target] = m[own]·x[target] + m[shared]·Σ x[source]
+
+and own = NONE leaves the first term out. Within a run no row reads another's target.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pottstm.errors import ComputationError
+
+Code = NDArray[np.int32]
+Indices = NDArray[np.intp]
+
+#: m[ONE] is 1.
+NONE, ONE = -1, 0
+
+
+class Run(NamedTuple):
+    """Rows that share their multipliers and their number of sources."""
+
+    own: int
+    shared: int
+    targets: Code
+    sources: Code
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """Code for a vector of `length` places and a table of `multipliers` entries.
+
+    Kernels trust their indices, so these are checked here, and cannot change afterwards.
+    """
+
+    code: Code
+    length: int
+    multipliers: int
+
+    def __post_init__(self) -> None:
+        self.code.flags.writeable = False
+        start, unsigned = 0, self.code.view(np.uint32)
+        while start + 4 <= len(self.code):
+            rows, sources, own, shared = self.code[start : start + 4].tolist()
+            end = start + 4 + rows * (sources + 1)
+            is_known = NONE <= own < self.multipliers and ONE <= shared < self.multipliers
+            if min(rows - 1, sources) < 0 or end > len(self.code) or not is_known:
+                break
+            if unsigned[start + 4 : end].max() >= self.length:
+                break
+            start = end
+        if start != len(self.code):
+            raise ComputationError("a program points outside its vector; please report it")
+
+
+def runs_of(code: Code) -> Iterator[Run]:
+    start = 0
+    while start < len(code):
+        rows, sources, own, shared = map(int, code[start : start + 4])
+        end = start + 4 + rows * (sources + 1)
+        table = code[start + 4 : end].reshape(rows, sources + 1)
+        yield Run(own, shared, table[:, 0], table[:, 1:])
+        start = end

@@ -1,0 +1,98 @@
+"""How large a level is, and what it costs to build and to sweep, from formulas alone.
+
+The constants are fitted to measurements. They choose among methods and refuse what cannot fit, and
+never change a result.
+"""
+
+from functools import cache, lru_cache
+from math import comb, log2
+from typing import NamedTuple
+
+from pottstm.geometry.route import Route
+from pottstm.geometry.steps import Pairs, Step, occupied_slots, pending_bonds
+from pottstm.transfer.counts import state_count
+from pottstm.transfer.level import pairs_kept_apart
+from pottstm.transfer.multipliers import Gauge
+from pottstm.transfer.weights import twist_count
+
+#: Seconds for a batch of lanes: to pass one state through one step, and for one product.
+STATE_SECONDS = 2.4e-9
+PRODUCT_SECONDS = 4e-9
+#: Seconds to compile one step, and each state in it.
+STEP_SECONDS = 8e-4
+COMPILE_SECONDS = 2.5e-7
+#: What the compiler holds at its peak for each state.
+BYTES_TO_COMPILE = 170
+#: The bytes of program for each state in each step.
+PROGRAM_BYTES = {Gauge.TUTTE: 5, Gauge.POTTS: 5.5}
+#: One residue in each lane of a batch.
+LINE_BYTES = 64
+CACHE_BYTES = 2**20
+#: The share of the states that keep one more pair of sites apart.
+APART = 0.735
+
+
+class LevelSize(NamedTuple):
+    """About how many states there are on the frontier, at the widest stage, and over all steps."""
+
+    states: float
+    widest: float
+    cell_updates: float
+    closing_updates: float
+    turns: int
+    build_seconds: float
+    #: What the level holds once it is built, and what building it takes beside that.
+    held_bytes: float
+    build_bytes: float
+    #: For a batch of lanes: the vector, and the time to pass it through each program.
+    vector_bytes: float
+    cell_seconds: float
+    closing_seconds: float
+
+
+@lru_cache(maxsize=256)
+def level_size(route: Route, number: int, gauge: Gauge, reduced: bool) -> LevelSize:
+    apart = pairs_kept_apart(route) if reduced else frozenset()
+    states = _states(route, number, route.frontier, len(apart))
+
+    def stages(steps: tuple[Step, ...], afterwards: Pairs) -> list[float]:
+        held = occupied_slots(steps, route.frontier)
+        pending = pending_bonds(steps, afterwards) if reduced else [frozenset()] * len(held)
+        pairs = (max(0, len(some) - 1) for some in pending)  # a bond's own targets join its ends
+        return [_states(route, number, h, p) for h, p in zip(held, pairs, strict=False)]
+
+    cell, closing = stages(route.cell, apart), stages(route.closing or (), frozenset())
+    widest, updates = max([states, *cell, *closing]), sum(cell) + sum(closing)
+    vector_bytes = LINE_BYTES * (widest + (states if widest > states or reduced else 0))
+    program_bytes, seconds = PROGRAM_BYTES[gauge] * updates, state_seconds(vector_bytes)
+    return LevelSize(
+        states=states,
+        widest=widest,
+        cell_updates=sum(cell),
+        closing_updates=sum(closing),
+        turns=twist_count(number, route.periodic),
+        build_seconds=STEP_SECONDS * (len(cell) + len(closing)) + COMPILE_SECONDS * updates,
+        held_bytes=program_bytes + states * (route.frontier + 16),
+        build_bytes=BYTES_TO_COMPILE * widest + program_bytes + 16 * states * route.translations,
+        vector_bytes=vector_bytes,
+        cell_seconds=seconds * (sum(cell) + 30 * len(cell)),
+        closing_seconds=seconds * (sum(closing) + 30 * len(closing)),
+    )
+
+
+def state_seconds(vector_bytes: float) -> float:
+    """Past the core's own cache each state takes longer, and longer still from main memory."""
+    return STATE_SECONDS * (1 + min(3, max(0, log2(2 * vector_bytes / CACHE_BYTES)) / 2))
+
+
+def _states(route: Route, level: int, sites: int, pairs_apart: int) -> float:
+    count = float(state_count(sites, level, route.periodic) * twist_count(level, route.periodic))
+    if route.crossing:
+        count *= (_bell(sites) / count) ** route.crossing
+    apart = APART + (1 - APART) * (level / max(sites, 1)) ** 2  # marks keep sites apart anyway
+    return max(1.0, count * apart**pairs_apart)
+
+
+@cache
+def _bell(n: int) -> int:
+    return sum(comb(n - 1, k) * _bell(k) for k in range(n)) if n else 1

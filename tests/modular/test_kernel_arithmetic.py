@@ -1,0 +1,124 @@
+"""Each kernel's arithmetic against Python's own integers, at the edges of its range."""
+
+import random
+from itertools import compress
+from math import prod
+from operator import mul
+
+import numpy as np
+import pytest
+from flint import fmpz
+
+from pottstm.errors import InputError, TooLargeError
+from pottstm.modular import kernels
+from pottstm.modular.primes import LIMIT, primes_for, roots_of_unity
+from pottstm.modular.reconstruction import FIRST_NODE, Tier, reconstruct, staircase
+from pottstm.modular.remainders import from_residues, to_residues
+from pottstm.runtime.runner import Runner
+from pottstm.transfer.program import NONE, ONE
+
+
+def awkward_residues(chance, moduli):
+    """Residues at 0, at the modulus and at its half, where roundings and signs turn."""
+    return np.array(
+        [
+            (chance.choice([0, m // 2, chance.randrange(m)]) + chance.randint(-2, 2)) % m
+            for m in moduli
+        ]
+    )
+
+
+def test_products_and_powers(kernel):
+    chance = random.Random(1)
+    moduli = [LIMIT - 1 - 2 * chance.randrange(2 ** chance.choice([3, 47])) for _ in range(3001)]
+    a, b, c = (awkward_residues(chance, moduli) for _ in range(3))
+    rows = list(zip(a.tolist(), b.tolist(), c.tolist(), moduli, strict=True))
+    sums = kernels.multiply_add(a, b, c, np.array(moduli))
+    assert sums.tolist() == [(x * y + z) % m for x, y, z, m in rows]
+    assert kernels.power(a, b, np.array(moduli)).tolist() == [pow(x, y, m) for x, y, _, m in rows]
+
+
+@pytest.mark.parametrize("sources", [1, 6, 7, 16, 17, 31, 200])
+def test_a_row_of_many_large_sources_stays_exact(kernel, sources):
+    moduli = LIMIT - 1 - 2 * np.arange(8)
+    half = moduli // 2
+    copies = [value for place in range(1, sources + 1) for value in (place, 0)]
+    program = [1, 0, 1, ONE, 0]  # x[0] = half·x[0]
+    program += [sources, 1, NONE, ONE, *copies]  # x[s] = x[0]
+    program += [1, sources, 1, ONE, 0, *range(1, sources + 1)]  # x[0] = half·x[0] + Σ x[s]
+    sums = np.zeros((1, 8), np.int64)
+    kernels.chosen().column_sums(
+        np.array(program, np.int32), 1, np.zeros(0, np.int32), sources + 1, 0,
+        np.zeros((1, 2), np.int32), np.array([np.ones(8, np.int64), half]), moduli, sums,
+        np.zeros(1, np.uint8),
+    )  # fmt: skip
+    assert sums[0].tolist() == [(m // 2 + sources) * (m // 2) % m for m in moduli.tolist()]
+
+
+@pytest.mark.parametrize(("order", "squared"), [(2, False), (2520, False), (12, True)])
+def test_primes_are_the_largest_of_their_kind_and_have_roots(kernel, order, squared):
+    primes = primes_for(1000, order, avoid=1, squared=squared).tolist()
+    top = int(fmpz(LIMIT).isqrt()) if squared else LIMIT
+    candidates = range(primes[-1], top, order)
+    assert primes[::-1] == [p for p in candidates if fmpz(p).is_prime()]
+    assert np.prod(primes[:-1], dtype=object) > 2**1000
+    for prime, root in zip(
+        primes, roots_of_unity(np.array(primes), order, squared).tolist(), strict=True
+    ):
+        modulus = prime**2 if squared else prime
+        assert pow(root, order, modulus) == 1
+        assert all(pow(root, order // f, prime) != 1 for f in (2, 3, 5, 7) if order % f == 0)
+
+
+def test_primes_that_divide_a_denominator_are_passed_over():
+    first, second, third = primes_for(60, 2, avoid=1).tolist()
+    assert primes_for(1, 2, avoid=7 * second).tolist() == [first, third]
+
+
+def test_running_out_of_primes_is_an_error():
+    with pytest.raises(TooLargeError, match="shorter strip"):
+        primes_for(10**6, 55440, avoid=1, squared=True)
+
+
+@pytest.mark.parametrize(("count", "numbers"), [(1, 5), (3, 5), (129, 5), (300, 80)])
+def test_numbers_come_back_from_their_residues(count, numbers):
+    primes = primes_for(49 * count - 1, 2, avoid=1)[:count].tolist()
+    half, chance = np.prod(primes, dtype=object) // 2, random.Random(count)
+    wanted = [half, -half, 0, *(chance.randint(-half, half) for _ in range(numbers - 3))]
+    residues = [[n % p for n in wanted] for p in primes]
+    assert from_residues(np.array(residues), primes) == wanted
+    assert to_residues(wanted, primes).tolist() == residues
+
+
+def test_a_polynomial_comes_back_from_shrinking_staircases(kernel):
+    chance, primes = random.Random(2), primes_for(49 * 12, 2, avoid=1)
+    # In three variables: a staircase in the first two, under a slope in the third.
+    terms = [(i, j, k) for i, j in staircase([11, 9, 9, 4, 2, 1, 1]).T.tolist() for k in range(3)]
+    terms = [term for term in terms if term[1] + 4 * term[2] < 11]
+    i, j, k = exponents = np.array(terms).T
+    tiers = [
+        Tier(primes[:1], i >= 0),
+        Tier(primes[1:10], (i + j < 4) & (k < 2)),
+        Tier(primes[10:12], (i + k == 0) & (j < 2)),
+    ]
+    bits = np.select([tiers[2].is_open, tiers[1].is_open], [586, 488], 47).tolist()
+    wanted = [chance.randint(-(2**size), 2**size) for size in bits]
+
+    def value(node):
+        monomials = (
+            prod((n + FIRST_NODE) ** e for n, e in zip(node, t, strict=True)) for t in terms
+        )
+        return sum(map(mul, wanted, monomials))
+
+    values = [
+        np.array([[value(n) % p for n in compress(terms, t.is_open)] for p in t.primes.tolist()])
+        for t in tiers
+    ]
+    with Runner(threads=1) as runner:
+        assert reconstruct(exponents, tiers, values, runner) == wanted
+
+
+def test_an_unknown_kernel_is_named(monkeypatch):
+    monkeypatch.setenv("POTTSTM_KERNEL", "sse9")
+    with pytest.raises(InputError, match="portable"):
+        kernels.chosen()
