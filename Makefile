@@ -42,8 +42,11 @@ atlas: .venv/installed
 clean:
 	rm -rf .venv .venv-dev .venv-benchmark .venv-released build dist
 
-.venv-dev/installed: EXTRAS = [dev]
-.venv-benchmark/installed: EXTRAS = [benchmark]
+INSTALL = --editable .
+.venv-dev/installed: INSTALL = --editable ".[dev]"
+# An editable install starts more slowly than a user's, so the benchmark gets an ordinary one.
+.venv-benchmark/installed: INSTALL = ".[benchmark]"
+.venv-benchmark/installed: $(shell find src -name '*.py')
 
 # The benchmark runs version 0.1.0 beside the working tree.
 .venv-released/installed:
@@ -57,5 +60,5 @@ clean:
 		{ echo "Python 3.11 or later is needed; name it, as in: make PYTHON=python3.12" >&2; exit 1; }
 	@echo "Building pottstm in $*; this takes a minute or two." >&2
 	@test -x $*/bin/pip || $(PYTHON) -m venv $* >&2
-	@$*/bin/python -m pip install --quiet --disable-pip-version-check --editable ".$(EXTRAS)" >&2
+	@$*/bin/python -m pip install --quiet --disable-pip-version-check $(INSTALL) >&2
 	@touch $@
