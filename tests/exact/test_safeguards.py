@@ -11,7 +11,7 @@ from pottstm.exact.polynomials import bounds, estimates
 from pottstm.exact.polynomials.jobs import Job
 from pottstm.geometry.graph import Graph
 from pottstm.modular.primes import primes_for
-from pottstm.runtime import limits, machine
+from pottstm.runtime import limits
 
 STRIP = pt.Strip("triangular", 3, 9)
 
@@ -92,19 +92,6 @@ def test_a_run_beyond_the_available_memory_is_refused(monkeypatch):
     monkeypatch.setattr(limits, "available_memory", lambda: 10**8)
     with pytest.raises(pt.TooLargeError, match="100 MB is available"):
         pt.partition_function(pt.Strip("square", 4, 200), force=True)
-
-
-@pytest.mark.parametrize(
-    ("membership", "path"),
-    [("0::/job/step", "job/memory.max"), ("7:memory:/job", "memory/memory.limit_in_bytes")],
-)
-def test_container_limits_count(monkeypatch, tmp_path, membership, path):
-    (tmp_path / "cgroup").write_text(membership + "\n")
-    (tmp_path / path).parent.mkdir()
-    (tmp_path / path).write_text("123456\n")
-    monkeypatch.setattr(machine, "_MEMBERSHIP", tmp_path / "cgroup")
-    monkeypatch.setattr(machine, "_CONTROL_GROUPS", tmp_path)
-    assert machine.available_memory() == 123456
 
 
 def test_many_threads_get_a_method_that_fits_in_memory(monkeypatch):

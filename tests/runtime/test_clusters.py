@@ -13,9 +13,10 @@ import pytest
 from long_runs import has_fingerprint, pottstm, stored_keys, wait_until
 
 import pottstm as pt
-from oracles import Shape, partition_terms
+from oracles import SPIN_MODULUS, Shape, partition_terms, spin_sum
 from pottstm.exact.polynomials import jobs
 from pottstm.formats.results.saving import result_text
+from pottstm.runtime import levels
 from pottstm.runtime.executors import connect, map_in_order
 
 SMALL = Shape("triangular", 2, 3, "klein")
@@ -36,8 +37,9 @@ class Cluster:
         self.processes.append(subprocess.Popen(command, cwd=self.folder, stderr=subprocess.DEVNULL))
         return self.processes[-1]
 
-    def add_worker(self, first="pass"):
-        options = ["--nthreads", "1", "--no-nanny", "--local-directory", self.folder]
+    def add_worker(self, first="pass", threads=1, memory="auto"):
+        options = ["--nthreads", str(threads), "--no-nanny", "--local-directory", self.folder]
+        options += ["--memory-limit", memory]
         return self.start("worker", self.address, *options, first=first)
 
 
@@ -148,3 +150,71 @@ def test_a_worker_of_another_version_is_refused(cluster, caplog):
     assert "waiting for Dask workers" in caplog.text
     ended = pottstm("flow", "square", "3x3", "--scheduler", cluster.address)
     assert (ended.returncode, ended.stderr.count("\n"), message in ended.stderr) == (2, 1, True)
+
+
+def ballast(megabytes, in_cache):
+    """A function that makes a worker hold memory, as an old level or for good."""
+
+    def fill():
+        sys.ballast = b"x" * (megabytes * 2**20)
+        if in_cache:
+            levels._kept["old"] = vars(sys).pop("ballast"), megabytes * 2**20
+
+    return fill
+
+
+def cylinder(width, client):
+    strip = pt.Strip("square", width, width, "cylinder")
+    return pt.partition_function(strip, q=2, v=2, executor=client)
+
+
+@pytest.mark.slow
+def test_a_small_worker_drops_old_levels_and_refuses_what_cannot_fit(cluster):
+    cluster.add_worker(memory="220MiB")
+    with connect(cluster.address) as client:
+        client.wait_for_workers(1, timeout=60)
+        with pytest.raises(pt.TooLargeError, match="on each worker with 1 thread"):
+            cylinder(12, client)
+        client.run(ballast(80, in_cache=True))
+        for width in (11, 10):
+            spins = spin_sum(Shape("square", width, width, "cylinder"), 2, 2)
+            assert cylinder(width, client) % SPIN_MODULUS == spins
+        (kept,) = client.run(levels.kept_bytes).values()
+        assert 0 < kept < 80 * 2**20
+
+
+@pytest.mark.slow
+def test_the_threads_of_a_worker_count(cluster):
+    cluster.add_worker(threads=200, memory="300MiB")
+    with connect(cluster.address) as client:
+        client.wait_for_workers(1, timeout=60)
+        with pytest.raises(pt.TooLargeError, match=r"with 200 threads.*fewer threads"):
+            cylinder(12, client)
+
+
+@pytest.mark.slow
+def test_a_small_worker_that_joins_late_refuses_its_job(cluster):
+    with connect(cluster.address) as client:
+        cluster.add_worker(memory="220MiB")
+        with pytest.raises(pt.TooLargeError, match=r"on a Dask worker, level 0.* MB is available"):
+            cylinder(15, client)
+
+
+@pytest.mark.slow
+def test_a_paused_worker_is_freed_or_else_reported(cluster):
+    def is_paused():
+        return [w["status"] for w in client.scheduler_info()["workers"].values()] == ["paused"]
+
+    cluster.add_worker(memory="300MiB")
+    with connect(cluster.address) as client:
+        client.wait_for_workers(1, timeout=60)
+        client.run(ballast(256, in_cache=True))
+        wait_until(is_paused)
+        result = pt.partition_function(pt.Strip(*SMALL), executor=client)
+        assert result.terms() == partition_terms(SMALL.graph())
+        client.run(ballast(256, in_cache=False))
+        wait_until(is_paused)
+        with pytest.raises(pt.ComputationError, match=r"no worker can take a job.*127\.0\.0\.1"):
+            map_in_order(abs, [1], client)
+        with pytest.raises(pt.TooLargeError, match="has 0 bytes free"):
+            pt.flow_polynomial(pt.Strip(*SMALL), executor=client)

@@ -9,9 +9,11 @@ from functools import partial
 from typing import Any, Generic, Self, TypeVar
 
 import pottstm
-from pottstm.errors import ComputationError, InputError, PottsError
+from pottstm.errors import ComputationError, InputError, PottsError, TooLargeError
+from pottstm.runtime.limits import Room
 from pottstm.runtime.machine import available_memory, available_threads
 from pottstm.runtime.progress import reporter
+from pottstm.runtime.workers import room_of, stalled_workers
 
 Item = TypeVar("Item")
 Tag = TypeVar("Tag")
@@ -20,6 +22,8 @@ Value = TypeVar("Value")
 CONNECT_SECONDS = 5
 #: How often a cluster's workers are counted, as they come and go.
 RECOUNT_SECONDS = 2.0
+#: How many counts in a row may find workers paused and none at work.
+MOST_STALLS = 3
 _SAME_VERSION = "install the same version on the scheduler and every worker"
 
 
@@ -114,13 +118,13 @@ class Window(Generic[Tag, Value]):
 
         self.executor = executor
         self.in_this_process = isinstance(executor, ThreadPoolExecutor)
-        #: The bytes that the best worker can use, if that is known.
-        self.worker_memory: int | None = None
-        if type(executor).__module__ == "concurrent.futures.process":
-            self.worker_memory = available_memory()
         self._tags: dict[Any, Tag] = {}
         self._finished: SimpleQueue[Any] = SimpleQueue()
         self._threads = getattr(executor, "_max_workers", None) or available_threads()
+        #: The room on each worker, where that is known.
+        self.worker_memory: list[Room] = []
+        if type(executor).__module__ == "concurrent.futures.process":
+            self.worker_memory = [Room(available_memory() / self._threads, 1)]
 
     def __enter__(self) -> Self:
         return self
@@ -147,18 +151,29 @@ class Window(Generic[Tag, Value]):
     def _collect(self, wanted: Callable[[], bool]) -> Iterator[tuple[Tag, Value]]:
         from queue import Empty
 
+        stalls = 0
         while wanted():
             try:
                 future = self._finished.get(timeout=RECOUNT_SECONDS)
             except Empty:
                 self._size()  # which also notices a cluster that has gone
+                stalls = stalls + 1 if (paused := self._stalled()) else 0
+                if stalls >= MOST_STALLS:
+                    raise ComputationError(
+                        f"no worker can take a job: Dask has paused {paused[0]} for lack of "
+                        "memory. Restart it, or raise its --memory-limit"
+                    ) from None
                 continue
+            stalls = 0
             with self._explaining():
                 value = future.result()
             yield self._tags.pop(future), value
 
     def _size(self) -> int:
         return 2 * self._threads + 1
+
+    def _stalled(self) -> list[str]:
+        return []
 
     def _start(self, call: Callable[[], Value]) -> Any:
         try:
@@ -200,7 +215,7 @@ class _DaskWindow(Window[Tag, Value]):
                     else f"the worker {worker} cannot load pottstm {pottstm.__version__} "
                     f"({_first_line(answer)}); {_SAME_VERSION}"
                 )
-        self.worker_memory = max((a for a in answers.values() if isinstance(a, int)), default=None)
+        self.worker_memory = [a for a in answers.values() if isinstance(a, Room)]
 
     def _size(self) -> int:
         if time.monotonic() > self._counted + RECOUNT_SECONDS:
@@ -213,6 +228,10 @@ class _DaskWindow(Window[Tag, Value]):
                 logging.getLogger("pottstm").warning("pottstm: waiting for Dask workers to join")
         # Enough to hide the round trips, and for an adaptive cluster to see that it should grow.
         return 3 * self._threads + 4
+
+    def _stalled(self) -> list[str]:
+        with self._explaining():
+            return stalled_workers(self.executor)
 
     def _start(self, call: Callable[[], Value]) -> Any:
         from distributed.protocol.pickle import dumps
@@ -233,6 +252,8 @@ class _DaskWindow(Window[Tag, Value]):
 
         try:
             yield
+        except TooLargeError as error:
+            raise TooLargeError(f"on a Dask worker, {error}") from None
         except PottsError:
             raise
         except KilledWorker as error:
@@ -267,9 +288,9 @@ def _call(version: str, call: Callable[[], Value] | bytes) -> Value:
     return call()
 
 
-def _greet(version: str) -> int:
+def _greet(version: str, dask_worker: Any) -> Room:
     """Compare versions before any job is sent, and tell the worker's memory."""
-    return _call(version, available_memory)
+    return _call(version, partial(room_of, dask_worker))
 
 
 def _first_line(error: BaseException) -> str:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from pottstm.geometry.route import Route
 from pottstm.runtime.limits import fits, require_memory
-from pottstm.runtime.machine import available_memory
+from pottstm.runtime.machine import available_memory, return_freed_memory
 from pottstm.transfer.level import MOST_STATES, Level, pairs_kept_apart
 from pottstm.transfer.multipliers import Gauge
 from pottstm.transfer.sizes import BYTES_TO_COMPILE, LevelSize, level_size
@@ -50,9 +50,15 @@ def make_room(number: int, size: LevelSize) -> None:
     require_memory(subject, needed, "Try a narrower strip")
 
 
+def kept_bytes() -> float:
+    return sum(size for _, size in list(_kept.values()))
+
+
 def keep_at_most(limit: float) -> None:
     """Drop the levels that have gone unused longest, until the rest take at most `limit` bytes."""
     with building:
-        total = sum(size for _, size in _kept.values())
+        total = before = kept_bytes()
         while _kept and total > limit:
             total -= _kept.pop(next(iter(_kept)))[1]
+    if total < before or not limit:
+        return_freed_memory()

@@ -1,5 +1,8 @@
 """The one place that refuses a cost, and the words for times and sizes."""
 
+from collections.abc import Sequence
+from typing import NamedTuple
+
 from pottstm.errors import TooLargeError
 from pottstm.runtime.machine import available_memory
 
@@ -8,21 +11,41 @@ DAY = 86_400
 _SURELY_FITS = 2**22
 
 
+class Room(NamedTuple):
+    """The bytes that a worker can take, and the threads that share them."""
+
+    memory: float
+    threads: int
+
+
 def fits(needed: float) -> bool:
     return needed <= _SURELY_FITS or needed <= available_memory()
 
 
-def require_memory(
-    subject: object, needed: float, cure: str, worker_has: int | None = None
+def require_memory(subject: object, needed: float, cure: str) -> None:
+    """Refuse what needs more bytes than this process can take."""
+    if not fits(needed):
+        raise TooLargeError(
+            f"{subject} needs about {amount(needed)} of memory, and "
+            f"{amount(available_memory())} is available. {cure}"
+        )
+
+
+def require_a_worker(
+    subject: object, shared: float, each_thread: float, rooms: Sequence[Room], cure: str
 ) -> None:
-    """Refuse what needs more bytes than this machine has free, or than a worker has."""
-    if fits(needed) if worker_has is None else needed <= worker_has:
+    """Refuse what none of the workers that are known has the bytes for."""
+    if not rooms:
         return
-    if worker_has is None:
-        supply = f", and {amount(available_memory())} is available"
-    else:
-        supply = f" on each worker, and the largest has {amount(worker_has)}"
-    raise TooLargeError(f"{subject} needs about {amount(needed)} of memory{supply}. {cure}")
+    best = max(rooms, key=lambda room: room.memory - room.threads * each_thread)
+    if (needed := shared + best.threads * each_thread) > best.memory:
+        if shared + each_thread <= best.memory:
+            cure = "Give each worker fewer threads or more memory"
+        raise TooLargeError(
+            f"{subject} needs about {amount(needed)} of memory on each worker with {best.threads} "
+            f"thread{'s' * (best.threads > 1)}, and the largest has {amount(best.memory)} free. "
+            f"{cure}"
+        )
 
 
 def require_time(subject: object, seconds: float, cure: str) -> None:

@@ -13,7 +13,14 @@ from pottstm.geometry.graph import Graph
 from pottstm.model.request import Request
 from pottstm.model.slices import Slice
 from pottstm.pickles import public
-from pottstm.runtime.limits import amount, duration, require_memory, require_time
+from pottstm.runtime.limits import (
+    Room,
+    amount,
+    duration,
+    require_a_worker,
+    require_memory,
+    require_time,
+)
 from pottstm.runtime.machine import available_memory, thread_count
 
 MOST_EDGES = 10**18
@@ -66,9 +73,9 @@ class Plan(NamedTuple):
     policy: Policy
     estimate: Estimate
     pieces: Decomposition | None = None
-    #: With a cluster: what the caller holds, and what a worker with one thread does.
+    #: With a cluster: what the caller holds, and what a worker and each of its threads do.
     client_bytes: float = 0
-    worker_bytes: float = 0
+    worker_bytes: tuple[float, float] = (0, 0)
 
     def require_room(self, may_run_long: bool) -> None:
         """Refuse what this machine should not start."""
@@ -84,12 +91,11 @@ class Plan(NamedTuple):
                 "(--checkpoint FILE, --scheduler ADDRESS, --force)",
             )
 
-    def require_room_to_spread(self, worker_memory: int | None) -> None:
+    def require_room_to_spread(self, worker_memory: list[Room]) -> None:
         """The caller holds the lanes and the result. A worker holds the levels and its jobs."""
         graph = self.request.graph
         require_memory(graph, self.client_bytes, self._cure(self.client_bytes))
-        if worker_memory is not None:
-            require_memory(graph, self.worker_bytes, self._cure(inf), worker_memory)
+        require_a_worker(graph, *self.worker_bytes, worker_memory, self._cure(inf))
 
     def _cure(self, needed: float) -> str:
         if self.estimate.output_bytes > needed / 50:
@@ -141,5 +147,5 @@ def _plan(request: Request, plane: Slice, policy: Policy, threads: int) -> Plan:
         output_bytes=output,
     )
     client_bytes = START_BYTES + max([result_bytes, *(cost.lane_bytes for cost in costs)])
-    worker_bytes = max((cost.process_bytes + cost.thread_bytes for cost in costs), default=0)
+    worker_bytes = max(((c.process_bytes, c.thread_bytes) for c in costs), key=sum, default=(0, 0))
     return Plan(request, policy, estimate, pieces, client_bytes, worker_bytes)
