@@ -36,7 +36,7 @@ def check_writable(path: PathLike) -> None:
 
 
 def write_file(path: PathLike, content: str | bytes) -> None:
-    """Replace a file in one step, keeping its permissions and any symbolic link to it.
+    """Replace a file in one step, keeping its owner, group, permissions and symbolic links.
 
     Pipes and devices cannot be replaced, so they are written directly.
     """
@@ -55,7 +55,7 @@ def _replace(target: str, data: bytes) -> None:
     try:
         with open(descriptor, "wb") as file:
             with suppress(OSError):  # a new file, or a file system without permissions
-                os.chmod(draft, stat.S_IMODE(os.stat(target).st_mode))
+                _copy_access(os.stat(target), descriptor)
             file.write(data)
             file.flush()
             os.fsync(descriptor)
@@ -64,6 +64,14 @@ def _replace(target: str, data: bytes) -> None:
         with suppress(OSError):
             os.unlink(draft)
         raise
+
+
+def _copy_access(old: os.stat_result, descriptor: int) -> None:
+    # One at a time: only root may give a file away, but any member of the group may keep that.
+    for owner, group in ((-1, old.st_gid), (old.st_uid, -1)):
+        with suppress(OSError):
+            os.fchown(descriptor, owner, group)
+    os.fchmod(descriptor, stat.S_IMODE(old.st_mode))
 
 
 def _create_draft(target: str) -> tuple[int, str]:
