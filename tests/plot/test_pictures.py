@@ -2,13 +2,16 @@
 
 import sys
 from collections import Counter
+from xml.etree import ElementTree
 
 import pytest
+from matplotlib import rc_context
 
 import pottstm as pt
 from pottstm.geometry.strip import BOUNDARIES, graph_of, positions_of
-from pottstm.plot.figure import new_figure
+from pottstm.plot.figure import new_figure, picture_bytes
 from pottstm.plot.strip import drawn_bonds
+from pottstm.plot.thermodynamics import overview
 
 LATTICES = ["square", "triangular", "honeycomb", "kagome", "square-octagon"]
 q = pt.Polynomial.variable("q")
@@ -54,12 +57,26 @@ def test_the_suffix_picks_the_format(tmp_path, name, start):
     assert b"/Type3" not in (tmp_path / name).read_bytes()
 
 
-def test_names_are_not_read_as_mathtext():
-    name = r"$\nonsense{$ <b>"
-    lattice = pt.Lattice(name, [(0, 0)], [(0, 0, (1, 0))])
-    ax = pt.plot.strip(pt.Strip(lattice, 1, 3))
+def drawn_texts(picture):
+    """The characters of each text that is shown. They are sorted, as SVG groups them by font."""
+    with rc_context({"svg.fonttype": "none"}):
+        texts = ElementTree.fromstring(picture_bytes(picture, "svg")).iterfind(".//{*}text")
+    return [sorted("".join("".join(text.itertext()).split())) for text in texts]
+
+
+@pytest.mark.parametrize("name", [r"$\nonsense{$<b>", "$", "a\\$b$\\", "x^2_%"])
+def test_names_are_not_read_as_mathtext(name):
+    strip = pt.Strip(pt.Lattice(name, [(0, 0)], [(0, 0, (1, 0))]), 1, 3)
+    ax = pt.plot.strip(strip)
     assert ax._repr_png_().startswith(b"\x89PNG")
-    assert ax.get_title().startswith(name)
+    assert sorted(f"{name}1×3torus") in drawn_texts(ax)
+    assert sorted(f"{name}1×3torus,q=2") in drawn_texts(pt.plot.zeros(pt.zeros(strip, q=2)))
+
+
+def test_panels_have_letters():
+    figure = overview(pt.thermodynamics(pt.Strip("square", 2), q=2, K=[0.5, 1]))
+    assert [ax.get_title("left") for ax in figure.axes][:4] == ["(a)", "(b)", "(c)", "(d)"]
+    assert figure.get_suptitle() == "square torus of width 2, $q$ = 2, $q$-first limit"
 
 
 def test_a_failed_drawing_spares_the_old_file(tmp_path):
@@ -96,7 +113,7 @@ def test_bad_input_is_explained(draw, message):
 def test_a_title_keeps_only_what_holds_for_every_result_drawn():
     short, long = (pt.zeros(pt.Strip("square", 2, length, "klein"), q=2) for length in (2, 3))
     ax = pt.plot.zeros(short)
-    assert ax.get_title() == "square 2×2 Klein bottle, q = 2"
-    assert pt.plot.zeros(long, ax).get_title() == "q = 2"
-    ax.set_title("mine, q = 2")
-    assert pt.plot.zeros(short, ax).get_title() == "mine, q = 2"
+    assert ax.get_title() == "square 2×2 Klein bottle, $q$ = 2"
+    assert pt.plot.zeros(long, ax).get_title() == "$q$ = 2"
+    ax.set_title("mine, $q$ = 2")
+    assert pt.plot.zeros(short, ax).get_title() == "mine, $q$ = 2"

@@ -2,7 +2,7 @@
 
 >>> import pottstm as pt
 >>> pt.plot.strip(pt.Strip("square", 3, 6, boundary="klein")).get_title()
-'square 3x6 klein'
+'square 3×6 Klein bottle'
 """
 
 from pottstm.plot.figure import save_picture as save

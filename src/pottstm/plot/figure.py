@@ -17,6 +17,10 @@ if TYPE_CHECKING:
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#F0E442")
 INK = "#1A1A1A"
 FAINT = "#B0B0B0"
+#: Titles are mathtext, in which users' text is escaped, and never TeX.
+TITLE_STYLE: dict[str, Any] = {"fontsize": "medium", "parse_math": True, "usetex": False}
+#: Italic in titles as on axes.
+SYMBOLS = {name: f"${name}$" for name in "qvxyKhJ"} | {"temperature": "$kT/J$"}
 
 # Without a date, the same picture is the same file.
 _METADATA: dict[str, dict[str, Any]] = {
@@ -64,18 +68,13 @@ def styled(ax: "Axes") -> "Axes":
     return ax
 
 
-def set_title(ax: "Axes", text: str) -> None:
-    """Set a title that may hold users' text, which is never read as mathtext or TeX."""
-    ax.set_title(text, fontsize="medium", parse_math=False, usetex=False)
-
-
 def describe(ax: "Axes", title: str, *, is_new: bool) -> None:
     """Title a new Axes. Drawing into it again keeps only the parts that hold for both results."""
     if not is_new:
         if ax.get_title() != getattr(ax, "_pottstm_title", None):
             return  # the title is the caller's
         title = ", ".join(part for part in ax.get_title().split(", ") if part in title.split(", "))
-    set_title(ax, title)
+    ax.set_title(title, **TITLE_STYLE)
     ax._pottstm_title = title  # type: ignore[attr-defined]
 
 
@@ -93,7 +92,7 @@ def request_title(request: Mapping[str, Any]) -> str:
     """Name the strip, any polynomial other than Z, and the fixed values, as a paper would.
 
     >>> request_title({"lattice": "square", "width": 4, "boundary": "klein", "fixed": {"v": "-1"}})
-    'square Klein bottle of width 4, v = −1'
+    'square Klein bottle of width 4, $v$ = −1'
     """
     parts = []
     if "width" in request:
@@ -107,18 +106,23 @@ def request_title(request: Mapping[str, Any]) -> str:
         parts.append(f"shift {request['shift']}")
     if request.get("polynomial", "partition") != "partition":
         parts.append(f"{request['polynomial']} zeros".replace("tutte", "Tutte"))
-    return ", ".join(parts + _fixed_text(request.get("fixed", {})))
+    return ", ".join([*map(_escaped, parts), *_fixed_text(request.get("fixed", {}))])
+
+
+def _escaped(text: str) -> str:
+    return text.replace("$", r"\$")
 
 
 def _fixed_text(fixed: Mapping[str, object]) -> list[str]:
     """The fixed values for a title, with long ones cut.
 
     >>> _fixed_text({"v": "-1/2"})
-    ['v = −1/2']
+    ['$v$ = −1/2']
     """
     texts = {name: str(value).replace("-", "−") for name, value in fixed.items()}
     return [
-        f"{name} = {text if len(text) <= _LONGEST_VALUE else text[:_LONGEST_VALUE] + '…'}"
+        f"{SYMBOLS.get(name) or _escaped(name)} = "
+        + _escaped(text if len(text) <= _LONGEST_VALUE else text[:_LONGEST_VALUE] + "…")
         for name, text in texts.items()
     ]
 

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from pottstm.errors import InputError, TooLargeError
 from pottstm.geometry.lattice import Position
 from pottstm.geometry.strip import BOUNDARIES, Strip, length_of, positions_of, seam, slab
-from pottstm.plot.figure import COLOURS, INK, axes_or_new, set_title
+from pottstm.model.request import strip_to_json
+from pottstm.plot.figure import COLOURS, INK, axes_or_new, describe, request_title
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -32,7 +33,7 @@ def plot_strip(strip: Strip, ax: "Axes | None" = None) -> "Axes":
 
     >>> import pottstm as pt
     >>> pt.plot.strip(pt.Strip("honeycomb", 4, 8, boundary="mobius")).get_title()
-    'honeycomb 4x8 mobius'
+    'honeycomb 4×8 Möbius strip'
     """
     if not isinstance(strip, Strip):
         raise InputError(f"expected a Strip, not a {type(strip).__name__}")
@@ -61,7 +62,7 @@ def plot_strip(strip: Strip, ax: "Axes | None" = None) -> "Axes":
     ax.plot(*zip(*map(_floats, positions_of(strip)), strict=True), "o", color=INK, **dots)
     if by_colour[_SEAM]:
         _mark_seam(ax, strip, by_colour[_SEAM], spacing)
-    set_title(ax, str(strip))
+    describe(ax, request_title(strip_to_json(strip)), is_new=True)
     ax.update_datalim([(-0.5, -0.3), (length - 0.5, width - 0.7)])
     ax.margins(0.25 / (length + 1), 0.25 / (width + 1))
     ax.set_aspect("equal")

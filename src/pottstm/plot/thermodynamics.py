@@ -1,10 +1,18 @@
 """Thermodynamic curves."""
 
+from string import ascii_lowercase
 from typing import TYPE_CHECKING, Any
 
 from pottstm.arguments import one_of
 from pottstm.errors import InputError
-from pottstm.plot.figure import axes_or_new, describe, new_figure, request_title, styled
+from pottstm.plot.figure import (
+    TITLE_STYLE,
+    axes_or_new,
+    describe,
+    new_figure,
+    request_title,
+    styled,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -60,8 +68,11 @@ def overview(scan: "Scan") -> "Figure":
     rows = len(keys) // columns
     figure = new_figure((3.5 * columns, 2.7 * rows + 0.3))
     for index, key in enumerate(keys, 1):
-        plot_thermodynamics(scan, styled(figure.add_subplot(rows, columns, index)), quantity=key)
-    figure.suptitle(_title(scan), fontsize="medium", parse_math=False, usetex=False)
+        ax = styled(figure.add_subplot(rows, columns, index))
+        plot_thermodynamics(scan, ax, quantity=key)
+        if len(keys) > 1:
+            ax.set_title(f"({ascii_lowercase[index - 1]})", loc="left", **TITLE_STYLE)
+    figure.suptitle(_title(scan), **TITLE_STYLE)
     return figure
 
 
@@ -70,5 +81,5 @@ def _column(key: str) -> str:
 
 
 def _title(scan: "Scan") -> str:
-    limits = {f"{state.limit} limit" for state in scan if state.limit}
+    limits = {f"{state.limit.replace('q-', '$q$-')} limit" for state in scan if state.limit}
     return ", ".join([request_title(scan.request), *limits])
