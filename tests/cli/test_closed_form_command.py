@@ -1,6 +1,7 @@
 import json
 import re
 import shlex
+import symtable
 
 import pytest
 import sympy
@@ -108,6 +109,14 @@ def test_algebra_systems(command, format):
         body = re.split(r"normal|return R", text)[-1].replace("r = ", "").rstrip(":\n")
         expression = sympy.sympify(body, meanings)
     assert sympy.cancel(expression.subs(m, 2) - engine("tutte", "triangular", 2, 2, "mobius")) == 0
+
+
+def test_a_sage_function_uses_no_name_that_another_file_can_rebind(command):
+    text = command("triangular 2 --boundary mobius --polynomial tutte -f sage")
+    python = re.sub(r"R\.<(.*)> =", r"R, \1 =", text).replace("QQ[]", "QQ")
+    (function,) = symtable.symtable(python, "T.sage", "exec").get_children()
+    used = {name for scope in (function, *function.get_children()) for name in scope.get_globals()}
+    assert used == {"QQ", "companion_matrix"}
 
 
 def test_lists_for_algebra_systems(command):

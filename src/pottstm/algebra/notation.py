@@ -9,6 +9,8 @@ from pottstm.algebra.numbers import Exact, number_text
 Term = tuple[tuple[int, ...], Exact]
 
 _LONG_NUMBER = re.compile(r"[0-9]{100,}")
+_SCRIPT = re.compile(r"[_^]\{[^{}]*\}")
+_COMMAND = re.compile(r"\\[a-zA-Z]+|[{}\s$^_]")
 
 
 @dataclass(frozen=True)
@@ -90,6 +92,23 @@ class _Powers(dict[int, str]):
 
 PLAIN = Notation()
 LATEX = Notation(times=" ", power="{}^{{{}}}", ratio=r"\frac{{{}}}{{{}}}", line_width=100)
+
+
+def latex_width(formula: str) -> float:
+    """About how many ems a formula takes, and rather more than less.
+
+    >>> round(latex_width("12 q^{10} + 1"), 1)
+    4.3
+    """
+    scripts = sum(len(script) - 3 for script in _SCRIPT.findall(formula))
+    signs = _COMMAND.sub("", _SCRIPT.sub("", formula))
+    extra = 0.7 * sum(map(signs.count, "+-=")) + 0.3 * sum(map(str.isupper, signs))
+    return 0.53 * len(signs) + 0.46 * scripts + extra
+
+
+def digit_groups(text: str, separator: str) -> str:
+    """Put a separator after every 20 digits of each number that might not fit a line."""
+    return re.sub(r"[0-9]{41,}", lambda run: separator.join(re.findall(r".{1,20}", run[0])), text)
 
 
 def abridged(notation: Notation, variables: Sequence[str], terms: Sequence[Term], dots: str) -> str:

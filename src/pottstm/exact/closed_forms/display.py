@@ -4,8 +4,9 @@ import re
 from collections import defaultdict
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from textwrap import wrap
 
-from pottstm.algebra.notation import LATEX, PLAIN, Notation
+from pottstm.algebra.notation import LATEX, PLAIN, Notation, digit_groups, latex_width
 from pottstm.algebra.polynomial import Polynomial
 from pottstm.algebra.terms import flint_polynomial
 from pottstm.exact.closed_forms.formula import Formula, Term
@@ -15,6 +16,8 @@ from pottstm.model.variables import SYMBOLS
 #: Longer polynomials are not factored for display, and longer closed forms not shown in full.
 MOST_FACTORED_TERMS = 150
 MOST_NOTEBOOK_TERMS = 600
+#: The ems of a right side. Of the 34.5 on a line of LaTeX, the left sides take up to 8.
+RIGHT_SIDE_WIDTH = 25
 
 
 @dataclass(frozen=True)
@@ -130,8 +133,12 @@ def equation(left: str, summands: list[str]) -> str:
     """On one line if it fits, and otherwise with a line for each summand."""
     if len(line := f"{left} = {PLAIN.sum(summands)}") <= 100:
         return line
-    rest = (f"- {s[1:]}" if s[0] == "-" else f"+ {s}" for s in summands[1:])
-    return f"\n{' ' * len(left)} ".join([f"{left} = {summands[0]}", *rest])
+    return f"{left} = " + f"\n{' ' * len(left)} ".join(_signed(summands))
+
+
+def _signed(summands: list[str]) -> list[str]:
+    first, *rest = summands or ["0"]
+    return [first, *(f"- {s[1:]}" if s[0] == "-" else f"+ {s}" for s in rest)]
 
 
 def latex_rows(form: Formula, with_factors: bool = True) -> list[str]:
@@ -140,29 +147,38 @@ def latex_rows(form: Formula, with_factors: bool = True) -> list[str]:
     if any(term.coefficient is not None for term in form.terms):
         rows.append(r"S_j &= \sum_{f_j(z) = 0} z^m")
     if form.remainder:
-        rows.append(rf"\sum_{{m \ge 1}} R_m t^m &= {TEX.fractions(len(form.remainder))}")
+        rows += latex_equation(r"\sum_{m \ge 1} R_m t^m", [TEX.fractions(len(form.remainder))])
     if form.cell_length > 1:
         rows.append(rf"m &= L/{form.cell_length}")
     if not with_factors:
         return [*rows, rf"&\quad \text{{{census(form)}; print it to see them}}"]
     for number, term in enumerate(form.terms, 1):
         rows += latex_equation(f"f_{{{number}}}", TEX.collected(term.factor))
-        rows.append(rf"&\qquad \text{{({origin(term)})}}")
+        rows += [rf"&\qquad \text{{{line}}}" for line in wrap(f"({origin(term)})", 52)]
     for number, fraction in enumerate(form.remainder, 1):
         for letter, part in zip("ND", fraction, strict=True):
             rows += latex_equation(f"{letter}_{{{number}}}", TEX.collected(part, rising=True))
     return rows
 
 
-def latex_equation(left: str, summands: list[str], width: int = 110) -> list[str]:
-    """Rows that fit a page, broken before plus and minus signs."""
-    first, *pieces = re.split(r" (?=[+-] )", TEX.notation.sum(summands))
-    rows = [f"{left} &= {first}"]
+def latex_equation(left: str, summands: list[str]) -> list[str]:
+    """Rows that fit a page."""
+    first, *pieces = (piece for summand in _signed(summands) for piece in _pieces(summand))
+    rows, used = [f"{left} &= {first}"], latex_width(first)
     for piece in pieces:
-        if len(rows[-1]) + len(piece) > width:
+        used += (width := latex_width(piece))
+        if used > RIGHT_SIDE_WIDTH:
             rows.append(r"&\quad {}")
+            used = width
         rows[-1] += f" {piece}"
     return rows
+
+
+def _pieces(summand: str) -> list[str]:
+    """A summand that is longer than a row is cut before its signs, and inside long numbers."""
+    if latex_width(summand) <= RIGHT_SIDE_WIDTH:
+        return [summand]
+    return re.split(r" (?=[+-] )|\n", digit_groups(summand, "\n"))
 
 
 def notebook(form: Formula) -> str:

@@ -167,15 +167,7 @@ class MatrixRequest:
         request = {"polynomial": variables.polynomial, **level.request()}
         request |= {"twist": twist, "part": self.part, "fixed": self.fixed_texts}
         names = variables.free + ((ROOT,) if order else ())
-        return TransferMatrix(basis, names, sparse, order, request, self._title())
-
-    def _title(self) -> str:
-        words = [f"{self.part} of level {self.level.number}"]
-        words += [] if self.twist is None else [f"twist {self.twist}"]
-        words.append(str(self.level.family))
-        words += [] if self.variables.polynomial == "partition" else [self.variables.polynomial]
-        words += [f"{name} = {value}" for name, value in self.fixed_texts.items()]
-        return ", ".join(words + (["reduced basis"] if self.level.reduced else []))
+        return TransferMatrix(basis, names, sparse, order, request)
 
 
 def _is_minus_q(v: object) -> bool:

@@ -13,6 +13,7 @@ from pottstm.algebra.numbers import Exact
 from pottstm.algebra.polynomial import Polynomial
 from pottstm.errors import InputError, TooLargeError
 from pottstm.exact.matrices.states import Basis
+from pottstm.model.request import strip_from_json
 from pottstm.pickles import public
 
 Entry = Polynomial | Exact
@@ -43,6 +44,21 @@ def check_dense(size: int) -> None:
         )
 
 
+def _title(request: dict[str, Any]) -> str:
+    words = [f"{request['part']} of level {request['level']}"]
+    words += [] if request["twist"] is None else [f"twist {request['twist']}"]
+    words.append(str(strip_from_json(request)))
+    words += [] if request["polynomial"] == "partition" else [request["polynomial"]]
+    words += [f"{name} = {value}" for name, value in request["fixed"].items()]
+    return ", ".join(words + (["reduced basis"] if request["reduced"] else []))
+
+
+def latex_array(rows: Sequence[Sequence[str]]) -> str:
+    body = " \\\\\n".join(" & ".join(row) for row in rows)
+    start = rf"\left( \begin{{array}}{{{'c' * max(len(rows), 1)}}}"
+    return f"{start}\n{body}\n\\end{{array}} \\right)"
+
+
 @public
 class TransferMatrix:
     """A square matrix on a `basis`, whose columns are the incoming states.
@@ -65,10 +81,9 @@ class TransferMatrix:
         sparse: Sparse,
         root_order: int | None,
         request: dict[str, Any],
-        title: str,
     ) -> None:
         self.basis, self.variables, self.root_order = basis, variables, root_order
-        self.request, self.title = request, title
+        self.request, self.title = request, _title(request)
         self.shape = len(basis), len(basis)
         order = np.argsort(sparse.rows.astype(np.int64) * len(basis) + sparse.columns)
         self._starts = np.searchsorted(sparse.rows[order], np.arange(len(basis) + 1))
@@ -142,10 +157,8 @@ class TransferMatrix:
     def latex(self) -> str:
         """The matrix as a formula that needs no LaTeX package."""
         cells = self.mapped(lambda value: LATEX.expression(value.variables, value.terms().items()))
-        body = " \\\\\n".join(" & ".join(row) for row in cells)
         root = rf", \quad {ROOT} = e^{{2 \pi i/{self.root_order}}}" if self.root_order else ""
-        start = rf"\left( \begin{{array}}{{{'c' * max(len(self.basis), 1)}}}"
-        return f"{start}\n{body}\n\\end{{array}} \\right){root}"
+        return latex_array(list(cells)) + root
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, TransferMatrix):

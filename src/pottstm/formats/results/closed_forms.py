@@ -10,6 +10,7 @@ from pottstm.exact.closed_forms.form import ClosedForm
 from pottstm.exact.closed_forms.formula import Term
 from pottstm.formats.results.documents import Rows, document_text
 from pottstm.formats.results.expressions import expression_text, script
+from pottstm.formats.results.latex import alignment
 from pottstm.model.variables import SYMBOLS
 
 #: How each system writes the power sum of a factor, and the coefficient of t^m in a fraction.
@@ -23,16 +24,21 @@ _MEMBERS = {
     "maple": "coeff(series(({})/({}), t, m + 1), t, m)",
     "sage": "member({}, {}, m)",
 }
-_SAGE_START = """\
-R.<{}> = QQ[]
+#: The function makes its own ring and helpers, since the next file that is loaded rebinds R.
+_SAGE = """\
+R.<{names}> = QQ[]
 
-def member(numerator, denominator, m):
-    top, bottom = (R(part).polynomial(t) for part in (numerator, denominator))
-    return R((top * bottom.inverse_series_trunc(m + 1))[m])
+def {symbol}(m):
+    R.<{names}> = QQ[]
 
-def power_sum(factor, m):
-    return R((companion_matrix(R(factor).polynomial(z))**m).trace())
+    def member(numerator, denominator, m):
+        top, bottom = (R(part).polynomial(t) for part in (numerator, denominator))
+        return R((top * bottom.inverse_series_trunc(m + 1))[m])
 
+    def power_sum(factor, m):
+        return R((companion_matrix(R(factor).polynomial(z))**m).trace())
+
+    return R({body})
 """
 
 
@@ -60,7 +66,7 @@ def closed_form_text(
     if format == "text":
         return "\n\n".join([str(form), *(display.equation(*pair) for pair in equations)]) + "\n"
     rows = display.latex_rows(form) + [r for e in equations for r in display.latex_equation(*e)]
-    return "\\begin{align*}\n" + " \\\\\n".join(rows) + "\n\\end{align*}\n"
+    return alignment(rows)
 
 
 def _equations(
@@ -131,8 +137,7 @@ def _function(form: ClosedForm, format: str) -> str:
         body += f"/({written(form.divisor)[0]})"
     symbol = SYMBOLS[form.polynomial]
     if format == "sage":
-        start = _SAGE_START.format(", ".join(["z", "t", *form.variables]))
-        return f"{start}def {symbol}(m):\n    return R({body})\n"
+        return _SAGE.format(names=", ".join(["z", "t", *form.variables]), symbol=symbol, body=body)
     return script(format, symbol, (), f"m -> normal({body})" if format == "maple" else body)
 
 

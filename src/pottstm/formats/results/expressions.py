@@ -10,6 +10,7 @@ from pottstm.algebra.notation import LATEX, PLAIN, Notation
 from pottstm.algebra.numbers import number_text
 from pottstm.algebra.polynomial import Polynomial
 from pottstm.errors import InputError
+from pottstm.formats.results.latex import breakable
 
 NOTATIONS = {
     "text": PLAIN,
@@ -75,6 +76,8 @@ def script(format: str, name: str, variables: Sequence[str], expression: str) ->
         name += "0"
     if format == "maple":
         return f"{name} := {expression}:\n"
+    if format == "latex":
+        return breakable(expression) + "\n"
     if format != "sage":
         return expression + "\n"
     if reserved := [word for word in variables if keyword.iskeyword(word)]:

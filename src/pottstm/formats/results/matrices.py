@@ -4,12 +4,14 @@ import json
 from collections.abc import Iterator
 from functools import cache
 
+from pottstm.algebra.notation import latex_width
 from pottstm.algebra.numbers import number_text
 from pottstm.algebra.polynomial import Polynomial
-from pottstm.exact.matrices.matrix import ROOT, Entry, TransferMatrix
+from pottstm.exact.matrices.matrix import ROOT, Entry, TransferMatrix, latex_array
 from pottstm.exact.matrices.states import Basis
 from pottstm.formats.results.documents import Rows, document_text
 from pottstm.formats.results.expressions import expression_text, script
+from pottstm.formats.results.latex import BREAK, LINE_WIDTH, array_width, breakable, on_lines
 from pottstm.formats.results.tables import csv_text
 
 
@@ -25,7 +27,7 @@ def matrix_text(matrix: TransferMatrix, format: str) -> str:
     if format == "text":
         return f"{matrix}\n"
     if format == "latex":
-        return matrix.latex() + "\n"
+        return _latex(matrix) + "\n"
     if format == "csv":
         text = cache(_entry_text)
         lines = (f"{r + 1},{c + 1},{text(entry)}\n" for r, c, entry in matrix.entries())
@@ -45,6 +47,24 @@ def matrix_text(matrix: TransferMatrix, format: str) -> str:
 
 def _entry_text(entry: Entry) -> str:
     return str(entry) if isinstance(entry, Polynomial) else number_text(entry)
+
+
+def _latex(matrix: TransferMatrix) -> str:
+    """The array if it fits a line, or else with names for long entries, or else entry by entry."""
+    rows = list(matrix.mapped(lambda value: expression_text(value, "latex")))
+    root = [f"{ROOT} = e^{{2 \\pi i/{matrix.root_order}}}"] if matrix.root_order else []
+    if array_width(rows) + 6 * len(root) <= LINE_WIDTH:
+        return matrix.latex()
+    distinct = dict.fromkeys(cell for row in rows for cell in row)
+    long = [cell for cell in distinct if latex_width(cell) > 1.5]
+    names = {cell: f"a_{{{number}}}" for number, cell in enumerate(long, 1)}
+    named = [[names.get(cell, cell) for cell in row] for row in rows]
+    if array_width(named) <= LINE_WIDTH:
+        lines = [latex_array(named), *(f"{name} = {cell}" for cell, name in names.items())]
+    else:
+        lines = [f"T_{{{r + 1},{c + 1}}} = {rows[r][c]}" for r, c, _ in matrix.entries()]
+        lines.append(rf"T_{{i,j}} = 0 \mbox{{ otherwise, for }} 1 \le i, j \le {len(rows)}")
+    return on_lines(lines + root)
 
 
 def _script(matrix: TransferMatrix, rows: Iterator[list[str]], format: str) -> str:
@@ -76,7 +96,8 @@ def basis_text(states: Basis, format: str) -> str:
     2  1b,2a
     """
     if format == "latex":
-        return states.latex() + "\n"
+        text = breakable(states.latex()) + "\n"
+        return text.replace(", ", "," + BREAK) if states.width > 12 else text  # within a state
     if format == "json":
         return document_text("basis", states.request, basis=_json_states(states))
     if format == "csv":
