@@ -94,7 +94,8 @@ def test_files_resaved_on_windows(tmp_path, encoding):
     [
         ({"format_version": 2}, "upgrade"),
         ({"format_version": True}, "format_version"),
-        ({"kind": "matrix"}, "not a polynomial"),
+        ({"kind": "estimate"}, "not a polynomial"),
+        ({"kind": "matrix"}, "is damaged"),
         ({"request": []}, "request"),
         ({"request": {"fixed": {"q": "3"}}}, "fixed"),
         ({"variables": "qv"}, "variables"),
@@ -151,6 +152,28 @@ def test_links_and_permissions_are_kept(tmp_path):
     write_file(link, "second")
     assert (real.read_text(), stat.S_IMODE(real.stat().st_mode)) == ("second", 0o640)
     assert link.is_symlink()
+
+
+@pytest.mark.parametrize("may_give_away", [True, False])
+def test_the_owner_and_group_are_kept(tmp_path, monkeypatch, may_give_away):
+    if os.geteuid():
+        pytest.skip("only root can make a file of another user")
+    (path := tmp_path / "shared").touch()
+    os.chown(path, 1234, 5678)
+    path.chmod(0o660)
+    fchown = os.fchown
+
+    def as_a_member_of_the_group(descriptor, owner, group):
+        if owner != -1:
+            raise PermissionError
+        fchown(descriptor, owner, group)
+
+    if not may_give_away:
+        monkeypatch.setattr(os, "fchown", as_a_member_of_the_group)
+    write_file(path, "new")
+    found = path.stat()
+    assert (found.st_uid, found.st_gid) == (1234 * may_give_away, 5678)
+    assert (path.read_text(), stat.S_IMODE(found.st_mode)) == ("new", 0o660)
 
 
 def test_a_fifo_is_written_through(tmp_path):

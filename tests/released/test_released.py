@@ -101,6 +101,21 @@ def test_pickles_open_whole(folder, name, shown):
             assert_keeps(json.loads(record.saved_text(result)), json.loads(shown["json"]), same)
 
 
+@pytest.mark.parametrize(
+    ("folder", "name", "shown"),
+    [case for case in recorded("pickles.json") if case.values[2]["json"]],
+)
+def test_json_results_load(folder, name, shown, tmp_path):
+    (tmp_path / "old.json").write_text(shown["json"])
+    result, old = (
+        pt.load(tmp_path / "old.json"),
+        pickle.loads((folder / f"{name}.pickle").read_bytes()),
+    )
+    assert str(result) == shown["str"]
+    assert result == old or name == "locus"  # which has no equality
+    assert_keeps(json.loads(record.saved_text(result)), json.loads(shown["json"]), same)
+
+
 @pytest.mark.parametrize("folder", RELEASES, ids=lambda folder: folder.name)
 def test_a_pickle_opens_and_computes_before_pottstm_is_imported(folder):
     script = "import pickle, sys; print(pickle.load(open(sys.argv[1], 'rb'))(2, q=3, v=-1))"

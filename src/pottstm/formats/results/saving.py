@@ -1,12 +1,12 @@
-"""Saving any result, and loading polynomials back."""
+"""Saving any result, and loading it back."""
 
-from fractions import Fraction
 from importlib import import_module
 from numbers import Rational
+from typing import Any
 
 from pottstm.algebra.numbers import exact_number
 from pottstm.algebra.polynomial import Polynomial
-from pottstm.errors import FileError, InputError
+from pottstm.errors import FileError, InputError, PottsError
 from pottstm.formats.files import PathLike, path_text, write_file
 from pottstm.formats.results.documents import damaged, read_document
 from pottstm.formats.results.names import (
@@ -30,6 +30,11 @@ _WRITERS = {
     "Scan": ("infinite", "thermodynamics_text", NUMBER_FORMATS),
     "Locus": ("infinite", "locus_text", NUMBER_FORMATS),
 }
+#: For each further kind of JSON result, the module that has the function `KIND_from`.
+_READERS = {
+    **dict.fromkeys(("matrix", "basis", "closed_form"), "exact_readers"),
+    **dict.fromkeys(("zeros", "spectrum", "thermodynamics", "scan", "locus"), "numeric_readers"),
+}
 
 
 def save(result: object, path: PathLike, format: str | None = None) -> None:
@@ -47,8 +52,8 @@ def save(result: object, path: PathLike, format: str | None = None) -> None:
     write_file(path, result_text(result, choose_format(format, path_text(path), "json")))
 
 
-def load(path: PathLike) -> Polynomial | int | Fraction:
-    """Read a polynomial or a value that was saved as JSON, by `save` or by a command.
+def load(path: PathLike) -> Any:
+    """Read any result that `save` writes as JSON, also if a command wrote it.
 
     >>> import tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
@@ -56,13 +61,34 @@ def load(path: PathLike) -> Polynomial | int | Fraction:
     ...     load(f"{folder}/P.json")
     <Polynomial in q: q^2 - q>
     """
-    polynomial = load_polynomial(path)
-    return polynomial if polynomial.variables else polynomial.terms().get((), 0)
+    document = read_document(path)
+    if (kind := document["kind"]) not in _READERS:
+        polynomial = _without_false_request(*_polynomial_in(document, path))
+        return polynomial if polynomial.variables else polynomial.terms().get((), 0)
+    reader = getattr(import_module(f"pottstm.formats.results.{_READERS[kind]}"), f"{kind}_from")
+    try:
+        if not isinstance((document["request"] or {}).get("fixed", {}), dict):
+            raise InputError("the fixed values of its request are not an object")
+        return reader(document)
+    except KeyError as error:
+        raise damaged(path, f"the field {error} is missing") from None
+    except (
+        PottsError,
+        ValueError,
+        TypeError,
+        AttributeError,
+        IndexError,
+        ArithmeticError,
+    ) as error:
+        raise damaged(path, error) from None
 
 
 def load_polynomial(path: PathLike) -> Polynomial:
-    """As `load`, but a value stays a polynomial in no variables, and so keeps its request."""
-    polynomial, is_density = load_with_kind(path)
+    """A saved polynomial. A value stays one in no variables, and so keeps its request."""
+    return _without_false_request(*load_with_kind(path))
+
+
+def _without_false_request(polynomial: Polynomial, is_density: bool) -> Polynomial:
     # The request of a density describes Z(v), and its polynomial is in y = v + 1.
     return Polynomial(polynomial.variables, polynomial.terms()) if is_density else polynomial
 
@@ -78,7 +104,10 @@ def load_answer(path: PathLike) -> Polynomial:
 
 def load_with_kind(path: PathLike) -> tuple[Polynomial, bool]:
     """The polynomial of a file as it stands there, and whether it is a density of states."""
-    document = read_document(path)
+    return _polynomial_in(read_document(path), path)
+
+
+def _polynomial_in(document: dict[str, Any], path: PathLike) -> tuple[Polynomial, bool]:
     kind = document["kind"]
     if kind not in ("polynomial", "density_of_states"):
         raise FileError(f"{path_text(path)!r} holds a result of kind {kind!r}, not a polynomial")
