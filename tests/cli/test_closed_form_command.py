@@ -7,6 +7,7 @@ import pytest
 import sympy
 from sympy.parsing.mathematica import parse_mathematica
 
+import oracles
 import pottstm as pt
 from pottstm.cli import run
 
@@ -35,8 +36,9 @@ def fraction_of(fields):
     return sympy.sympify(fields["numerator"]) / sympy.sympify(fields["denominator"])
 
 
-def engine(polynomial, *strip):
-    return getattr(pt, f"{polynomial}_polynomial")(pt.Strip(*strip)).to_sympy()
+def by_subsets(polynomial, *shape):
+    terms = getattr(oracles, f"{polynomial}_terms")(oracles.Shape(*shape).graph())
+    return oracles.evaluate(terms, *sympy.symbols("x y" if polynomial == "tutte" else "q,"))
 
 
 @pytest.mark.parametrize("polynomial", ["tutte", "chromatic", "flow"])
@@ -47,7 +49,7 @@ def test_in_json_each_root_adds_its_coefficient(command, polynomial):
     assert (document["format_version"], document["request"]["boundary"]) == (1, "klein")
     terms = [(sympy.sympify(t["coefficient"]), t["factor"]) for t in document["terms"]]
     total = sum(c * power_sum(sympy.sympify(factor), 3) for c, factor in terms)
-    assert sympy.cancel(total - engine(polynomial, "triangular", 2, 3, "klein")) == 0
+    assert sympy.cancel(total - by_subsets(polynomial, "triangular", 2, 3, "klein")) == 0
 
 
 def test_json_with_a_remainder(command):
@@ -57,7 +59,7 @@ def test_json_with_a_remainder(command):
     for term in document["terms"][::2]:
         total += sympy.sympify(term["amplitude"]) * power_sum(sympy.sympify(term["factor"]), 2)
     total *= sympy.sympify(document["prefactor"])
-    assert sympy.cancel(total - engine("tutte", "triangular", 2, 2, "mobius")) == 0
+    assert sympy.cancel(total - by_subsets("tutte", "triangular", 2, 2, "mobius")) == 0
 
 
 def test_open_ends_come_with_recurrence_and_generating_function(command):
@@ -73,7 +75,9 @@ def test_text_can_be_read_back(command):
     sides = {left: sympy.sympify(right) for left, right in re.findall(r"^(\w+) = (.*)", text, re.M)}
     point = {"q": 5, "v": 2}
     sums = {f"S{k[1:]}": power_sum(f.subs(point), 4) for k, f in sides.items() if k != "Z_m"}
-    expected = pt.partition_function(pt.Strip("triangular", 3, 4, "klein"), **point)
+    expected = oracles.value_of(
+        "partition", oracles.Shape("triangular", 3, 4, "klein").graph(), **point
+    )
     assert sides["Z_m"].subs(sums | point) == expected
     assert "level 2, twist 1:" in text
 
@@ -108,7 +112,9 @@ def test_algebra_systems(command, format):
         }
         body = re.split(r"normal|return R", text)[-1].replace("r = ", "").rstrip(":\n")
         expression = sympy.sympify(body, meanings)
-    assert sympy.cancel(expression.subs(m, 2) - engine("tutte", "triangular", 2, 2, "mobius")) == 0
+    assert (
+        sympy.cancel(expression.subs(m, 2) - by_subsets("tutte", "triangular", 2, 2, "mobius")) == 0
+    )
 
 
 def test_a_sage_function_uses_no_name_that_another_file_can_rebind(command):

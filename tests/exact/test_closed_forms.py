@@ -11,7 +11,7 @@ import sympy
 from flint import fmpq_mpoly, fmpq_mpoly_ctx
 
 import pottstm as pt
-from oracles import BOUNDARIES, reference
+from oracles import BOUNDARIES, Graph, Shape, reference, spanning_trees, tutte_terms, value_of
 from pottstm.exact.closed_forms import child, derivation
 
 PAPER = reference("paper")
@@ -45,6 +45,11 @@ def assert_agrees_with_engine(form, cells=(1, 2, 3)):
     for m in cells:
         strip = form.family.with_length(m * form.cell_length)
         assert form(strip.length) == ENGINE[form.polynomial](strip), strip
+    # A closed form is withheld if it differs from the engine, so ask an oracle too.
+    strip = form.family.with_length(2 * form.cell_length)
+    at = dict(zip(form.variables, (7, 3), strict=False))
+    graph = Graph.from_networkx(strip.to_networkx())
+    assert form(strip.length, **at) == value_of(form.polynomial, graph, **at), strip
 
 
 @pytest.mark.parametrize("boundary", ["torus", "klein"])
@@ -165,6 +170,14 @@ def test_fixed_variables(polynomial, values, length, boundary):
     expected = ENGINE[polynomial](pt.Strip("triangular", 2, length, boundary), **values)
     assert (found, type(found)) == (expected, type(expected))
     assert getattr(found, "request", None) == getattr(expected, "request", None)
+    graph = Shape("triangular", 2, length, boundary).graph()
+    if polynomial == "partition":
+        at = {"q": 7, "v": 3} | values
+        free = {name: at[name] for name in at.keys() - values}
+        assert (found(**free) if free else found) == value_of(polynomial, graph, **at)
+    elif set(values.values()) == {1}:
+        trees = sum(found.terms().values()) if len(values) == 1 else found
+        assert trees == spanning_trees(graph)
 
 
 @pytest.mark.parametrize(
@@ -196,7 +209,7 @@ def test_recurrence_and_generating_function(lattice, width, boundary, polynomial
 @pytest.mark.parametrize("boundary", ["cyclic", "free"])
 def test_to_sympy(boundary):
     expression = form_of("square", 2, boundary, "tutte").to_sympy()
-    expected = pt.tutte_polynomial(pt.Strip("square", 2, 3, boundary))
+    expected = pt.Polynomial(("x", "y"), tutte_terms(Shape("square", 2, 3, boundary).graph()))
     assert sympy.cancel(expression.subs("m", 3).doit() - expected.to_sympy()) == 0
 
 

@@ -38,6 +38,7 @@ class Subsets(Method):
 def test_a_listed_method_is_chosen_run_kept_and_checked(monkeypatch, tmp_path):
     wheel = nx.wheel_graph(6)
     expected = pt.partition_function(wheel, method="sweep")
+    assert expected.terms() == oracles.partition_terms(oracles.Graph.from_networkx(wheel))
     monkeypatch.setattr(methods, "METHODS", [*methods.METHODS, Subsets])
     assert pt.estimate("partition", wheel).method == "subsets"
     found = pt.partition_function(wheel, checkpoint=tmp_path / "run")

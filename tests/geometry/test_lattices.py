@@ -10,6 +10,7 @@ import networkx as nx
 import pytest
 
 import pottstm as pt
+from oracles import Graph, value_of
 from pottstm.geometry.strip import BOUNDARIES, slab
 from pottstm.model.request import Request
 
@@ -86,6 +87,7 @@ def check_every_boundary(lattice, chance):
             method = chance.choice([None, "sweep", "blocks"]) if narrow else None
             found = pt.tutte_polynomial(strip, method=method, **point)
             assert found == pt.tutte_polynomial(graph, **point), (strip, method)
+            assert found == value_of("tutte", Graph.from_networkx(graph), **point), (strip, method)
 
 
 @pytest.mark.parametrize(

@@ -24,6 +24,7 @@ def test_a_strip_converts_to_the_graph_of_its_definition(shape):
 def test_a_strip_matches_its_own_graph(shape):
     strip = pt.Strip(*shape)
     assert pt.tutte_polynomial(strip).terms() == pt.tutte_polynomial(strip.to_networkx()).terms()
+    assert pt.tutte_polynomial(strip)(1, 1) == oracles.spanning_trees(shape.graph())
 
 
 def small_strips(lattice, boundary):
@@ -45,7 +46,10 @@ def test_a_strip_with_a_larger_cell_matches_its_own_graph(lattice, boundary):
     for strip in strips:
         graph = strip.to_networkx()
         assert (len(graph), graph.size()) == (strip.vertex_count, strip.edge_count), strip
-        assert pt.partition_function(strip).terms() == pt.partition_function(graph).terms(), strip
+        terms = pt.partition_function(strip).terms()
+        assert terms == pt.partition_function(graph).terms(), strip
+        trees = oracles.spanning_trees(Graph.from_networkx(graph))
+        assert terms.get((1, len(graph) - 1), 0) == trees, strip
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -167,7 +171,7 @@ def test_a_directed_graph_is_refused(kind):
 
 
 def test_a_graph_too_wide_to_sweep_is_refused_with_its_width():
-    with pytest.raises(pt.TooLargeError, match=r"\d\d"):
+    with pytest.raises(pt.TooLargeError, match=r"too wide to sweep: its width is \d\d"):
         pt.tutte_polynomial(nx.random_regular_graph(6, 200, seed=1))
 
 

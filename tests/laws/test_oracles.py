@@ -20,6 +20,16 @@ def test_spins_subsets_and_kirchhoff_agree(lattice):
         assert oracles.spanning_trees(graph) == terms.get((1, graph.vertex_count - 1), 0), shape
 
 
+@pytest.mark.parametrize("seed", range(10))
+def test_the_frontier_and_subsets_agree(seed):
+    graph = oracles.random_multigraph(seed)
+    points = {"partition": "qv", "tutte": "xy", "chromatic": "q", "flow": "q"}
+    for name, variables in points.items():
+        at = dict(zip(variables, (7, -3), strict=False))
+        expected = oracles.evaluate(getattr(oracles, f"{name}_terms")(graph), *at.values())
+        assert oracles.value_of(name, graph, **at) == expected
+
+
 def test_oracles_give_the_published_values():
     subset_sums = {"tutte": oracles.tutte_terms, "flow": oracles.flow_terms}
     checked = 0

@@ -49,6 +49,8 @@ CLOSED = [
 @pytest.mark.parametrize("shape", CLOSED, ids=str)
 def test_all_methods_agree(shape):
     strip = pt.Strip(*shape)
+    spins = oracles.spin_sum(shape, 3, 6)
+    assert pt.partition_function(strip, method="sweep")(3, 6) % oracles.SPIN_MODULUS == spins
     for function, fixed in [
         (pt.partition_function, {}),
         (pt.tutte_polynomial, {"x": 1}),
@@ -70,6 +72,12 @@ def test_sharp_bounds_on_the_coefficients_change_nothing(monkeypatch, fixed):
     with_crude_bound = pt.tutte_polynomial(strip, **fixed)
     monkeypatch.setattr(pricing, "WORTH_BOUNDING_SECONDS", -1)
     assert pt.tutte_polynomial(strip, **fixed).terms() == with_crude_bound.terms()
+    graph = Shape("square", 3, 24, shift=1).graph()
+    if fixed == {"x": 1}:
+        assert with_crude_bound(1) == oracles.spanning_trees(graph)
+    else:
+        free = dict.fromkeys(with_crude_bound.variables, 3)
+        assert with_crude_bound(**free) == oracles.value_of("tutte", graph, **free, **fixed)
 
 
 @pytest.mark.parametrize("threads", [2, 7])

@@ -1,6 +1,6 @@
 """Slow, plain ways to the numbers that pottstm computes. Nothing here imports pottstm."""
 
-from oracles.frontier import cluster_sum
+from oracles.frontier import cluster_sum, value_of
 from oracles.graphs import BOUNDARIES, LATTICES, Graph, Shape, random_multigraph, shapes
 from oracles.kirchhoff import spanning_trees
 from oracles.reference import reference
@@ -25,4 +25,5 @@ __all__ = [
     "spanning_trees",
     "spin_sum",
     "tutte_terms",
+    "value_of",
 ]

@@ -1,6 +1,7 @@
 """The sum over edge subsets, gathered by how they connect the vertices that are still in play."""
 
 from collections import defaultdict
+from fractions import Fraction
 
 
 def cluster_sum(graph, q, couplings):
@@ -18,3 +19,19 @@ def cluster_sum(graph, q, couplings):
                 following[key] += weight * factor * q ** left.count(frozenset())
         sums = following
     return sums[frozenset()]
+
+
+def value_of(polynomial, graph, **at):
+    """One of the four polynomials at a point, from Z. Neither x nor y may be 1, nor q be 0."""
+    import networkx as nx
+
+    def z(q, v):
+        return Fraction(cluster_sum(graph, q, [v] * len(graph.edges)))
+
+    if polynomial == "tutte":
+        x, y = at["x"] - 1, at["y"] - 1
+        components = nx.number_connected_components(graph.to_networkx())
+        return z(x * y, y) / (x**components * y**graph.vertex_count)
+    if polynomial == "flow":
+        return z(at["q"], -at["q"]) * (-1) ** len(graph.edges) / at["q"] ** graph.vertex_count
+    return z(at["q"], at["v"] if polynomial == "partition" else -1)

@@ -14,6 +14,12 @@ class Graph(NamedTuple):
     vertex_count: int
     edges: tuple[tuple[int, int], ...]
 
+    @classmethod
+    def from_networkx(cls, graph):
+        """Numbered in sorted order, which for positions runs along a strip."""
+        number = {vertex: n for n, vertex in enumerate(sorted(graph))}
+        return cls(len(number), tuple((number[a], number[b]) for a, b in graph.edges()))
+
     def to_networkx(self):
         import networkx as nx
 

@@ -73,6 +73,7 @@ def test_resumes_the_same_jobs_on_another_machine(path, method, keys_run, monkey
 def test_a_finished_checkpoint_of_a_graph_needs_no_job(path, seed, keys_run):
     graph = random_multigraph(seed)
     pt.partition_function(graph.to_networkx(), checkpoint=path)
+    assert keys_run
     keys_run.clear()
     again = pt.partition_function(graph.to_networkx(), checkpoint=path)
     assert (again.terms(), keys_run) == (partition_terms(graph), [])
