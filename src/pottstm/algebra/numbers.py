@@ -26,6 +26,13 @@ _INTEGER = re.compile(r"[+-]?[0-9]+")
 _RATIO = re.compile(r"([+-]?[0-9]+) */ *([+-]?[0-9]+)")
 _DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eE]([+-]?[0-9]+))?")
 _EXAMPLES = "such as 3, -1/2 or 0.25"
+_FOR_SYMBOL = "; leave it out to keep it as a variable, and use the polynomial's to_sympy()"
+_FOR_ALGEBRAIC = (
+    "; leave it out to get a polynomial, then use its to_sympy().subs(...) for an exact value, "
+    "or call it with a float or complex number"
+)
+_FOR_COMPLEX = "; leave it out to get a polynomial, then call that with a value for every variable"
+_FOR_ARRAY = f"{_FOR_COMPLEX}, which gives floats; for exact values, give one number at a time"
 
 
 def exact_number(value: object, name: str) -> Fraction:
@@ -46,7 +53,22 @@ def exact_number(value: object, name: str) -> Fraction:
             return Fraction(operator.index(number.numerator), operator.index(number.denominator))
         if isinstance(value, Real | Decimal):
             return _read_text(str(value), name)
-    raise InputError(f"{name} must be a rational number {_EXAMPLES}, not {quoted(value)}")
+    raise InputError(
+        f"{name} must be a rational number {_EXAMPLES}, not {quoted(value)}{_cure(value)}"
+    )
+
+
+def _cure(value: Any) -> str:
+    """What to do with a value that makes sense, but is not rational."""
+    if getattr(value, "free_symbols", None) or type(value).__name__ == "Polynomial":
+        return _FOR_SYMBOL
+    if getattr(value, "is_number", False):  # SymPy's sqrt(5) and I
+        return _FOR_ALGEBRAIC
+    if isinstance(value, complex):
+        return _FOR_COMPLEX
+    if isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) > 0:
+        return _FOR_ARRAY
+    return ""
 
 
 def exact_numbers(values: Mapping[str, object], prefix: str = "") -> dict[str, Fraction]:
@@ -72,6 +94,12 @@ def _read_text(text: str, name: str) -> Fraction:
             )
         return read_integer(sign + whole + places) * Fraction(10) ** (exponent - len(places))
     hint = "; write decimals with a point, and no separators" if "," in plain else ""
+    if re.fullmatch(r"[-+0-9. ]*[0-9.+-]\*?[ijI]", plain):
+        hint = _FOR_COMPLEX
+    elif re.search(r"sqrt|√", plain, re.IGNORECASE):
+        hint = _FOR_ALGEBRAIC
+    elif re.fullmatch("[a-zA-Z]", plain):
+        hint = "; leave it out to keep it as a variable"
     raise InputError(f"{name} must be a rational number {_EXAMPLES}, not {quoted(text)}{hint}")
 
 

@@ -126,9 +126,9 @@ class Polynomial:
     def __call__(self, /, *values: Any, **named: Any) -> Any:
         """Evaluate, at values given in order or by name.
 
-        Exact values give an int or a Fraction. With a float, a complex number or an array among
-        them, the result is of that kind, and right to a float's precision. If variables remain,
-        this is `substitute`.
+        Exact values give an int or a Fraction. With a float, a complex number, a list or an
+        array among them, the result is in floats, even for a list of integers, and right to a
+        float's precision. If variables remain, this is `substitute`.
         """
         if len(values) > len(self._variables):
             raise InputError(f"{len(values)} values are too many for {self._signature()}")
