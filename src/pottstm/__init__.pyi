@@ -40,6 +40,7 @@ from pottstm.exact.polynomials.functions import tutte_polynomial as tutte_polyno
 from pottstm.exact.polynomials.verification import Check as Check
 from pottstm.exact.polynomials.verification import Finding as Finding
 from pottstm.formats.graphs.reading import read_graph as read_graph
+from pottstm.formats.graphs.reading import read_graphs as read_graphs
 from pottstm.formats.results.saving import load as load
 from pottstm.formats.results.saving import save as save
 from pottstm.geometry.lattice import Lattice as Lattice

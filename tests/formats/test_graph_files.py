@@ -1,6 +1,5 @@
 """Graph files as people and programs write them: the same graph, or a message with the cure."""
 
-import gzip
 import io
 
 import networkx as nx
@@ -8,6 +7,8 @@ import pytest
 
 import oracles
 import pottstm as pt
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*(both directions|pandas|bracket|nauty)")
 
 EDGES = [(0, 1), (0, 1), (1, 2), (2, 2), (2, 10)]
 CLEAN = "0 1\n1 0\n1 2\n2 2\n2 10\n"
@@ -138,7 +139,6 @@ def test_an_ambiguous_line_names_the_option(read, text, message, options, edge_l
         ("", "no graph"),
         ("# nothing\n\n", "no graph"),
         ("source,target\n", "no line holds an edge"),
-        ("0-1\n1-2\n", "no line holds an edge"),
         ("0 1\n1-2\n", "line 2: '1-2' is not an edge"),
         ("0 1\nEND\n", "line 2: 'END' is not an edge"),
         ("0 1\n1 2\n2,3\n", "line 3: .*one separator"),
@@ -155,7 +155,7 @@ def test_an_ambiguous_line_names_the_option(read, text, message, options, edge_l
         ("0--1,1->2", "line 1: .*directed"),
         ("from,to\n0,1\nfrom,to\n1,2\n", "line 1: .*header"),
         ("0,1\nsource,target\n1,2\n", "line 2: .*second header"),
-        (gzip.compress(CLEAN.encode(), mtime=0), "not plain text"),
+        (b"\x7fELF\0\0", "not plain text"),
         ("Bw\nBg\n", "line 2: a second graph"),
         ("Bww", "line 1: .*valid graph6"),
         ("~", "line 1: .*valid graph6"),
@@ -208,13 +208,22 @@ def test_files_that_cannot_be_read(tmp_path, read):
     for path in (tmp_path, tmp_path / "missing.csv"):
         with pytest.raises(pt.FileError, match="cannot read"):
             pt.read_graph(path)
-    with pytest.raises(pt.FileError, match="convert it"):
-        read("0 1\n", name="graph.adjlist")
     with pytest.raises(pt.TooLargeError, match="20 MB"):
         read(b"0 1\n" * 6_000_000)
 
 
-@pytest.mark.parametrize("options", [{"format": "gml"}, {"header": "no"}, {"extra_columns": True}])
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"format": "gexf"},
+        {"header": "no"},
+        {"extra_columns": True},
+        {"columns": "ab"},
+        {"columns": (0, 1)},
+        {"simple": "no"},
+        {"weight": True},
+    ],
+)
 def test_bad_options(read, options):
     with pytest.raises(pt.InputError):
         read(CLEAN, **options)

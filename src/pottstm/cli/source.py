@@ -1,12 +1,19 @@
 """The options that name a finite strip or a graph file."""
 
+import sys
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Annotated, Any
+from functools import cached_property
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from pottstm.cli.options import Boundary, LatticeName, Shift, Size, read_strip, text_option
-from pottstm.errors import InputError
+from pottstm.errors import FileError, InputError
+
+if TYPE_CHECKING:
+    from pottstm.formats.graphs.files import GraphFile
+    from pottstm.geometry.graph import Graph
 
 
 @dataclass(frozen=True)
@@ -23,7 +30,7 @@ class Source:
     ] = None
     graph_format: Annotated[
         str | None,
-        text_option("--graph-format", "NAME", "edgelist, pairs, graph6, sparse6 or graphml."),
+        text_option("--graph-format", "NAME", "Such as edgelist, matrix, adjlist or graph6."),
     ] = None
     header: Annotated[
         bool | None,
@@ -33,24 +40,58 @@ class Source:
         str | None,
         text_option("--extra-columns", "ignore", "Drop what an edge has beside its ends."),
     ] = None
+    columns: Annotated[
+        str | None,
+        text_option("--columns", "A,B", "The columns of the two ends, by name or number from 1."),
+    ] = None
+    simple: Annotated[bool, typer.Option("--simple", help="Count repeated edges once.")] = False
+    weights: Annotated[
+        bool, typer.Option("--weights", help="Read the third column, or the attribute 'weight'.")
+    ] = False
+    quiet: Annotated[bool, typer.Option("--quiet", help="Do not say what was read.")] = False
 
     def read(self) -> Any:
         """Give the Strip, or the networkx graph."""
+        if self.graph is not None:
+            return self._file.only()
+        if self != Source(self.lattice, self.size, self.boundary, self.shift, quiet=self.quiet):
+            raise InputError(
+                "--graph-format, --header, --extra-columns, --columns, --simple and --weights "
+                "need --graph FILE"
+            )
+        if self.lattice is None:
+            raise InputError("give a lattice and a size, as in 'square 4x10', or --graph FILE")
+        return read_strip(self.lattice, self.size, self.boundary, self.shift)
+
+    def stream(self) -> "tuple[bool, Iterator[Graph | FileError]]":
+        """Whether there are several graphs, and each graph or its fault. A strip gives none.
+
+        `read` may follow in place of the iterator: the input is opened only once.
+        """
         if self.graph is None:
-            if (self.graph_format, self.header, self.extra_columns) != (None, None, None):
-                raise InputError("--graph-format, --header and --extra-columns need --graph FILE")
-            if self.lattice is None:
-                raise InputError("give a lattice and a size, as in 'square 4x10', or --graph FILE")
-            return read_strip(self.lattice, self.size, self.boundary, self.shift)
+            return False, iter(())
+        return self._file.holds_several(), self._file.graphs()
+
+    @cached_property
+    def _file(self) -> "GraphFile":
         if (self.lattice, self.boundary, self.shift) != (None, None, None):
             raise InputError(
                 "--graph replaces LATTICE WxL, --boundary and --shift; give one or the other"
             )
-        from pottstm.formats.graphs.reading import read_graph
+        from pottstm.formats.graphs.files import GraphFile
+        from pottstm.formats.graphs.options import Options
 
-        return read_graph(
-            self.graph,
-            format=self.graph_format,
-            header=self.header,
-            extra_columns=self.extra_columns,
+        columns = None
+        if self.columns is not None:
+            words = [word.strip() for word in self.columns.split(",")]
+            columns = [int(s) if s.isdecimal() and len(s) < 10 else s for s in words]
+        weight = "weight" if self.weights else None
+        options = Options(
+            self.graph_format, self.header, self.extra_columns, columns, self.simple, weight
         )
+        assert self.graph is not None
+        return GraphFile(self.graph, options, warn=self._say, report=self._say)
+
+    def _say(self, message: str) -> None:
+        if not self.quiet and sys.stderr is not None:
+            print(f"pottstm: {message}", file=sys.stderr)

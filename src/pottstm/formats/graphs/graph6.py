@@ -1,45 +1,90 @@
-"""McKay's graph6 and sparse6, decoded by networkx."""
+"""McKay's graph6 and sparse6.
+
+networkx's readers take longer than a small graph takes to compute, and drop the loops of `:@^`.
+"""
 
 import re
+from math import isqrt
 
-from pottstm.formats.graphs.text import GraphFileError, Line, Listing, shown
+from pottstm.formats.graphs.listing import MAX_EDGES, check_size
+from pottstm.formats.graphs.text import GraphFileError, shown
+from pottstm.geometry.graph import Graph
 
-_MAX_VERTICES = 10**6  # nine characters of sparse6 can ask for 2^36
-_CODE = re.compile(r"(?:>>(?:graph|sparse|digraph)6<<)?([:&]?)([?-~]+)")
+_CODE = re.compile(
+    r"(?:>>(?:graph|sparse|digraph)6<<)?([:&]?)(~~[?-~]{6}|~[?-}][?-~]{2}|[?-}])([?-~]*)"
+)
+_BITS = {63 + number: f"{number:06b}" for number in range(64)}
 
 
-def looks_like_graph6(lines: list[Line]) -> bool:
-    """Whether every line is one word in the alphabet of these formats."""
-    return all(_CODE.fullmatch(line.text.strip()) for line in lines)
+def looks_like_graph6(line: str) -> bool:
+    """Whether the line is one word in the alphabet of these formats."""
+    return re.fullmatch(r"(?:>>\w+6<<)?[:&]?[?-~]+", line.strip()) is not None
 
 
-def read_graph6(lines: list[Line]) -> Listing:
-    """Read the one graph of a file in either format: its first character tells which."""
-    import networkx as nx
+def is_graph6(line: str) -> bool:
+    """Whether the line also has the length that its number of vertices calls for."""
+    match = _CODE.fullmatch(line.strip())
+    return match is not None and bool(match[1] or _fits(_vertex_count(match[2]), match[3]))
 
-    number, text = lines[0]
-    damaged = GraphFileError(
-        f"{shown(text)} is neither an edge such as '0 1' nor valid graph6 or sparse6", number
+
+def read_graph6(line: str, notes: list[str]) -> Graph:
+    """Decode a line of either format, as its first character tells. The edges come sorted."""
+    if match := _CODE.fullmatch(line.strip()):
+        mark, size, code = match.groups()
+        if mark == "&":
+            raise GraphFileError("digraph6 holds a directed graph; give an undirected one", 1)
+        count = _vertex_count(size)
+        check_size(count, 0, 1)
+        if mark or _fits(count, code):
+            bits = code.translate(_BITS)
+            edges = _sparse_edges(count, bits, notes) if mark else _dense_edges(count, bits)
+            return Graph(count, tuple(sorted(edges)))
+    raise GraphFileError(
+        f"{shown(line.strip())} is neither an edge such as '0 1' nor valid graph6 or sparse6", 1
     )
-    if not (match := _CODE.fullmatch(text.strip())):
-        raise damaged
-    mark, code = match.groups()
-    if mark == "&":
-        raise GraphFileError("digraph6 holds a directed graph; give an undirected one", number)
-    if _vertex_count(code) > _MAX_VERTICES:
-        raise GraphFileError(f"the graph has over {_MAX_VERTICES:,} vertices, the limit", number)
-    try:
-        graph = (nx.from_sparse6_bytes if mark else nx.from_graph6_bytes)((mark + code).encode())
-    except (nx.NetworkXError, IndexError):
-        raise damaged from None
-    if len(lines) > 1:
-        raise GraphFileError(
-            f"a second graph starts here; give the {len(lines)} graphs one at a time",
-            lines[1].number,
+
+
+def _vertex_count(size: str) -> int:
+    return int((size[2:] if size[:2] == "~~" else size.removeprefix("~")).translate(_BITS), 2)
+
+
+def _fits(count: int, code: str) -> bool:
+    return len(code) == (count * (count - 1) // 2 + 5) // 6
+
+
+def _dense_edges(count: int, bits: str) -> list[tuple[int, int]]:
+    """The bits are the upper triangle of the adjacency matrix, column by column."""
+    check_size(count, bits.count("1"), 1)
+    edges, end = [], count * (count - 1) // 2
+    place = bits.find("1", 0, end)
+    while place >= 0:
+        column = (1 + isqrt(8 * place + 1)) // 2
+        edges.append((place - column * (column - 1) // 2, column))
+        place = bits.find("1", place + 1, end)
+    return edges
+
+
+def _sparse_edges(count: int, bits: str, notes: list[str]) -> list[tuple[int, int]]:
+    """The bits are steps: one bit that moves on to the next vertex, then the number of a vertex."""
+    width = max(count - 1, 0).bit_length()
+    zeros = len(bits) - len(bits.lstrip("0"))
+    if count == 1 and zeros and zeros % 2 == 0:  # networkx spends two bits on a loop, nauty one
+        width = 1
+        notes.append(
+            f"the number of loops is read as {zeros // 2}, as networkx writes one vertex, "
+            f"but nauty and Sage would mean {zeros}; an edge list leaves no doubt"
         )
-    return Listing(dict.fromkeys(graph), list(graph.edges()))
-
-
-def _vertex_count(code: str) -> int:
-    digits = code[2:8] if code.startswith("~~") else code[1:4] if code[0] == "~" else code[0]
-    return sum((ord(digit) - 63) << 6 * place for place, digit in enumerate(reversed(digits)))
+    if len(bits) // (width + 1) > 2 * MAX_EDGES:  # an edge takes at most two steps
+        check_size(count, len(bits), 1)
+    edges, vertex = [], 0
+    for start in range(0, len(bits) - width, width + 1):
+        vertex += bits[start] == "1"
+        other = int(bits[start + 1 : start + 1 + width] or "0", 2)
+        if vertex >= count or other >= count:
+            break
+        if other > vertex:
+            vertex = other
+        else:
+            edges.append((other, vertex))
+    check_size(count, len(edges), 1)
+    return edges

@@ -7,7 +7,9 @@ and invent the ends of a mistyped edge, all in silence. So the few elements are 
 import re
 from xml.parsers import expat
 
-from pottstm.formats.graphs.text import IGNORE_EXTRA, GraphFileError, Listing, shown, typed
+from pottstm.formats.graphs.listing import Label, Listing
+from pottstm.formats.graphs.options import Options
+from pottstm.formats.graphs.text import GraphFileError, shown, typed
 
 
 def looks_like_xml(text: str) -> bool:
@@ -15,23 +17,27 @@ def looks_like_xml(text: str) -> bool:
     return re.match(r"\s*<(?:[?!]|(?:\w+:)?graphml)", text) is not None
 
 
-def read_graphml(text: str, ignore_extra: bool) -> Listing:
+def read_graphml(text: str, options: Options) -> Listing:
     """Read the one undirected graph of a document."""
-    return _Reader(ignore_extra).read(text)
+    return _Reader(options).read(text)
 
 
 class _Reader:
-    def __init__(self, ignore_extra: bool) -> None:
-        self.ignore_extra = ignore_extra
-        self.listing = Listing()
+    def __init__(self, options: Options) -> None:
+        self.listing = Listing(options)
         self.open_tags: list[str] = []
-        self.attribute_names: dict[str, str] = {}
-        self.first_use: dict[int | str, int] = {}
+        self.key_names: dict[str, str | None] = {}  # None for a drawing program's own keys
+        self.edge_key: str | None = None  # the name of the open <key>, if it applies to edges
+        self.defaults: dict[str, str] = {}
+        self.edges: list[tuple[Label, Label, int, dict[str, str]]] = []
+        self.text_goes_to: tuple[dict[str, str], str] | None = None
         self.has_graph = self.directed_by_default = False
         self.skipped_lines = 0
         self.parser = expat.ParserCreate("utf-8")
+        self.parser.buffer_text = True
         self.parser.StartElementHandler = self.start
-        self.parser.EndElementHandler = lambda _: self.open_tags.pop()
+        self.parser.EndElementHandler = self.end
+        self.parser.CharacterDataHandler = self.add_text
         self.parser.EntityDeclHandler = self.refuse_entity
 
     @property
@@ -48,9 +54,9 @@ class _Reader:
             raise GraphFileError(f"the XML is damaged ({cause})", self.line) from None
         if not self.has_graph:
             raise GraphFileError("it has no GraphML <graph> element")
-        for end, line in self.first_use.items():
-            if end not in self.listing.vertices:
-                raise GraphFileError(f"the edge ends at {shown(str(end))}, which is no node", line)
+        defaults = {name: text for name, text in self.defaults.items() if text.strip()}
+        for source, target, line, data in self.edges:  # only now, as nodes may follow edges
+            self.listing.join(source, target, line, defaults | data)
         return self.listing
 
     def refuse_entity(self, *_: object) -> None:
@@ -61,31 +67,50 @@ class _Reader:
         parents, self.open_tags = self.open_tags, [*self.open_tags, tag]
         if not parents and tag != "graphml":
             raise GraphFileError(f"this XML is {shown(tag)}, not GraphML; convert it", self.line)
+        if tag == "default" and parents[-1] == "key" and self.edge_key:
+            self.collect(self.defaults, self.edge_key)
         if "data" in parents or "key" in parents:  # a drawing program's own elements
             return
         if tag in ("hyperedge", "locator"):
             raise GraphFileError(f"<{tag}> is not supported; list plain edges", self.line)
-        if tag == "key" and "attr.name" in attributes:
-            self.attribute_names[attributes.get("id", "")] = attributes["attr.name"]
+        if tag == "key":
+            self.add_key(attributes)
         elif tag == "graph":
             self.start_graph(attributes)
         elif tag == "node":
-            self.add_node(self.label(attributes, "id"))
+            self.listing.declare(self.label(attributes, "id"), self.line)
         elif tag == "edge":
             self.add_edge(attributes)
         elif tag == "data" and parents[-1] == "edge":
-            self.check_edge_data(self.attribute_names.get(attributes.get("key", "")))
+            key = attributes.get("key", "")
+            if key_name := self.key_names.get(key, key):
+                self.collect(self.edges[-1][3], key_name)
+
+    def end(self, _: str) -> None:
+        self.open_tags.pop()
+        self.text_goes_to = None
+
+    def collect(self, data: dict[str, str], name: str) -> None:
+        if name in data and name == self.listing.options.weight:
+            raise GraphFileError(f"{shown(name)} is given twice; keep one", self.line)
+        data[name], self.text_goes_to = "", (data, name)
+
+    def add_text(self, text: str) -> None:
+        if self.text_goes_to:
+            data, name = self.text_goes_to
+            data[name] += text
+
+    def add_key(self, attributes: dict[str, str]) -> None:
+        key = attributes.get("id", "")
+        name = attributes.get("attr.name", None if "yfiles.type" in attributes else key)
+        self.key_names[key] = name
+        self.edge_key = name if attributes.get("for", "all") in ("edge", "all") else None
 
     def start_graph(self, attributes: dict[str, str]) -> None:
         if self.has_graph:
             raise GraphFileError("a second or nested graph starts here; keep only one", self.line)
         self.has_graph = True
         self.directed_by_default = attributes.get("edgedefault") == "directed"
-
-    def add_node(self, label: int | str) -> None:
-        if label in self.listing.vertices:
-            raise GraphFileError(f"a second node has the id {shown(str(label))}", self.line)
-        self.listing.vertices[label] = None
 
     def add_edge(self, attributes: dict[str, str]) -> None:
         directed = attributes.get("directed", str(self.directed_by_default))
@@ -96,19 +121,9 @@ class _Reader:
                 self.line,
             )
         ends = self.label(attributes, "source"), self.label(attributes, "target")
-        self.listing.edges.append(ends)
-        for end in ends:
-            self.first_use.setdefault(end, self.line)
+        self.edges.append((*ends, self.line, {}))
 
-    def check_edge_data(self, name: str | None) -> None:
-        if name not in (None, "id", "key", "label", "description") and not self.ignore_extra:
-            raise GraphFileError(
-                f"the edge has the attribute {shown(str(name))}, and edges have no weights here; "
-                f"drop it with {IGNORE_EXTRA}",
-                self.line,
-            )
-
-    def label(self, attributes: dict[str, str], name: str) -> int | str:
+    def label(self, attributes: dict[str, str], name: str) -> Label:
         if name not in attributes:
             raise GraphFileError(f"<{self.open_tags[-1]}> has no {name}", self.line)
         return typed(attributes[name].strip())

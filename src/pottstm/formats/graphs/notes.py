@@ -1,0 +1,52 @@
+"""What to tell the user about a graph that was read, since some files are meant in another way."""
+
+import re
+
+from pottstm.formats.graphs.listing import Listing, is_symmetric
+from pottstm.formats.graphs.matrices import looks_like_matrix
+from pottstm.formats.graphs.numbered import may_be_tgf
+from pottstm.formats.graphs.recognition import Document
+from pottstm.formats.graphs.text import say_format
+
+
+def summary(listing: Listing, format: str) -> str:
+    """The format and the counts, in one line."""
+    edges = listing.edges
+    counts = {
+        ("vertex", "vertices"): len(listing.vertices),
+        ("edge", "edges"): len(edges),
+        ("loop", "loops"): sum(a == b for a, b in edges),
+        ("repeated edge", "repeated edges"): len(edges) - len(set(map(frozenset, edges))),
+    }
+    return f"{format}, " + ", ".join(f"{n} {nouns[n != 1]}" for nouns, n in counts.items())
+
+
+def doubts(listing: Listing, document: Document, format: str) -> list[str]:
+    """The other ways to read the text, each with its option."""
+    options, notes = listing.options, []
+    if not options.simple and any(a != b for a, b in listing.edges) and is_symmetric(listing.edges):
+        notes.append(
+            "every edge is listed in both directions, and so counts twice; "
+            "--simple (simple=True) counts it once"
+        )
+    if format != "edgelist":
+        return notes
+    if options.header is None and re.fullmatch(r"0[,;]1(?:[,;]2)?", document.lines[0].text.strip()):
+        notes.append(
+            "the first line is read as an edge, but pandas writes such a header; "
+            "--header (header=True) skips it, and --no-header (header=False) confirms it"
+        )
+    stated = re.search(r"^# *Nodes: *([0-9]{1,9})\b", document.text, re.MULTILINE)
+    if stated and int(stated[1]) > len(listing.vertices):
+        notes.append(
+            f"a comment counts {stated[1]} vertices; put each isolated one on a line of its own"
+        )
+    if options.format is None and not options.columns:
+        if may_be_tgf(document.text):
+            notes.append(f"if the lines before '#' are vertices, give {say_format('tgf')}")
+        if looks_like_matrix(document.rows):
+            notes.append(f"if the table is an adjacency matrix, give {say_format('matrix')}")
+        is_matching = len(listing.vertices) == 2 * len(listing.edges) > 0
+        if is_matching and all(str(vertex)[0] in "({" for vertex in listing.vertices):
+            notes.append(f"if each bracket is an edge, not a vertex, give {say_format('printed')}")
+    return notes

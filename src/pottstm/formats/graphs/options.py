@@ -1,0 +1,66 @@
+"""What a user may say about a graph file."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from pottstm.errors import InputError
+
+GRAPH_FORMATS = (
+    *("edgelist", "counted", "pairs", "pair-lines", "adjlist", "matrix", "multimatrix", "mtx"),
+    *("graph6", "sparse6", "dimacs", "metis", "pajek", "tgf"),
+    *("graphml", "gml", "dot", "json", "printed"),
+)
+
+
+@dataclass(frozen=True)
+class Options:
+    """The keywords of `read_graph`, checked."""
+
+    format: str | None = None
+    header: bool | None = None
+    extra_columns: str | None = None
+    columns: Sequence[int | str] | None = None
+    simple: bool = False
+    weight: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.format is not None and self.format not in GRAPH_FORMATS:
+            known = ", ".join(GRAPH_FORMATS)
+            raise InputError(f"unknown graph format {self.format!r}; use one of {known}")
+        if not isinstance(self.header, bool | None):
+            raise InputError(f"header must be True or False, not {self.header!r}")
+        if not isinstance(self.simple, bool):
+            raise InputError(f"simple must be True or False, not {self.simple!r}")
+        if self.extra_columns not in (None, "ignore"):
+            raise InputError(
+                f"the only choice for extra columns is 'ignore', not {self.extra_columns!r}"
+            )
+        if not isinstance(self.weight, str | None) or self.weight == "":
+            raise InputError(f"weight must be a name such as 'weight', not {self.weight!r}")
+        if self.columns is not None:
+            self._check_columns(self.columns)
+
+    def _check_columns(self, columns: object) -> None:
+        if not (
+            isinstance(columns, list | tuple)
+            and len(columns) in ((2, 3) if self.weight else (2,))
+            and all(isinstance(c, str) or (type(c) is int and c > 0) for c in columns)
+        ):
+            raise InputError(
+                "give the columns of the two ends by name or by number from 1, as in --columns 2,3 "
+                "(columns=(2, 3)); with weights, their column may follow"
+            )
+        if self.format not in (None, "edgelist"):
+            raise InputError(f"columns are picked from an edge list, not from {self.format}")
+        if self.header is False and any(isinstance(column, str) for column in columns):
+            raise InputError("without a header the columns have no names; give their numbers")
+
+    @property
+    def drops_extra(self) -> bool:
+        """Whether what an edge has beside its ends may be dropped."""
+        return self.extra_columns == "ignore"
+
+    @property
+    def expects_extra(self) -> bool:
+        """Whether the user knows that edges have more than their ends."""
+        return bool(self.drops_extra or self.weight or self.columns)

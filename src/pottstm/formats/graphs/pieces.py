@@ -1,0 +1,110 @@
+"""Cut a stream into the texts of its graphs, holding one at a time."""
+
+import re
+from collections.abc import Iterable, Iterator
+from functools import partial
+from itertools import chain, islice
+from typing import NamedTuple, TextIO
+
+from pottstm.formats.graphs.adjacency import has_colon
+from pottstm.formats.graphs.graph6 import is_graph6, looks_like_graph6
+from pottstm.formats.graphs.options import Options
+from pottstm.formats.graphs.streams import MAX_SIZE, too_large
+from pottstm.formats.graphs.text import has_content
+
+_JSON_LINE = re.compile(r'\{(?=.*"(?:edges|links)" *: *\[).*\}\s*')
+_MATRIX_ROW = re.compile(r"\s*[01](?:[\s,;]*[01]){2,}\s*")
+_NAUTY_REPORT = (">A ", ">Z ")  # what geng says on standard error
+
+
+class Piece(NamedTuple):
+    """The text of one graph, the number of its first line, and its format if that is known."""
+
+    start: int
+    text: str
+    format: str | None
+
+
+def pieces(stream: TextIO, name: str, format: str | None, options: Options) -> Iterator[Piece]:
+    """At least one piece. The first lines tell whether the format is one that holds several."""
+    lines = iter(partial(stream.readline, MAX_SIZE + 1), "")
+    head: list[str] = []
+    firsts: list[str] = []
+    for line in islice(lines, 1000):
+        head.append(line)
+        if sum(map(len, head)) > MAX_SIZE:
+            raise too_large(name)
+        if _counts(line):
+            firsts.append(line.strip().lstrip("\ufeff"))
+        if len(firsts) == 3 or sum(map(is_graph6, firsts)) == 2:
+            break
+
+    serial = format or (_serial_format(firsts, options) if firsts else None)
+    if firsts and serial in ("graph6", "sparse6", "pair-lines"):
+        yield from _by_line(chain(head, lines), name, serial)
+    elif serial == "json" and firsts[1:] and all(map(_JSON_LINE.fullmatch, firsts[:2])):
+        yield from _by_line(chain(head, lines), name, "json")
+    elif serial in ("matrix", "multimatrix", "adjlist"):
+        yield from _by_block(chain(head, lines), name, serial, format)
+    elif len(text := "".join(head) + stream.read(MAX_SIZE + 1)) > MAX_SIZE:
+        raise too_large(name)
+    else:
+        yield Piece(1, text, format)
+
+
+def _counts(line: str) -> bool:
+    return has_content(line.lstrip("\ufeff")) and not line.startswith(_NAUTY_REPORT)
+
+
+def _serial_format(firsts: list[str], options: Options) -> str | None:
+    if options.header is not None or options.columns:
+        return None
+    valid = sum(map(is_graph6, firsts))  # one damaged line must not hide the others
+    if valid > 1 or (valid and all(map(looks_like_graph6, firsts))):
+        return "graph6"
+    if firsts[1:] and all(map(_JSON_LINE.fullmatch, firsts[:2])):
+        return "json"
+    if has_colon(firsts[0]):
+        return "adjlist"
+    return "matrix" if _MATRIX_ROW.fullmatch(firsts[0]) and not options.expects_extra else None
+
+
+def _by_line(lines: Iterable[str], name: str, format: str) -> Iterator[Piece]:
+    size = 0
+    for number, line in enumerate(lines, start=1):
+        if (size := size + len(line)) > MAX_SIZE:
+            raise too_large(f"{name}, at line {number},")
+        if _counts(line):
+            size = 0
+            yield Piece(number, line, format)
+
+
+def _by_block(lines: Iterable[str], name: str, serial: str, format: str | None) -> Iterator[Piece]:
+    """Graphs parted by blank lines, as the House of Graphs writes them."""
+    block: list[str] = []
+    first: list[str] = []
+    start, size, rows, after_gap = 1, 0, 0, False
+    for number, line in enumerate(lines, start=1):
+        if line.isspace():
+            after_gap = True
+        elif _counts(line):
+            if after_gap and rows and _starts_anew(serial, first, rows, line, start > 1):
+                format = serial
+                yield Piece(start, "".join(block), format)
+                block, start, size, rows = [], number, 0, 0
+            first, rows, after_gap = first if rows else _words(line), rows + 1, False
+        block.append(line)
+        if (size := size + len(line)) > MAX_SIZE:
+            raise too_large(name)
+    yield Piece(start, "".join(block), format)
+
+
+def _starts_anew(format: str, first: list[str], rows: int, line: str, several: bool) -> bool:
+    """A blank line may also stand inside a graph."""
+    if format == "adjlist":
+        return _words(line)[:1] == first[:1]
+    return several or rows == (len(first[0]) if len(first) == 1 else len(first))
+
+
+def _words(line: str) -> list[str]:
+    return re.findall(r"[^\s,;:\ufeff]+", line)
