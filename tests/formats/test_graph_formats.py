@@ -48,6 +48,7 @@ WITH_ISOLATED = [
     "c a paw\np edge 5 4\ne 1 2\ne 1 3\nc and\ne 2 3\ne 3 4\n",
     "p tw 5 4\n" + FROM_ONE,
     "% METIS\n5 4\n2 3\n1 3\n1 2 4\n3\n\n",
+    "5 4\n2 3\n1 3\n1 2 4\n3",
     BANNER + "pattern symmetric\n% a paw\n5 5 4\n2 1\n3 1\n3 2\n4 3\n",
     BANNER + "real symmetric\n5 5 5\n2 1 1\n3 1 1.0\n3 2 1\n4 3 1\n5 4 0\n",
     '*Network paw\n*Vertices 5\n1 "a b" 0.1 0.2\n*Arcs\n*Edges\n' + FROM_ONE,
@@ -122,6 +123,8 @@ def test_the_advice_gives_the_right_graph(read, text, advice, options, vertices)
         ("1 1 0\n1 0 1\n0 1 0\n0 0 1\n", "not square"),
         ("2 -1 -1 0\n-1 2 -1 0\n-1 -1 3 -1\n0 0 -1 1\n", "line 1: the entry '2'"),
         (",a,b,c\nb,0,1,0\na,1,0,1\nc,0,1,0\n", "matrix"),
+        (",a,b\na,0,1\nb,1,0\nc,0,1\n", "matrix"),
+        (MATRIX.replace("1", "NA", 1), "a number in each cell"),
         ("0: 1 2\n1: 0\n2:\n", "'0 -- 2' is not listed alike"),
         ("0: 0 0 1\n1: 0\n", "once or twice"),
         ("0: 1\n0: 2\n", "line 2: .*second list"),
@@ -193,6 +196,7 @@ def test_a_cycle_in_metis_is_also_an_edge_list(read):
         ("p edge 2 1\ne 1 2\ne 2 1\n", {}, "--simple", 2, {"simple": True}, 1),
         ("0,1\n0,1\n1,2\n", {}, "--header", 3, {"header": True}, 2),
         ("1 0\n2 1\n#\n1 2\n", {}, "tgf", 3, {"format": "tgf"}, 1),
+        ("a x\nb y\n#\na b\n", {}, "tgf", 3, {"format": "tgf"}, 1),
         ("(0, 1), (1, 2)", {}, "printed", 1, {"format": "printed"}, 2),
         ("4 1\n0 1\n", {"header": True}, "counted", 1, {"format": "counted"}, 1),
         ("0 2 0\n2 0 3\n0 3 0\n", {"extra_columns": "ignore"}, "matrix", 3,
@@ -214,6 +218,7 @@ def test_labels_that_resemble_other_formats_stay_labels(read):
 
 def test_short_edge_lists_are_no_other_format(read):
     assert list(read("1 0\n\n").edges()) == [(1, 0)]  # not METIS
+    assert list(read("0 -1\n").edges()) == [(0, -1)]  # not 0-1
     assert read("0 1\n0 1\n1 2\n").number_of_edges() == 3  # not a matrix under its names
 
 

@@ -91,17 +91,20 @@ def read_adjacency_list(lines: list[Line], options: Options) -> Listing:
 def looks_like_metis(text: str) -> bool:
     """Whether the text counts its vertices and edges, and lists each edge from both ends."""
     try:
-        return any(words for _, _, words in _metis_lists(text))
+        return any(words for _, _, words in _metis_lists(text)[1])
     except GraphFileError:
         return False
 
 
 def read_metis(text: str, options: Options) -> Listing:
     """Read `n m`, and then the neighbours of the vertices 1 to n."""
-    return add_lists(Listing(options), _metis_lists(text))
+    count, lists = _metis_lists(text)
+    listing = add_lists(Listing(options), lists)
+    listing.add_range(count)  # editors trim the blank lines of the last vertices
+    return listing
 
 
-def _metis_lists(text: str) -> list[tuple[int, str, list[str]]]:
+def _metis_lists(text: str) -> tuple[int, list[tuple[int, str, list[str]]]]:
     # A blank line is an isolated vertex.
     rows = [(n, s.split()) for n, s in enumerate(text.splitlines(), 1) if s[:1] not in ("%", "#")]
     start = next((index for index, (_, words) in enumerate(rows) if words), 0)
@@ -112,10 +115,10 @@ def _metis_lists(text: str) -> list[tuple[int, str, list[str]]]:
     check_size(count, 0, line)
     lists = [(n, str(vertex), words) for vertex, (n, words) in enumerate(rows[:count], 1)]
     arcs = [(vertex, word) for _, vertex, words in lists for word in words]
-    is_whole = len(lists) == count and not any(words for _, words in rows[count:])
+    is_whole = not any(words for _, words in rows[count:])
     has_loop = any(a == b for a, b in arcs)
     if not is_whole or has_loop or len(arcs) != 2 * int(head[1]) or not is_symmetric(arcs):
         raise GraphFileError(
             f"METIS needs {count} lines that list {head[1]} edges, each from both ends", line
         )
-    return lists
+    return count, lists

@@ -23,10 +23,12 @@ def wide_table_advice(rows: list[Row], has_header: bool, *, named: bool) -> str:
     is_distinct = len(set(heads)) == len(heads)
     one, two, three = (_kinds([row[i] for row in table if len(row) > i]) for i in range(3))
     arcs = [(row[0], other) for row in table for other in row[1:]]
-    entries = {value(cell) for row in table for cell in row[is_unnamed:]}
+    entries = [value(cell) for row in table if row[2 + is_unnamed :] for cell in row[is_unnamed:]]
+    is_binary = sum(entry in (0, 1) for entry in entries) > 0.9 * len(entries)  # but for a typo
+    is_labelled = len(set(heads) & set(first[1:])) > 1 and _kinds(first[1:]) == {"text"}
 
-    if min(widths) > 2 + is_unnamed and entries <= {0, 1}:
-        return ", as in a matrix that is not square and symmetric; give one that is, or edges"
+    if is_binary or (is_labelled and three != {"text"} and table is rest):
+        return ", as in a matrix, but this is not square and symmetric with a number in each cell"
     if widths == {len(table)} and all(value(row[i]) == 0 for i, row in enumerate(table)):
         return ", as in a matrix that is not symmetric; give one that is, or a list of edges"
     if is_unnamed and widths == {3} and two == three:

@@ -127,7 +127,8 @@ def has_tgf_names(text: str) -> bool:
     nodes, edges = _tgf_parts(text) or ([], [])
     ids = {row.words[0] for row in nodes}
     named = [row.words for row in nodes if row.words[1:]]
-    return bool(edges) and all(
+    is_numbered = bool(edges) and all(map(COUNT.fullmatch, ids))
+    return is_numbered and all(
         name == id or not (name in ids or NUMBER.fullmatch(name)) for id, name, *_ in named
     )
 

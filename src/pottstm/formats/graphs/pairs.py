@@ -16,7 +16,7 @@ from pottstm.formats.graphs.text import (
 )
 
 _SAY_PAIRS = say_format("pairs")
-_ONE_DASH = re.compile(r"\s*\w+ ?[-–] ?\w+[\s,;]*|(?:[0-9]+-[0-9]+(?:[\s,;]+|$)){3,}")
+_ONE_DASH = re.compile(r"\s*\w+(?:[-–]| [-–] )\w+[\s,;]*|(?:[0-9]+-[0-9]+(?:[\s,;]+|$)){3,}")
 
 
 def looks_like_pairs(lines: list[Line]) -> bool:

@@ -46,7 +46,7 @@ _FOREIGN = {
     "SteinLib's STP": r"33D32945|SECTION (?:Graph|Comment)\n",
     "plantri's binary code": r">>(?:planar|edge|multi)_code",
     "the output of nauty's showg": r"Graph [0-9]+, order [0-9]+\.",
-    "networkx's multiline adjacency list": r"(?:\S+ 0\n)*\S+ [0-9]+\n\S+ \{.*\}\n",
+    "networkx's multiline adjacency list": r"(?:\S+ 0\n)*\S+ [0-9]+\n\S+ \{(?:'.*)?\}\n",
 }
 
 
