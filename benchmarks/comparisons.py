@@ -20,7 +20,7 @@ from pottstm.geometry.route import strip_route
 from pottstm.modular import kernels
 from pottstm.transfer.level import Level
 from pottstm.transfer.multipliers import Gauge
-from pottstm.transfer.program import runs_of
+from pottstm.transfer.program import NO_CODE, runs_of
 
 Row = tuple[str, str, str, str]
 Side = Callable[[], Measurement]
@@ -137,7 +137,7 @@ def bandwidth(full: bool) -> Iterator[Row]:
         lines = sum(part.targets.size + part.sources.size for part in runs_of(level.cell.code))
         cells, stream = 50_000_000 // lines, np.ones(level.length * kernels.BATCH, np.int64)
         kernel = partial(
-            kernels.chosen().column_sums, level.cell.code, cells, level.closing.code,
+            kernels.chosen().column_sums, NO_CODE, level.cell.code, cells, NO_CODE,
             level.length, 0,
             np.zeros((1, 2), np.int32), np.full((6, 8), 3), np.full(8, 2**49 - 81),
             np.zeros((1, 8), np.int64), np.zeros(1, np.uint8),

@@ -18,6 +18,13 @@ inline Value *values(Line *lines) { return reinterpret_cast<Value *>(lines); }
 inline const Value *values(const Line *lines) { return reinterpret_cast<const Value *>(lines); }
 inline Value negative(Value a) { return constant(0) - a; }
 
+inline bool is_zero(Value *row, size_t n) {
+    for (size_t k = 0; k < n; ++k)
+        for (size_t l = 0; l < LANES; ++l)
+            if (lane(row[k], l) != 0) return false;
+    return true;
+}
+
 // The sum of term(0), ..., term(count - 1), each of them reduced.
 template <typename Term>
 inline Value reduced_sum(const Ring &ring, size_t count, Term term) {

@@ -74,6 +74,12 @@ struct Kernel {
     void (*to_newton)(const int64_t *moduli, Line *x, size_t count, Stop stop);
     void (*to_powers)(const int64_t *moduli, Line *x, size_t count, int64_t first, Stop stop);
     void (*from_powers)(const int64_t *moduli, Line *x, size_t count, int64_t first, Stop stop);
+    // Passes on spins round the state `start`. `scratch` holds a line for each colour.
+    void (*run_passes)(const int64_t *moduli, Program passes, int32_t colours, const Line *multipliers,
+                       Line *x, int32_t start, Line *scratch, Stop stop);
+    void (*inner_product)(const int64_t *moduli, const Line *a, const Line *b, size_t count, Line *result);
+    void (*eliminate_last)(const int64_t *primes, Line *matrix, size_t n, size_t count, Line *product,
+                           Line *scratch, Stop stop);
 };
 
 constexpr size_t trace_scratch(size_t largest, size_t blocks) {

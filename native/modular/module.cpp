@@ -58,8 +58,10 @@ class Column {
   public:
     Flags nonzero;
 
-    Column(Program cell, int64_t cells, Program closing, size_t slots, int32_t start, Flags wanted)
+    Column(Program cell, int64_t cells, Program closing, size_t slots, int32_t start, Flags wanted,
+           Program opening = {})
         : start(start), nonzero(slots) {
+        if (opening.begin != opening.end) stages.push_back({opening, 1});
         if (cells > 0) stages.push_back({cell, 1});
         if (cells > 2) stages.push_back({cell, cells - 2});
         if (cells > 1) stages.push_back({cell, 1});
@@ -125,7 +127,7 @@ class Variant {
         }
     }
 
-    void column_sums(Indices cell, int64_t cells, Indices closing, size_t slots, int32_t start,
+    void column_sums(Indices opening, Indices cell, int64_t cells, Indices closing, size_t slots, int32_t start,
                      IndexTable readings, LaneTable multipliers, Lanes moduli, Results sums, StopFlag stop) const {
         Flags wanted(slots);
         Code terms;
@@ -133,7 +135,8 @@ class Variant {
             terms.insert(terms.end(), {readings(r, 0), readings(r, 1), ONE});
             wanted[readings(r, 1)] = 1;
         }
-        const Column column(program_of(cell), cells, program_of(closing), slots, start, std::move(wanted));
+        const Column column(program_of(cell), cells, program_of(closing), slots, start, std::move(wanted),
+                            program_of(opening));
         Lines m, x(slots), totals(sums.shape(0));
         for (size_t first = 0, lanes = lane_count(moduli); first < lanes && !stop(0); first += LANES) {
             const int64_t *batch = moduli.data() + first;
@@ -252,6 +255,71 @@ class Variant {
                   });
     }
 
+    // Takes e_start through the opening and the cells in each batch; `finish` turns it into one line.
+    template <typename Finish>
+    void on_spins(int32_t q, Indices opening, Indices cell, int64_t cells, size_t length, int32_t start,
+                  LaneTable multipliers, Lanes moduli, Array<int64_t, 1> sums, StopFlag stop, Finish finish) const {
+        Lines m, x(length), scratch(q);
+        for (size_t first = 0, lanes = lane_count(moduli); first < lanes && !stop(0); first += LANES) {
+            const int64_t *batch = moduli.data() + first;
+            const auto run = [&](const Indices &passes, int32_t round = 0) {
+                kernel->run_passes(batch, program_of(passes), q, m.data(), x.data(), round, scratch.data(), stop.data());
+            };
+            load(batch, multipliers, first, m);
+            if (first) std::fill(x.begin(), x.end(), Line{});
+            x[start] = m[ONE];
+            run(opening, start);
+            for (int64_t done = 0; done < cells && !stop(0); ++done) run(cell);
+            const Line total = finish(batch, run, x, m);
+            kernel->store(batch, &total, sums.data() + first, 0, 1);
+        }
+    }
+
+    void spin_sums(int32_t q, Indices opening, Indices cell, int64_t cells, Indices closing, size_t length,
+                   int32_t start, Indices places, LaneTable multipliers, Lanes moduli, Array<int64_t, 1> sums,
+                   StopFlag stop) const {
+        Code terms;
+        for (size_t r = 0; r < places.size(); ++r) terms.insert(terms.end(), {0, places(r), ONE});
+        on_spins(q, opening, cell, cells, length, start, multipliers, moduli, sums, stop,
+                 [&](const int64_t *batch, auto &run, Lines &x, const Lines &m) {
+                     Line total{};
+                     run(closing);
+                     kernel->accumulate(batch, terms.data(), places.size(), m.data(), x.data(), &total);
+                     return total;
+                 });
+    }
+
+    void spin_halves(int32_t q, Indices opening, Indices cell, int64_t cells, Indices middle, size_t length,
+                     int32_t start, LaneTable multipliers, Lanes moduli, Array<int64_t, 1> sums, StopFlag stop) const {
+        Lines half;
+        on_spins(q, opening, cell, cells / 2, length, start, multipliers, moduli, sums, stop,
+                 [&](const int64_t *batch, auto &run, Lines &x, const Lines &) {
+                     Line total;
+                     half = x;
+                     if (cells % 2) run(cell);
+                     run(middle);
+                     kernel->inner_product(batch, half.data(), x.data(), length, &total);
+                     return total;
+                 });
+    }
+
+    void eliminate(Array<int64_t, 3> matrix, size_t count, Lanes primes, Array<int64_t, 1> product, StopFlag stop) const {
+        const size_t n = matrix.shape(0), lanes = lane_count(primes);
+        Lines a(n * n), scratch(n);
+        for (size_t first = 0; first < lanes && !stop(0); first += LANES) {
+            const int64_t *batch = primes.data() + first;
+            Line pivots;
+            for (size_t i = 0; i < n; ++i) kernel->load(batch, &matrix(i, 0, first), lanes, &a[i * n], i + 1);
+            kernel->load(batch, product.data() + first, 0, &pivots, 1);
+            kernel->eliminate_last(batch, a.data(), n, count, &pivots, scratch.data(), stop.data());
+            kernel->store(batch, &pivots, product.data() + first, 0, 1);
+            for (size_t i = 0; i < n - count; ++i) {
+                kernel->store(batch, &a[i * n], &matrix(i, 0, first), lanes, i + 1);
+                kernel->store(batch, &a[i * n], &matrix(0, i, first), n * lanes, i);
+            }
+        }
+    }
+
     void interpolate(Results values, Indices points, Indices ends, int64_t first_node, int conversion,
                      Lanes primes, StopFlag stop) const {
         Lines x;
@@ -287,5 +355,8 @@ NB_MODULE(_modular, module) {
         .def("column_sums", &Variant::column_sums, unlocked)
         .def("block_traces", &Variant::block_traces, unlocked)
         .def("block_polynomials", &Variant::block_polynomials, unlocked)
+        .def("spin_sums", &Variant::spin_sums, unlocked)
+        .def("spin_halves", &Variant::spin_halves, unlocked)
+        .def("eliminate", &Variant::eliminate, unlocked)
         .def("interpolate", &Variant::interpolate, unlocked);
 }

@@ -8,13 +8,6 @@
 
 namespace {
 
-inline bool is_zero(Value *row, size_t n) {
-    for (size_t k = 0; k < n; ++k)
-        for (size_t l = 0; l < LANES; ++l)
-            if (lane(row[k], l) != 0) return false;
-    return true;
-}
-
 // Tr(seam * B^k) for k < n, by baby steps B, B^2, ... and giant steps that overwrite the seam.
 inline void first_traces(const Ring &ring, const Block &block, Value *scratch, Value *traces, Stop stop) {
     const size_t n = block.size;

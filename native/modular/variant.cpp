@@ -1,11 +1,14 @@
 // One instruction set's copy of the loops.
+#include "elimination.hpp"
 #include "interpolation.hpp"
 #include "pairing.hpp"
 #include "polynomials.hpp"
 #include "program.hpp"
+#include "spin_passes.hpp"
 #include "traces.hpp"
 
 namespace VARIANT {
 const Kernel kernel = {load, store, run, accumulate, gather, pair, weigh, multiply_add, power,
-                       traces, polynomials, to_newton, to_powers, from_powers};
+                       traces, polynomials, to_newton, to_powers, from_powers,
+                       run_passes, inner_product, eliminate_last};
 }

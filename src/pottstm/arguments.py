@@ -31,3 +31,9 @@ def one_of(
     close = get_close_matches(word, spellings, n=1)
     guess = f"did you mean {spellings[close[0]]}? Choose" if close else "choose"
     raise InputError(f"unknown {kind} {text!r}: {guess} from {', '.join(names)}")
+
+
+def yes_or_no(value: object, name: str) -> bool:
+    if value not in (True, False):
+        raise InputError(f"{name} must be True or False, not {value!r:.40}")
+    return bool(value)

@@ -212,7 +212,8 @@ def test_an_interruption_leaves_the_precision_alone(monkeypatch):
         (pt.Polynomial(["q"], {(1,): 1}), {"digits": 0}, "at least 1"),
         (pt.Polynomial(["q"], {(1,): 1}), {"digits": 10**6}, "at most"),
         (pt.Polynomial(["q"], {(1,): 1}), {"polynomial": "flow"}, "already given"),
-        ([1, 2, 3], {}, "Polynomial, a Strip or a networkx graph"),
+        ([1, 2, 3], {}, "1 is not an edge"),
+        (7, {}, "give a Strip.*a networkx graph"),
     ],
 )
 def test_bad_input_is_explained(source, options, message):

@@ -68,9 +68,10 @@ def test_an_error_that_every_identity_misses_is_found():
 def test_each_check_draws_new_primes_and_points(monkeypatch):
     drawn, evaluate = [], verification.grid_values
 
-    def spy(part, method, grids, runner):
-        drawn.extend(number for grid in grids for number in grid.lanes.table[:3, 0])
-        return evaluate(part, method, grids, runner)
+    def spy(grids, method, runner):
+        for target, primes, _ in grids:
+            drawn.extend([target.plane.x, target.plane.y, *primes])
+        return evaluate(grids, method, runner)
 
     monkeypatch.setattr(verification, "grid_values", spy)
     for _ in range(2):

@@ -33,8 +33,8 @@ def command(command, tmp_path):
         ("partition square 3x3 --q=0.1 --v 0 --digits 3", "1.00e-9"),
         ("tutte tri 3x3 --boundary klein --shift -1 --x 2 --y 2 --threads 1", str(2**27)),
         ("flow square 3x4 --q 2 -o -", "1"),
-        ("chromatic --graph triangle.txt", "q^3 - 3*q^2 + 2*q"),
-        ("tutte --graph triangle.txt --format LaTeX", "x^{2} + x + y"),
+        ("chromatic --graph triangle.txt --quiet", "q^3 - 3*q^2 + 2*q"),
+        ("tutte --graph triangle.txt --quiet --format LaTeX", "x^{2} + x + y"),
     ],
 )
 def test_results(command, line, expected):

@@ -25,7 +25,7 @@ def test_json_holds_true_disks(command):
 
 def test_a_graph_file_to_csv(command, tmp_path):
     (tmp_path / "path.txt").write_text("a b\nb c\nc d\n")
-    assert command("zeros --graph path.txt --polynomial chromatic -o z.csv") == (0, "", "")
+    assert command("zeros --graph path.txt --polynomial chromatic -o z.csv --quiet") == (0, "", "")
     assert list(csv.reader((tmp_path / "z.csv").read_text().splitlines())) == [
         ["re", "im", "radius", "multiplicity"],
         ["0", "0", "0", "1"],

@@ -21,8 +21,9 @@ class Subsets(Method):
     graph: Graph
 
     @classmethod
-    def offers(cls, part, plane):
-        if not isinstance(part.graph, Graph) or part.graph.edge_count > 12:
+    def offers(cls, target):
+        part = target.part
+        if target.plane is None or not isinstance(part.graph, Graph) or part.graph.edge_count > 12:
             raise NotApplicable("takes graphs of at most 12 edges")
         return [cls(part.name, part.graph)]
 

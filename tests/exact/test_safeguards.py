@@ -17,14 +17,24 @@ STRIP = pt.Strip("triangular", 3, 9)
 
 
 @pytest.mark.parametrize(
-    "fixed", [{}, {"x": 1}, {"y": 0}, {"x": 3, "y": 5}, {"x": 1, "y": 1}], ids=str
+    "fixed",
+    [
+        {},
+        {"x": 1},
+        {"y": 0},
+        {"x": 3, "y": 5},
+        {"x": 2, "y": 3},
+        {"x": 1, "y": 1},
+        {"x": 1, "y": 1, "method": "sweep"},
+    ],
+    ids=str,
 )
 def test_one_wrong_residue_withholds_the_result(monkeypatch, fixed):
     run = Job.run
 
     def faulty(job, stop=None):
         residues = run(job, stop)
-        residues[0] = (residues[0] + (job.share == 1)) % job.lanes.moduli[0]
+        residues[0] = (residues[0] + (job.share == job.part == 0)) % job.lanes.moduli[0]
         return residues
 
     monkeypatch.setattr(Job, "run", faulty)

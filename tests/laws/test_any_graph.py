@@ -92,7 +92,9 @@ def planar_graph_and_dual(seed):
 
     def joining(groups):
         home = {end: n for n, group in enumerate(groups) for end in group}
-        return nx.MultiGraph([(home[end], home[end + 1]) for end in range(0, ends, 2)])
+        return nx.MultiGraph(
+            [(home[e], home[e + 1], {"number": e // 2}) for e in range(0, ends, 2)]
+        )
 
     return joining(vertices), joining(faces())
 

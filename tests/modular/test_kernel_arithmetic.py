@@ -15,7 +15,7 @@ from pottstm.modular.primes import LIMIT, primes_for, roots_of_unity
 from pottstm.modular.reconstruction import FIRST_NODE, Tier, reconstruct, staircase
 from pottstm.modular.remainders import from_residues, to_residues
 from pottstm.runtime.runner import Runner
-from pottstm.transfer.program import NONE, ONE
+from pottstm.transfer.program import NO_CODE, NONE, ONE
 
 
 def awkward_residues(chance, moduli):
@@ -48,7 +48,7 @@ def test_a_row_of_many_large_sources_stays_exact(kernel, sources):
     program += [1, sources, 1, ONE, 0, *range(1, sources + 1)]  # x[0] = half·x[0] + Σ x[s]
     sums = np.zeros((1, 8), np.int64)
     kernels.chosen().column_sums(
-        np.array(program, np.int32), 1, np.zeros(0, np.int32), sources + 1, 0,
+        NO_CODE, np.array(program, np.int32), 1, NO_CODE, sources + 1, 0,
         np.zeros((1, 2), np.int32), np.array([np.ones(8, np.int64), half]), moduli, sums,
         np.zeros(1, np.uint8),
     )  # fmt: skip

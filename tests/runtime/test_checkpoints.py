@@ -88,7 +88,7 @@ def test_refuses_another_request_or_method(path):
 @pytest.mark.parametrize(
     ("statement", "message"),
     [
-        ("PRAGMA user_version = 2", "newer format 2.*upgrade"),
+        ("PRAGMA user_version = 3", "newer format 3.*upgrade"),
         ("PRAGMA application_id = 7", "not a checkpoint"),
         (
             "UPDATE jobs SET value = zeroblob(length(value))",

@@ -73,9 +73,9 @@ def test_a_client_is_refused_only_for_what_it_must_hold():
 
     wide, long = pt.Strip("square", 24, 24), pt.Strip("square", 3, 10**6)
     with pytest.raises(pt.TooLargeError, match="memory"):
-        pt.partition_function(wide, q=2, v=1, force=True)
+        pt.partition_function(wide, q=2.5, v=1, force=True)
     with pytest.raises(ZeroDivisionError):
-        pt.partition_function(wide, q=2, v=1, executor=Elsewhere())
+        pt.partition_function(wide, q=2.5, v=1, executor=Elsewhere())
     with pytest.raises(pt.TooLargeError, match="shorter strip"):
         pt.partition_function(long, executor=Elsewhere())
 

@@ -1,39 +1,57 @@
 """The coefficients of an integer polynomial about another origin."""
 
+from collections import defaultdict
 from itertools import accumulate
+from typing import Any
+
+from pottstm.algebra.terms import dense
 
 IntegerTerms = dict[tuple[int, ...], int]
 
+#: With fewer additions than this, Python is done before FLINT has loaded.
+_FEW_ADDITIONS = 1_000_000
+#: FLINT does not heed Ctrl-C, so it gets polynomials of at most this degree at once.
+_LONGEST_CALL = 256
 
-def shifted_by_one(terms: IntegerTerms) -> IntegerTerms:
-    """The coefficients in x − 1 and y − 1."""
-    wide, tall = (1 + max((exponents[axis] for exponents in terms), default=0) for axis in (0, 1))
-    shift = _shift_by_sums if wide * tall * (wide + tall) < 2_000_000 else _shift_by_flint
-    rows: list[list[int]] = [[] for _ in range(wide)]
-    for (i, j), coefficient in sorted(terms.items()):
-        rows[i] += [0] * (j - len(rows[i])) + [coefficient]
-    columns: list[list[int]] = [[] for _ in range(max(map(len, rows)))]
-    for i, row in enumerate(rows):
-        for column, coefficient in zip(columns, shift(row) if len(row) > 1 else row, strict=False):
-            column += [0] * (i - len(column)) + [coefficient]
+
+def shifted(terms: IntegerTerms, axis: int, by: int) -> IntegerTerms:
+    """The terms after one variable t is replaced by t + `by`."""
+    rows: dict[tuple[int, ...], list[tuple[int, int]]] = defaultdict(list)
+    for powers, coefficient in terms.items():
+        rows[powers[:axis] + powers[axis + 1 :]].append((powers[axis], coefficient))
+    degree = max((powers[axis] for powers in terms), default=0)
+    if degree == 0:
+        return terms
+    shift = _by_sums if len(rows) * degree**2 < _FEW_ADDITIONS else _by_flint
     return {
-        (i, j): int(coefficient)
-        for j, column in enumerate(columns)
-        for i, coefficient in enumerate(shift(column) if len(column) > 1 else column)
+        (*others[:axis], power, *others[axis:]): int(coefficient)
+        for others, row in rows.items()
+        for power, coefficient in enumerate(shift(dense(row), by))
         if coefficient
     }
 
 
-def _shift_by_sums(coefficients: list[int]) -> list[int]:
-    """p(t + 1) by Horner's rule, which for small cases is over before FLINT has loaded."""
-    rest, shifted = coefficients[::-1], []
+def _by_sums(coefficients: list[int], by: int) -> list[int]:
+    """Horner's rule."""
+    step = None if by == 1 else lambda high, low: by * high + low
+    rest, result = coefficients[::-1], []
     while rest:
-        rest = list(accumulate(rest))
-        shifted.append(rest.pop())
-    return shifted
+        rest = list(accumulate(rest, step))
+        result.append(rest.pop())
+    return result
 
 
-def _shift_by_flint(coefficients: list[int]) -> list[int]:
+def _by_flint(coefficients: list[int], by: int) -> list[int]:
     from flint import fmpz_poly
 
-    return fmpz_poly(coefficients)(fmpz_poly([1, 1])).coeffs()  # type: ignore
+    return taylor_shift(fmpz_poly(coefficients), by).coeffs()  # type: ignore[no-any-return]
+
+
+def taylor_shift(polynomial: Any, by: int) -> Any:
+    """p(t + by) for an ``fmpz_poly``, by halves."""
+    line = type(polynomial)([by, 1])
+    if polynomial.degree() <= _LONGEST_CALL or not by:
+        return polynomial(line) if by else polynomial
+    half = polynomial.degree() // 2
+    low, high = polynomial.truncate(half), polynomial.right_shift(half)
+    return taylor_shift(low, by) + line**half * taylor_shift(high, by)

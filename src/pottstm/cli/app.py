@@ -19,6 +19,7 @@ COMMANDS = {
     "tutte": "polynomials",
     "chromatic": "polynomials",
     "flow": "polynomials",
+    "reliability": "polynomials",
     "matrix": "matrices",
     "basis": "matrices",
     "closed-form": "closed_forms",

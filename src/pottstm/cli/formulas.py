@@ -24,7 +24,7 @@ def counts(*, family: Family, output: TableOutput) -> None:
     Example: pottstm counts honeycomb 10 --boundary cyclic
     """
     from pottstm.formats.results.formulas import table_text
-    from pottstm.model.request import strip_to_json
+    from pottstm.model.records import strip_to_json
 
     strip, format = family.read().with_length(None), output.prepare()
     pairs = zip(pt.formulas.counts(strip), pt.formulas.counts(strip, reduced=True), strict=True)
@@ -95,7 +95,7 @@ def formulas(
     """
     from pottstm.exact.matrices.formulas import counts, determinant, has_determinant_formula, trace
     from pottstm.formats.results.formulas import table_text
-    from pottstm.model.request import strip_to_json
+    from pottstm.model.records import strip_to_json
 
     strip, format = family.read().with_length(None), output.prepare()
     name = one_of(polynomial or "partition", "polynomial", ("partition", "tutte"))

@@ -150,7 +150,7 @@ def locus(
     strip = family.read()
     from pottstm.analysis.values import value_text
     from pottstm.formats.results.infinite import q_c_text
-    from pottstm.model.request import strip_to_json
+    from pottstm.model.records import strip_to_json
     from pottstm.runtime.executors import connect
 
     format = output.prepare(plot=plot)

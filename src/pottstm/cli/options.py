@@ -41,6 +41,11 @@ Shift = Annotated[
 ]
 Q = Annotated[str | None, text_option("--q", "NUMBER", "Fix q, the number of colours.")]
 V = Annotated[str | None, text_option("--v", "NUMBER", "Fix v = exp(K) - 1.")]
+W = Annotated[str | None, text_option("--w", "NUMBER", "Fix w = exp(h), the field.")]
+P = Annotated[str | None, text_option("--p", "NUMBER", "Fix p, the chance that an edge works.")]
+Anisotropic = Annotated[
+    bool, typer.Option("--anisotropic", help="Split v into v1, v2 and v3, by direction.")
+]
 X = Annotated[str | None, text_option("--x", "NUMBER", "Fix x.")]
 Y = Annotated[str | None, text_option("--y", "NUMBER", "Fix y.")]
 Digits = Annotated[
@@ -115,6 +120,35 @@ def read_strip(
     width, length = read_size(size, needs_length=needs_length)
     boundary = "torus" if boundary is None else boundary
     return Strip(lattice, width, length, boundary, read_whole(shift, "--shift") or 0)
+
+
+@dataclass(frozen=True)
+class Directions:
+    """The option group that fixes the coupling of each class of bonds."""
+
+    v1: Annotated[str | None, text_option("--v1", "NUMBER", "Fix v along the strip.")] = None
+    v2: Annotated[str | None, text_option("--v2", "NUMBER", "Fix v across the strip.")] = None
+    v3: Annotated[str | None, text_option("--v3", "NUMBER", "Fix v in the third direction.")] = None
+
+    def values(self) -> dict[str, str | None]:
+        return {"v1": self.v1, "v2": self.v2, "v3": self.v3}
+
+
+@dataclass(frozen=True)
+class Extras(Directions):
+    """The option group that adds variables to Z, or fixes them."""
+
+    anisotropic: Anisotropic = False
+    field: Annotated[
+        bool, typer.Option("--field", help="Add w = exp(h), the weight of the first colour.")
+    ] = False
+    w: W = None
+
+    def values(self) -> dict[str, str | None]:
+        return super().values() | {"w": self.w}
+
+    def flags(self) -> dict[str, Any]:
+        return {"field": self.field, "anisotropic": self.anisotropic}
 
 
 @dataclass(frozen=True)

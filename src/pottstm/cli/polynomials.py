@@ -1,17 +1,20 @@
-"""The commands partition, tutte, chromatic and flow."""
+"""The commands partition, tutte, chromatic, flow and reliability."""
 
+import csv
 import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from pottstm.algebra.numbers import exact_numbers
 from pottstm.cli.options import (
     Digits,
+    Extras,
     Force,
+    P,
     Q,
     Scheduler,
     Threads,
@@ -36,7 +39,7 @@ EstimateOnly = Annotated[
     bool, typer.Option("--estimate", help="Give the method, time and memory, and do not run.")
 ]
 Method = Annotated[
-    str | None, text_option("--method", "NAME", "Force a method, such as sweep or blocks.")
+    str | None, text_option("--method", "NAME", "Force a method, such as sweep, blocks or spins.")
 ]
 Density = Annotated[
     bool,
@@ -109,12 +112,27 @@ class Answer(Run):
     digits: Digits = None
     estimate: EstimateOnly = False
 
+    def format_for(self, output: Output, source: str | None = None) -> str:
+        self.spare_checkpoint(output.output)
+        target = ReportOutput(output.format, output.output) if self.estimate else output
+        return target.prepare(source=source)
+
+    def deliver(
+        self, request: "Request", output: Output, text: "Callable[[Polynomial, str], str]"
+    ) -> None:
+        """Write the estimate of the request, or else compute it and write its `text`."""
+        format = self.format_for(output)
+        output.write(
+            self.priced(request, format) if self.estimate else text(self.compute(request), format)
+        )
+
 
 def partition(
     *,
     source: Source,
     q: Q = None,
     v: V = None,
+    extras: Extras,
     density_of_states: Density = False,
     output: Output,
     run: Answer,
@@ -124,14 +142,32 @@ def partition(
     Z is the sum of q^components v^edges over spanning subgraphs. Numbers are exact: 0.1 is 1/10.
 
     \b
-    Example: pottstm partition square 4x6 --boundary klein --q 3 --v -1/2
+    Examples:
+      pottstm partition square 4x6 --boundary klein --q 3 --v -1/2
+      pottstm partition square 8x8 --q 2 --field --density-of-states
+      pottstm partition triangular 4x4 --anisotropic
     """
-    if density_of_states:
-        if q is None or v is not None or run.digits is not None:
-            raise InputError("--density-of-states needs --q, as in --q 3, and no --v or --digits")
-        _write_density(source, output, run, q)
-    else:
-        _write_polynomial("partition", source, output, run, q=q, v=v)
+    values = {"q": q, "v": v, **extras.values()}
+    if not density_of_states:
+        _write_polynomial("partition", source, output, run, values, **extras.flags())
+        return
+    from pottstm.exact.polynomials.density import check_colours, colouring_counts
+    from pottstm.formats.results.polynomials import density_text
+
+    others = [run.digits, *(text for name, text in values.items() if name != "q")]
+    if (
+        q is None
+        or extras.anisotropic
+        or source.weights
+        or any(text is not None for text in others)
+    ):
+        raise InputError(
+            "--density-of-states needs --q, as in --q 3, and no --v or --digits; "
+            "it takes --field, but no other couplings"
+        )
+    check_colours(q)
+    request = _request("partition", source, output, run, {"q": q}, field=extras.field)
+    run.deliver(request, output, lambda z, format: density_text(colouring_counts(z), format))
 
 
 def tutte(*, source: Source, x: X = None, y: Y = None, output: Output, run: Answer) -> None:
@@ -142,7 +178,7 @@ def tutte(*, source: Source, x: X = None, y: Y = None, output: Output, run: Answ
     \b
     Example: pottstm tutte honeycomb 4x8 --x 1 --y 1
     """
-    _write_polynomial("tutte", source, output, run, x=x, y=y)
+    _write_polynomial("tutte", source, output, run, {"x": x, "y": y})
 
 
 def chromatic(*, source: Source, q: Q = None, output: Output, run: Answer) -> None:
@@ -153,7 +189,7 @@ def chromatic(*, source: Source, q: Q = None, output: Output, run: Answer) -> No
     \b
     Example: pottstm chromatic triangular 4x6 --format latex
     """
-    _write_polynomial("chromatic", source, output, run, q=q)
+    _write_polynomial("chromatic", source, output, run, {"q": q})
 
 
 def flow(*, source: Source, q: Q = None, output: Output, run: Answer) -> None:
@@ -164,50 +200,73 @@ def flow(*, source: Source, q: Q = None, output: Output, run: Answer) -> None:
     \b
     Example: pottstm flow square 4x4 --q 3
     """
-    _write_polynomial("flow", source, output, run, q=q)
+    _write_polynomial("flow", source, output, run, {"q": q})
 
 
-def _answer(
+def reliability(
+    *,
+    source: Source,
+    p: P = None,
+    terminals: Annotated[
+        str | None, text_option("--terminals", "A,B", "Only these vertices; x:y on a strip.")
+    ] = None,
+    output: Output,
+    run: Answer,
+) -> None:
+    """The probability that a network stays connected.
+
+    Each edge works with probability p, or with --weights with its own. Numbers are exact.
+
+    \b
+    Examples:
+      pottstm reliability square 6x6 --boundary free --p 0.9 --digits 10
+      pottstm reliability --graph links.csv --weights --terminals Oslo,Rome
+    """
+    _write_polynomial("reliability", source, output, run, {"p": p}, terminals=terminals)
+
+
+def _request(
     name: str,
     source: Source,
     output: Output,
     run: Answer,
-    text: "Callable[[Polynomial, str], str]",
     values: dict[str, str | None],
-) -> None:
-    """Write the estimate of a request, or else compute it and write its `text`."""
-    target = ReportOutput(output.format, output.output) if run.estimate else output
-    format = target.prepare(source=source.graph)
-    run.spare_checkpoint(output.output)
+    **model: Any,
+) -> "Request":
+    """Check first that the answer can be written."""
+    run.format_for(output, source.graph)
     fixed, graph = exact_numbers(values, "--"), source.read()
     from pottstm.model.request import Request
 
-    request = Request.make(name, graph, **fixed)
-    output.write(
-        run.priced(request, format) if run.estimate else text(run.compute(request), format)
-    )
+    if model.get("terminals") is not None:
+        model["terminals"] = _vertices(model["terminals"], graph)
+    return Request.make(name, graph, weight="weight" if source.weights else None, **model, **fixed)
+
+
+def _vertices(text: str, graph: Any) -> list[Any]:
+    """The vertices that a list of labels names. Unknown labels stay text, to be refused."""
+    if hasattr(graph, "to_networkx"):
+        labels = {f"{x:g}:{y:g}": (x, y) for x, y in graph.to_networkx()}
+        labels |= {str(number): vertex for number, vertex in enumerate(labels.values())}
+    else:
+        labels = {str(vertex): vertex for vertex in graph}
+    words = (word.strip() for word in next(csv.reader([text], skipinitialspace=True), []))
+    return [labels.get(word, word) for word in words]
 
 
 def _write_polynomial(
-    name: str, source: Source, output: Output, run: Answer, **values: str | None
+    name: str,
+    source: Source,
+    output: Output,
+    run: Answer,
+    values: dict[str, str | None],
+    **model: Any,
 ) -> None:
     from pottstm.formats.results.polynomials import polynomial_text
 
-    precision = read_digits(run.digits)
-    free = [f"--{variable}" for variable, text in values.items() if text is None]
-    if precision and free:
-        raise InputError(
-            f"--digits rounds a value, not a polynomial; give {' and '.join(free)} too"
-        )
-    _answer(name, source, output, run, partial(polynomial_text, digits=precision), values)
-
-
-def _write_density(source: Source, output: Output, run: Answer, q: str) -> None:
-    from pottstm.exact.polynomials.density import check_colours, density_of_states
-    from pottstm.formats.results.polynomials import density_text
-
-    def text(partition: "Polynomial", format: str) -> str:
-        return density_text(density_of_states(partition), partition.request, format)
-
-    check_colours(q)
-    _answer("partition", source, output, run, text, {"q": q})
+    digits = read_digits(run.digits)
+    request = _request(name, source, output, run, values, **model)
+    if digits and request.free:
+        free = " and ".join(f"--{variable}" for variable in request.free)
+        raise InputError(f"--digits rounds a value, not a polynomial; give {free} too")
+    run.deliver(request, output, partial(polynomial_text, digits=digits))

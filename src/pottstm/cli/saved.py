@@ -5,7 +5,19 @@ from typing import Annotated
 import typer
 
 from pottstm.algebra.numbers import exact_numbers
-from pottstm.cli.options import Digits, Q, Threads, V, X, Y, read_digits, read_whole
+from pottstm.cli.options import (
+    Digits,
+    Directions,
+    P,
+    Q,
+    Threads,
+    V,
+    W,
+    X,
+    Y,
+    read_digits,
+    read_whole,
+)
 from pottstm.cli.output import Output, ReportOutput
 from pottstm.cli.polynomials import Density, Method
 from pottstm.cli.progress import progress_bar
@@ -48,6 +60,9 @@ def show(
     v: V = None,
     x: X = None,
     y: Y = None,
+    w: W = None,
+    p: P = None,
+    directions: Directions,
     density_of_states: Density = False,
     digits: Digits = None,
     output: Output,
@@ -66,22 +81,21 @@ def show(
     from pottstm.formats.results.saving import load_with_kind
 
     path, precision = _required(result, "show"), read_digits(digits)
-    fixed = exact_numbers({"q": q, "v": v, "x": x, "y": y}, "--")
+    fixed = exact_numbers(
+        {"q": q, "v": v, "x": x, "y": y, "w": w, "p": p, **directions.values()}, "--"
+    )
     if density_of_states and precision:
         raise InputError("--density-of-states gives whole counts; leave out --digits")
     format = output.prepare(source=path)
     polynomial, is_density = load_with_kind(path)
     if is_density and not (fixed or precision):
-        output.write(
-            density_text(list(map(int, polynomial.coefficients())), polynomial.request, format)
-        )
+        output.write(density_text(polynomial, format))
         return
     if is_density:  # its request describes Z(v), and this polynomial is in y = v + 1
         polynomial += 0
     polynomial = polynomial.substitute(**fixed)
     if density_of_states:
-        counts = density.density_of_states(polynomial)
-        output.write(density_text(counts, polynomial.request, format))
+        output.write(density_text(density.colouring_counts(polynomial), format))
     else:
         output.write(polynomial_text(polynomial, format, precision))
 

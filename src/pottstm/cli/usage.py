@@ -31,7 +31,14 @@ _HINTS = {
         for name in ("--polynomial", "--chromatic")
     },
     **{("thermo", name): "use --temperature" for name in ("--T", "-T", "--t", "-t", "--temp")},
+    **{("thermo", name): "use --h, which is ln w" for name in ("--field", "--w")},
+    **{("thermo", name): "use --J, as in --J 1,-0.5" for name in ("--v1", "--v2", "--v3")},
     ("thermo", "--beta"): "use --K, which is J/kT",
+}
+_FEATURES = {
+    **dict.fromkeys(("--field", "--w", "--h"), "a field"),
+    **dict.fromkeys(("--anisotropic", "--v1", "--v2", "--v3", "--J"), "this option for couplings"),
+    "--weights": "weights on the edges",
 }
 # What a user may ask for by name, and the command that gives it.
 _TOPICS = {
@@ -77,6 +84,9 @@ def _unknown_option(option: str, name: str, commands: Mapping[str, Any]) -> str:
     flags = {flag.lstrip("-").lower(): flag for flag in options[name] if flag.startswith("--")}
     if (name, option) in _HINTS:
         hint = _HINTS[name, option]
+    elif option in _FEATURES:
+        hint = f"it cannot take {_FEATURES[option]}"
+        hint += f"; {option} belongs to {', '.join(map(repr, owners))}"
     elif option in ("--width", "--length", "--size"):
         hint = _SIZE_HINT
     elif option[2:] in ("partition", "tutte", "chromatic", "flow") and "polynomial" in flags:

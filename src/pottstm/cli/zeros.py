@@ -6,7 +6,7 @@ from typing import Annotated
 
 import pottstm as pt
 from pottstm.algebra.numbers import exact_numbers
-from pottstm.cli.options import Plot, Q, V, Which, X, Y, read_whole, text_option
+from pottstm.cli.options import Extras, Plot, Q, V, Which, X, Y, read_whole, text_option
 from pottstm.cli.output import NumbersOutput
 from pottstm.cli.polynomials import Run
 from pottstm.cli.progress import activity_bar
@@ -19,6 +19,7 @@ def zeros(
     source: Source,
     q: Q = None,
     v: V = None,
+    extras: Extras,
     polynomial: Which = None,
     x: X = None,
     y: Y = None,
@@ -32,26 +33,29 @@ def zeros(
     """All zeros of a polynomial, each inside a proved disk.
 
     --v gives the zeros in the q plane (--v -1 the chromatic zeros), and --q those in the v plane
-    (Fisher zeros). In place of LATTICE WxL, name a polynomial that was saved as JSON.
+    (Fisher zeros). Both and --field give those in the w plane (Yang–Lee zeros). In place of
+    LATTICE WxL, name a polynomial that was saved as JSON.
 
     \b
     Examples:
       pottstm zeros honeycomb 4x26 --v -1 --plot zeros.pdf
       pottstm zeros square 4x8 --polynomial flow --digits 30
+      pottstm zeros square 8x8 --q 2 --v 1 --field --plot circle.pdf
       pottstm zeros Z.json --q 2
     """
     from pottstm.analysis.zeros import functions as analysis
 
     precision = read_whole(digits, "--digits", 1) or 15
     analysis.check_digits(precision)
-    fixed = exact_numbers({"q": q, "v": v, "x": x, "y": y}, "--")
+    fixed = exact_numbers({"q": q, "v": v, "x": x, "y": y, **extras.values()}, "--")
     saved = _saved_result(source)
     format = output.prepare(source=saved or source.graph, plot=plot)
     run.spare_checkpoint(output.output, plot)
     if saved:
         exact = _load(saved, source, polynomial).substitute(**fixed)
     else:
-        exact = run.compute(analysis.zeros_request(source.read(), polynomial, fixed))
+        model = extras.flags() | {"weight": "weight" if source.weights else None}
+        exact = run.compute(analysis.zeros_request(source.read(), polynomial, fixed, **model))
     with activity_bar("zeros"):
         found = analysis.zeros(exact, digits=precision)
     output.deliver(found, format)
@@ -70,7 +74,7 @@ def _saved_result(source: Source) -> str | None:
 def _load(path: str, source: Source, polynomial: str | None) -> "pt.Polynomial":
     from pottstm.formats.results.saving import load_polynomial
 
-    if replace(source, lattice=None) != Source() or polynomial is not None:
+    if replace(source, lattice=None, quiet=False) != Source() or polynomial is not None:
         raise InputError(
             "a saved result already says which polynomial of which graph it is; "
             "leave out --polynomial, --boundary, --shift and --graph"

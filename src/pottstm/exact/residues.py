@@ -1,4 +1,7 @@
-"""A level modulo primes, in lanes whose point is Tutte's (x, y): multipliers and dense blocks."""
+"""A level modulo primes, as multipliers and dense blocks.
+
+The point of a lane is Tutte's (x, y) and then, for each further coupling class, its v over y − 1.
+"""
 
 from functools import partial
 from typing import Any
@@ -14,15 +17,21 @@ from pottstm.transfer.symmetry import Projection, Sector, root_order
 
 
 def q_in(lanes: Lanes) -> Residues:
-    x, y = lanes.point
+    x, y = lanes.point[:2]
     return lanes.multiply_add(x - 1, y - 1)
 
 
 def multipliers_in(level: Level, lanes: Lanes) -> Residues:
     zero = np.zeros_like(lanes.moduli)
-    x_minus_1, y_minus_1 = np.where(lanes.point, lanes.point, lanes.moduli) - 1
-    ring = Ring(zero, zero + 1, lanes.multiply_add)
-    return np.array(level.multipliers.table(x_minus_1, y_minus_1, ring))
+    x_minus_1, y_minus_1 = np.where(lanes.point[:2], lanes.point[:2], lanes.moduli) - 1
+    ring = Ring(zero, zero + 1, lanes.multiply_add, lanes.inverse)
+    return np.array(level.multipliers.table(x_minus_1, y_minus_1, ring, list(lanes.point[2:])))
+
+
+def couplings_in(lanes: Lanes) -> Residues:
+    """The v of each coupling class."""
+    v = (lanes.point[1] - 1) % lanes.moduli
+    return np.vstack([v, lanes.multiply_add(lanes.point[2:], v)])
 
 
 def projection_of(level: Level, sector: Sector) -> Projection:

@@ -4,11 +4,13 @@ Every strip needs its components and its edge connectivity, and importing networ
 a small request does. So those two are found here, and networkx does the rest.
 """
 
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
 from pottstm.errors import InputError
+from pottstm.geometry.steps import PLAIN, Edge
 
 
 @dataclass(frozen=True)
@@ -17,16 +19,11 @@ class Graph:
 
     vertex_count: int
     edges: tuple[tuple[int, int], ...]
+    #: The coupling class of each edge, or nothing if all are plain.
+    couplings: tuple[int, ...] = ()
 
     @classmethod
     def from_networkx(cls, graph: Any) -> "Graph":
-        import networkx
-
-        if not isinstance(graph, networkx.Graph):
-            raise InputError(
-                f"expected a Strip or a networkx graph, not {type(graph).__name__}; "
-                "for example Strip('square', 4, 4)"
-            )
         if graph.is_directed():
             raise InputError(
                 "the graph is directed, and these polynomials belong to undirected graphs; "
@@ -46,6 +43,10 @@ class Graph:
     def loop_count(self) -> int:
         return sum(a == b for a, b in self.edges)
 
+    def coupled_edges(self) -> list[Edge]:
+        couplings = self.couplings or (PLAIN,) * self.edge_count
+        return [Edge(*ends, c) for ends, c in zip(self.edges, couplings, strict=True)]
+
     def neighbours(self) -> list[Counter[int]]:
         """For each vertex, the number of edges to each other vertex."""
         table: list[Counter[int]] = [Counter() for _ in range(self.vertex_count)]
@@ -55,17 +56,33 @@ class Graph:
                 table[b][a] += 1
         return table
 
-    def component_count(self) -> int:
-        neighbours = self.neighbours()
-        unseen, count = set(range(self.vertex_count)), 0
+    def components(self) -> list[set[int]]:
+        neighbours, unseen, found = self.neighbours(), set(range(self.vertex_count)), []
         while unseen:
-            count += 1
             stack = [unseen.pop()]
-            while stack:
-                found = unseen.intersection(neighbours[stack.pop()])
-                unseen -= found
-                stack += found
-        return count
+            for vertex in stack:
+                stack += (new := unseen.intersection(neighbours[vertex]))
+                unseen -= new
+            found.append(set(stack))
+        return found
+
+    def component_count(self) -> int:
+        return len(self.components())
+
+    def split(self) -> list["Graph"]:
+        """The components, as graphs."""
+        components, edges = self.components(), defaultdict(list)
+        home = {vertex: index for index, component in enumerate(components) for vertex in component}
+        for edge in self.coupled_edges():
+            edges[home[edge.start]].append(edge)
+        return [self.renumbered(component, edges[k]) for k, component in enumerate(components)]
+
+    def renumbered(self, vertices: Iterable[int], edges: Iterable[Edge]) -> "Graph":
+        """The graph of some of its vertices, in their order, and some edges between them."""
+        number = {vertex: index for index, vertex in enumerate(sorted(vertices))}
+        rows = sorted((*sorted((number[a], number[b])), c) for a, b, c in edges)
+        couplings = tuple(row[2] for row in rows) if self.couplings else ()
+        return Graph(len(number), tuple((row[0], row[1]) for row in rows), couplings)
 
     def edge_connectivity(self) -> int:
         """The fewest edges whose removal disconnects this connected graph."""
@@ -80,19 +97,22 @@ class Graph:
         """The biconnected pieces, bridges among them, without loops and isolated vertices."""
         import networkx
 
-        neighbours = self.neighbours()
+        between = defaultdict(list)
+        for edge in self.coupled_edges():
+            between[frozenset(edge[:2])].append(edge)
         simple = networkx.Graph([edge for edge in self.edges if edge[0] != edge[1]])
-        pieces = []
-        for edges in networkx.biconnected_component_edges(simple):
-            number = {v: i for i, v in enumerate(sorted({v for edge in edges for v in edge}))}
-            pairs = [(number[a], number[b]) for a, b in edges for _ in range(neighbours[a][b])]
-            pieces.append(Graph(len(number), tuple(sorted((min(p), max(p)) for p in pairs))))
-        return pieces
+        return [
+            self.renumbered(set().union(*pairs), (e for p in pairs for e in between[frozenset(p)]))
+            for pairs in networkx.biconnected_component_edges(simple)
+        ]
 
     def is_bipartite(self) -> bool:
         import networkx
 
         return bool(networkx.is_bipartite(networkx.Graph(self.edges)))
+
+    def has_even_degrees(self) -> bool:
+        return not any(table.total() % 2 for table in self.neighbours())
 
     def is_planar(self) -> bool:
         import networkx

@@ -16,6 +16,7 @@ Bond = tuple[int, int, tuple[int, int]]
 
 MOST_SITES = 64
 LONGEST_OFFSET = 4
+CLASSES = (1, 2, 3)
 
 
 @public
@@ -25,8 +26,9 @@ class Lattice:
 
     `sites` gives the positions (x, y) in the cell, as a list or by name. A bond
     `(a, b, (dx, dy))` is the straight line from site a to site b of the cell dx along and dy
-    across; bonds may not cross. The cell measures `size`, and a strip `WxL` holds the sites
-    with 0 ≤ x < L and 0 ≤ y < W.
+    across; bonds may not cross. A fourth item is the bond's coupling class, 1 (the default), 2 or
+    3, which makes its v the variable v1, v2 or v3 of an anisotropic model. The cell measures
+    `size`, and a strip `WxL` holds the sites with 0 ≤ x < L and 0 ≤ y < W.
 
     >>> import pottstm as pt
     >>> union_jack = pt.Lattice(
@@ -43,12 +45,13 @@ class Lattice:
     sites: tuple[Position, ...]
     bonds: tuple[Bond, ...]
     size: tuple[int, int]
+    classes: tuple[int, ...]
 
     def __init__(
         self,
         name: str,
         sites: Mapping[Any, Sequence[float | Fraction]] | Iterable[Sequence[float | Fraction]],
-        bonds: Iterable[tuple[Hashable, Hashable, Sequence[int]]],
+        bonds: Iterable[Sequence[Any]],
         size: Sequence[int] = (1, 1),
     ) -> None:
         if not isinstance(name, str) or not name.isprintable() or not name.strip():
@@ -67,6 +70,9 @@ class Lattice:
         object.__setattr__(self, "sites", positions)
         object.__setattr__(self, "bonds", tuple(_bond(bond, labels) for bond in given))
         object.__setattr__(self, "size", (along, across))
+        is_classed = any(len(bond) > 3 for bond in given)
+        classes = tuple(map(_class_of, given)) if is_classed else self._default_classes()
+        object.__setattr__(self, "classes", classes)
         if crossing := first_crossing(self.sites, self.bonds, self.size):
             bond, kind, other = crossing
             obstacle = given[other] if kind == "bond" else labels[other]
@@ -74,6 +80,18 @@ class Lattice:
                 f"the lattice is not drawn in the plane: bond {given[bond]!r} crosses {kind} "
                 f"{obstacle!r}. Move the sites, or pass the strip as a networkx graph"
             )
+
+    def _default_classes(self) -> tuple[int, ...]:
+        """Those of the shipped lattice that this one is, or else class 1 throughout."""
+        twin = _shipped(self.name) if self.name in _CELLS else None
+        if twin and (twin.sites, twin.bonds, twin.size) == (self.sites, self.bonds, self.size):
+            return twin.classes
+        return (1,) * len(self.bonds)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        if "classes" not in state:  # a pickle of version 0.1.0
+            vars(self)["classes"] = self._default_classes()
 
     def __repr__(self) -> str:
         return f"<Lattice {self.name!r}: {len(self.sites)} sites, {len(self.bonds)} bonds a cell>"
@@ -104,9 +122,11 @@ def _position(label: Hashable, place: object, size: tuple[int, int]) -> Position
 def _bond(bond: Any, labels: list[Any]) -> Bond:
     """The bond with its sites numbered, turned so that it never points backwards."""
     try:
-        start, end, offset = bond
+        start, end, offset = bond[:3] if len(bond) == 4 else bond
     except (TypeError, ValueError):
-        raise InputError(f"a bond is (site, site, (dx, dy)), not {bond!r}") from None
+        raise InputError(
+            f"a bond is (site, site, (dx, dy)) and perhaps a class, not {bond!r}"
+        ) from None
     for site in (start, end):
         if site not in labels:
             raise InputError(f"bond {bond!r} names {site!r}, but the sites are {labels}")
@@ -120,24 +140,31 @@ def _bond(bond: Any, labels: list[Any]) -> Bond:
     return (a, b, (dx, dy)) if dx >= 0 else (b, a, (-dx, -dy))
 
 
+def _class_of(bond: Sequence[Any]) -> int:
+    number = whole_number(bond[3], f"class of bond {bond!r}") if len(bond) > 3 else 1
+    if number not in CLASSES:
+        raise InputError(f"the class of bond {bond!r} must be 1, 2 or 3")
+    return number
+
+
 _CELLS: dict[str, tuple[Any, ...]] = {
-    "square": ([(0, 0)], [(0, 0, (1, 0)), (0, 0, (0, 1))]),
-    "triangular": ([(0, 0)], [(0, 0, (1, 0)), (0, 0, (0, 1)), (0, 0, (1, 1))]),
+    "square": ([(0, 0)], [(0, 0, (1, 0), 1), (0, 0, (0, 1), 2)]),
+    "triangular": ([(0, 0)], [(0, 0, (1, 0), 1), (0, 0, (0, 1), 2), (0, 0, (1, 1), 3)]),
     "honeycomb": (
         {"a": (0, 0), "b": (0, 1), "c": (1, 0), "d": (1, 1)},
-        [("a", "b", (0, 0)), ("a", "c", (0, 0)), ("b", "d", (0, 0)),
-         ("d", "c", (0, 1)), ("c", "a", (1, 0)), ("d", "b", (1, 0))],
+        [("a", "b", (0, 0), 2), ("a", "c", (0, 0), 1), ("b", "d", (0, 0), 3),
+         ("d", "c", (0, 1), 2), ("c", "a", (1, 0), 3), ("d", "b", (1, 0), 1)],
         (2, 2),
     ),
     "kagome": (
         {"a": (0, 0), "b": (0.5, 0), "c": (0.5, 0.5)},
-        [("a", "b", (0, 0)), ("b", "c", (0, 0)), ("c", "b", (0, 1)),
-         ("c", "a", (0, 1)), ("b", "a", (1, 0)), ("c", "a", (1, 0))],
+        [("a", "b", (0, 0), 1), ("b", "c", (0, 0), 2), ("c", "b", (0, 1), 2),
+         ("c", "a", (0, 1), 3), ("b", "a", (1, 0), 1), ("c", "a", (1, 0), 3)],
     ),
     "square-octagon": (
         {"w": (0, 0.3), "s": (0.3, 0), "n": (0.3, 0.6), "e": (0.6, 0.3)},
-        [("w", "s", (0, 0)), ("w", "n", (0, 0)), ("s", "e", (0, 0)),
-         ("n", "e", (0, 0)), ("e", "w", (1, 0)), ("n", "s", (0, 1))],
+        [("w", "s", (0, 0), 3), ("w", "n", (0, 0), 3), ("s", "e", (0, 0), 3),
+         ("n", "e", (0, 0), 3), ("e", "w", (1, 0), 1), ("n", "s", (0, 1), 2)],
     ),
 }  # fmt: skip
 _ALIASES = {
@@ -165,12 +192,14 @@ def _shipped(name: str) -> Lattice:
 
 
 @cache
-def transposed_lattice(lattice: Lattice) -> Lattice | None:
+def transposed_lattice(lattice: Lattice, keep_classes: bool) -> Lattice | None:
     """The lattice with x and y exchanged, unless its bonds would then reach too far along."""
     if any(abs(dy) > 1 for _, _, (_, dy) in lattice.bonds):
         return None
     sites = [(y, x) for x, y in lattice.sites]
-    bonds = [(a, b, (dy, dx)) for a, b, (dx, dy) in lattice.bonds]
-    if tuple(sites) == lattice.sites and sorted(bonds) == sorted(lattice.bonds):
+    classes = lattice.classes if keep_classes else (1,) * len(lattice.bonds)
+    own = [(*bond, c) for bond, c in zip(lattice.bonds, classes, strict=True)]
+    bonds = [(a, b, (dy, dx), c) for a, b, (dx, dy), c in own]
+    if tuple(sites) == lattice.sites and sorted(bonds) == sorted(own):
         return lattice
     return Lattice(f"transposed {lattice.name}", sites, bonds, lattice.size[::-1])

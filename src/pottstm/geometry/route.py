@@ -1,6 +1,6 @@
 """Routes: the steps along which a strip or a graph is swept, and the symmetries that they have."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 from pottstm.errors import TooLargeError
@@ -8,8 +8,17 @@ from pottstm.geometry.graph import Graph
 from pottstm.geometry.lattice import named_lattice
 from pottstm.geometry.ordering import GROWTH, narrow_order
 from pottstm.geometry.reduction import Merge, merged
-from pottstm.geometry.slab import SiteMap, Slab
-from pottstm.geometry.steps import TIE, Edge, Step, occupied_slots, schedule, slots_needed
+from pottstm.geometry.slab import ISOTROPIC, Classes, SiteMap, Slab
+from pottstm.geometry.steps import (
+    PLAIN,
+    TIE,
+    Edge,
+    Kind,
+    Step,
+    occupied_slots,
+    schedule,
+    slots_needed,
+)
 from pottstm.geometry.strip import Strip, graph_of, seam, slab
 
 #: No machine holds the states of more vertices in play than this.
@@ -40,6 +49,10 @@ class Route:
     self_dual: bool = False
     #: For estimates: from 0 if no state crosses, to 1 if nearly every partition occurs.
     crossing: float = 0.0
+    #: The coupling class of the field, if there is one. It comes after those of the bonds.
+    field: int | None = None
+    #: The last vertex is left unfinished, which takes away a factor q.
+    rooted: bool = False
 
     @cached_property
     def slots(self) -> int:
@@ -58,6 +71,11 @@ class Route:
         """The most vertices in play at once."""
         return max(occupied_slots(self.cell + (self.closing or ()), self.frontier), default=0)
 
+    @cached_property
+    def class_count(self) -> int:
+        couplings = [step.coupling for step in self.cell + (self.closing or ())]
+        return 1 + max([PLAIN, *couplings, *(c for _, *pair in self.merges for c in pair)])
+
     @property
     def translations(self) -> int:
         """How many of the symmetries are rotations of the frontier."""
@@ -74,55 +92,84 @@ class Route:
 
 
 @lru_cache(maxsize=64)
-def strip_route(strip: Strip) -> Route:
+def strip_route(strip: Strip, classes: Classes = ISOTROPIC, field: int | None = None) -> Route:
     """The route of a strip. One without a length gets that of its shortest member."""
     along, across = strip.lattice.size
     if strip.width > WIDEST * across:
         raise _too_wide(str(strip), f"over {WIDEST}")
-    piece = slab(strip)
+    piece = slab(strip, classes)
     length = strip.length or along
     if strip.closed_along:
         cells, closing = length // along, None
     elif length < along:
-        graph = graph_of(strip)
-        edges = [Edge(a, b) for a, b in graph.edges]
-        return Route(0, (), 0, _best_steps(graph.vertex_count, edges, (), ()))
+        graph = graph_of(strip, classes)
+        size = graph.vertex_count
+        steps = _best_steps(size, graph.coupled_edges(), (), (), _fields(size, field))
+        return Route(0, (), 0, steps, field=field)
     else:
         cells = length // along - 1
-        end = graph_of(strip.with_length(length - cells * along))
-        closing = _piece_steps(piece, end.vertex_count, [Edge(a, b) for a, b in end.edges], 0)
+        end = graph_of(strip.with_length(length - cells * along), classes)
+        closing = _piece_steps(piece, end.vertex_count, end.coupled_edges(), 0, field)
     is_square_torus = strip.lattice == named_lattice("square") and strip.boundary == "torus"
     return Route(
         frontier=len(piece.frontier),
-        cell=_cell_steps(piece),
+        cell=_cell_steps(piece, field),
         cells=cells,
         closing=closing,
         periodic=strip.periodic_across,
         seam=seam(strip),
         symmetries=piece.symmetries,
-        self_dual=is_square_torus,
+        self_dual=is_square_torus and classes == ISOTROPIC and field is None,
+        field=field,
     )
 
 
 @lru_cache(maxsize=64)
-def block_route(block: Graph) -> Route:
-    """The route of a biconnected graph, along the narrowest order that a short search finds."""
-    vertices, edges, merges = merged(block)
+def graph_route(
+    graph: Graph, merge: bool = True, field: int | None = None, terminals: tuple[int, ...] = ()
+) -> Route:
+    """The route of a connected graph, along the narrowest order that a short search finds.
+
+    To `merge` it must have no loops and no field. Only states that join all `terminals` survive.
+    """
+    vertices, edges = list(range(graph.vertex_count)), graph.coupled_edges()
+    merges: tuple[Merge, ...] = ()
+    if merge:
+        vertices, edges, merges = merged(graph, terminals)
+    vertices = [vertex for vertex in vertices if vertex not in terminals]
     if len(vertices) > LARGEST_BLOCK:
         raise TooLargeError(
             f"the graph has a block of {len(vertices):,} vertices after merging its series and "
             f"parallel edges, and the limit is {LARGEST_BLOCK:,}. If it is a strip, name it as one"
         )
     order, width = narrow_order(vertices, edges, (), 4, WIDEST)
-    beam = min(150, 15_000 // len(vertices))
+    beam = min(150, 15_000 // max(1, len(vertices)))
     if 6 < width <= WORTH_SEARCHING and beam > 4:
         order, width = min(
             narrow_order(vertices, edges, (), beam, WIDEST), (order, width), key=lambda o: o[1]
         )
     if width > WIDEST:
-        raise _too_wide(str(block), f"{width} or more")
-    crossing = 0.0 if block.is_planar() else min(1.0, len(edges) / len(vertices) / 4)
-    return Route(0, (), 0, schedule(edges, order, (), ()), merges=merges, crossing=crossing)
+        raise _too_wide(str(graph), f"{width} or more")
+    is_planar = graph.is_planar() and not terminals
+    crossing = 0.0 if is_planar else min(1.0, len(edges) / (len(vertices) + len(terminals)) / 4)
+    steps = schedule(edges, order, (), terminals, _fields(graph.vertex_count, field))
+    steps += tuple(Step(Kind.LEAVE, slot, slot) for slot in range(len(terminals)))
+    return Route(0, (), 0, steps, merges=merges, crossing=crossing, field=field)
+
+
+def rooted(route: Route) -> Route:
+    """The route of a connected graph without its last step, which only multiplies by q."""
+    return replace(route, closing=(route.closing or ())[:-1], rooted=True)
+
+
+def with_ghost(route: Route) -> Route:
+    """A graph's field as bonds to one more vertex, which stands for the first colour."""
+    ghost = route.slots
+    steps = (
+        step._replace(kind=Kind.BOND, other=ghost) if step.kind == Kind.FIELD else step
+        for step in route.closing or ()
+    )
+    return replace(route, closing=tuple(steps), crossing=max(route.crossing, 0.5))
 
 
 def _too_wide(name: str, width: str) -> TooLargeError:
@@ -133,27 +180,36 @@ def _too_wide(name: str, width: str) -> TooLargeError:
 
 
 @lru_cache(maxsize=64)
-def _cell_steps(piece: Slab) -> tuple[Step, ...]:
+def _cell_steps(piece: Slab, field: int | None) -> tuple[Step, ...]:
     size = len(piece.positions)
-    edges = [Edge(a, b) for a, b in piece.inner_bonds]
-    edges += [Edge(a, -1 - place) for a, place in piece.onward_bonds]
-    return _piece_steps(piece, size, edges, len(piece.frontier))
+    edges = [*piece.inner_bonds, *(Edge(a, -1 - place, c) for a, place, c in piece.onward_bonds)]
+    return _piece_steps(piece, size, edges, len(piece.frontier), field)
 
 
-def _piece_steps(piece: Slab, size: int, edges: list[Edge], exits: int) -> tuple[Step, ...]:
+def _fields(size: int, field: int | None) -> dict[int, int]:
+    return {} if field is None else dict.fromkeys(range(size), field)
+
+
+def _piece_steps(
+    piece: Slab, size: int, edges: list[Edge], exits: int, field: int | None
+) -> tuple[Step, ...]:
     """Steps for `size` vertices that begin with the slab; edges name exit k as −1−k."""
-    entry = []
+    entry, fields = [], _fields(size, field)
     for site in piece.frontier:
         if site in entry:  # a stand-in, tied to the site, takes each further place
             edges = [*edges, Edge(size, site, TIE)]
             site, size = size, size + 1
         entry.append(site)
     edges = [edge if edge.end >= 0 else edge._replace(end=size - 1 - edge.end) for edge in edges]
-    return _best_steps(size, edges, tuple(entry), tuple(range(size, size + exits)))
+    return _best_steps(size, edges, tuple(entry), tuple(range(size, size + exits)), fields)
 
 
 def _best_steps(
-    size: int, edges: list[Edge], entry: tuple[int, ...], exits: tuple[int, ...]
+    size: int,
+    edges: list[Edge],
+    entry: tuple[int, ...],
+    exits: tuple[int, ...],
+    fields: dict[int, int],
 ) -> tuple[Step, ...]:
     """The cheapest steps among those that go up the frontier, down it, or by search."""
 
@@ -163,4 +219,5 @@ def _best_steps(
     upward = list(range(size))
     downward = [*entry[::-1], *(v for v in upward[::-1] if v not in entry)]
     searched, _ = narrow_order(upward, edges, entry, 8, widest=size + len(exits))
-    return min((schedule(edges, o, entry, exits) for o in (upward, downward, searched)), key=cost)
+    orders = upward, downward, searched
+    return min((schedule(edges, order, entry, exits, fields) for order in orders), key=cost)

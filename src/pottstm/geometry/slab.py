@@ -12,6 +12,11 @@ from itertools import groupby
 from typing import NamedTuple
 
 from pottstm.geometry.lattice import Lattice, Position
+from pottstm.geometry.steps import PLAIN, Edge
+
+#: The coupling of each of a lattice's three classes of bonds. Equal ones allow more symmetry.
+Classes = tuple[int, int, int]
+ISOTROPIC = (PLAIN, PLAIN, PLAIN)
 
 
 class SiteMap(NamedTuple):
@@ -35,9 +40,9 @@ class Slab:
     """Sites, numbered in order of (x, y), and the bonds within and to the next slab."""
 
     positions: tuple[Position, ...]
-    inner_bonds: tuple[tuple[int, int], ...]
-    #: (site, place in the next frontier)
-    onward_bonds: tuple[tuple[int, int], ...]
+    inner_bonds: tuple[Edge, ...]
+    #: Each goes from a site to a place in the next frontier.
+    onward_bonds: tuple[Edge, ...]
     #: A site whose bonds enclose those of another stands here more than once.
     frontier: tuple[int, ...]
     #: The maps of the frontier that extend to the slab: all rotations first, then reflections.
@@ -49,7 +54,7 @@ class Slab:
 
 
 @lru_cache(maxsize=64)
-def slab_of(lattice: Lattice, width: int, periodic: bool) -> Slab:
+def slab_of(lattice: Lattice, width: int, periodic: bool, classes: Classes) -> Slab:
     """The slab of the strips of this width, with periodic or open sides."""
     along, across = lattice.size
     rows = range(-(-width // across))
@@ -59,24 +64,26 @@ def slab_of(lattice: Lattice, width: int, periodic: bool) -> Slab:
     number = {position: site for site, position in enumerate(positions)}
     inner, crossings = [], []
     for row in rows:
-        for a, b, (dx, dy) in lattice.bonds:
+        for (a, b, (dx, dy)), kind in zip(lattice.bonds, lattice.classes, strict=True):
+            coupling = classes[kind - 1]
             x0, y0 = lattice.sites[a][0], lattice.sites[a][1] + row * across
             x1, y1 = lattice.sites[b][0], lattice.sites[b][1] + (row + dy) * across
             start, end = number.get((x0, y0)), number.get((x1, y1 % width if periodic else y1))
             if start is None or end is None:
                 continue
             if dx == 0:
-                inner.append((start, end))
+                inner.append(Edge(start, end, coupling))
             else:
                 slope = (y1 - y0) / (x1 + along - x0)
                 height = y1 - slope * x1
-                crossings.append((height % width if periodic else height, -slope, start, end))
+                height = height % width if periodic else height
+                crossings.append((height, -slope, start, end, coupling))
 
     runs = [list(run) for _, run in groupby(sorted(crossings), key=lambda bond: bond[3])]
     if periodic and len(runs) > 1 and runs[0][0][3] == runs[-1][0][3]:
         runs[0] += runs.pop()
     frontier = tuple(run[0][3] for run in runs)
-    onward = tuple((bond[2], place) for place, run in enumerate(runs) for bond in run)
+    onward = tuple(Edge(bond[2], place, bond[4]) for place, run in enumerate(runs) for bond in run)
 
     turns = len(rows) if periodic and len(frontier) >= len(rows) else 1
     rotations = tuple(SiteMap(1, turn * len(frontier) // turns) for turn in range(turns))
@@ -104,10 +111,10 @@ def _mirror(slab: Slab, period: int | None) -> SiteMap | None:
         if (
             -1 not in site
             and [site[s] for s in slab.frontier] == [slab.frontier[k] for k in place]
-            and Counter((site[a], place[k]) for a, k in slab.onward_bonds)
+            and Counter(Edge(site[a], place[k], c) for a, k, c in slab.onward_bonds)
             == Counter(slab.onward_bonds)
-            and Counter(frozenset((site[a], site[b])) for a, b in slab.inner_bonds)
-            == Counter(map(frozenset, slab.inner_bonds))
+            and Counter((frozenset((site[a], site[b])), c) for a, b, c in slab.inner_bonds)
+            == Counter((frozenset((a, b)), c) for a, b, c in slab.inner_bonds)
         ):
             return mirror
     return None

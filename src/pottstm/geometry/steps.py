@@ -5,13 +5,14 @@ keeps the fewest states alive, above all at v = −1. An empty slot counts as a 
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from enum import IntEnum
 from itertools import count
 from typing import NamedTuple
 
-#: The coupling of an edge is PLAIN, or TIE if it identifies its ends. Merged edges count on down.
-PLAIN, TIE = 0, -1
+#: The coupling of an edge is its class, from PLAIN up. An edge may also TIE its ends into one
+#: vertex or be ABSENT, and merged edges count on down from those.
+PLAIN, TIE, ABSENT = 0, -1, -2
 
 
 class Edge(NamedTuple):
@@ -25,6 +26,8 @@ class Kind(IntEnum):
     ADVANCE = 1  # v + D: the vertex is finished, and a new neighbour takes its slot
     DETACH = 2  # D: the vertex is finished
     MOVE = 3  # the vertex goes to the empty slot `other`
+    FIELD = 4  # the vertex's weight at the first colour, which only spins can take
+    LEAVE = 5  # D at q = 0: the vertex is finished, and must not be the last of its cluster
 
 
 class Step(NamedTuple):
@@ -35,16 +38,24 @@ class Step(NamedTuple):
 
 
 def schedule(
-    edges: Sequence[Edge], order: Sequence[int], entry: Sequence[int], exits: Sequence[int]
+    edges: Sequence[Edge],
+    order: Sequence[int],
+    entry: Sequence[int],
+    exits: Sequence[int],
+    fields: Mapping[int, int] | None = None,
 ) -> tuple[Step, ...]:
-    """The steps that finish the vertices of `order`, from `entry` to `exits` in the first slots."""
+    """The steps that finish the vertices of `order`, from `entry` to `exits` in the first slots.
+
+    `fields` gives the coupling class of the field on each vertex that feels one.
+    """
     slot_of = {vertex: slot for slot, vertex in enumerate(entry)}
     home = {vertex: slot for slot, vertex in enumerate(exits)}
     turn = {vertex: index for index, vertex in enumerate([*order, *exits])}
     waiting = defaultdict(list)
     for start, end, coupling in edges:
         first, second = sorted((start, end), key=turn.__getitem__)
-        waiting[first].append((second, coupling))
+        if coupling != ABSENT:
+            waiting[first].append((second, coupling))
 
     def empty_slot() -> int:
         return next(slot for slot in count() if slot not in slot_of.values())
@@ -64,6 +75,8 @@ def schedule(
         if len(to_heir) > 1:  # both ends of a double bond must be present at once
             heir = None
         steps += [Step(Kind.BOND, slot, place(b[0]), b[1]) for b in bonds if b is not heir]
+        if fields and vertex in fields:
+            steps.append(Step(Kind.FIELD, slot, slot, fields[vertex]))
         del slot_of[vertex]
         if heir:
             slot_of[heir[0]] = slot
@@ -71,6 +84,8 @@ def schedule(
         else:
             steps.append(Step(Kind.DETACH, slot, slot))
 
+    for vertex in exits:
+        steps += [Step(Kind.BOND, place(vertex), place(b), c) for b, c in waiting.pop(vertex, [])]
     while astray := [vertex for vertex in exits if place(vertex) != home[vertex]]:
         ready = [vertex for vertex in astray if home[vertex] not in slot_of.values()]
         vertex, target = (ready[0], home[ready[0]]) if ready else (astray[0], empty_slot())
@@ -89,7 +104,7 @@ def occupied_slots(steps: Sequence[Step], frontier: int) -> list[int]:
     for kind, slot, other, _ in steps:
         held |= {slot} if kind == Kind.MOVE else {slot, other}
         counts.append(len(held))
-        if kind in (Kind.DETACH, Kind.MOVE):
+        if kind in (Kind.DETACH, Kind.LEAVE, Kind.MOVE):
             held.remove(slot)
         if kind == Kind.MOVE:
             held.add(other)
@@ -110,7 +125,7 @@ def pending_bonds(steps: Sequence[Step], afterwards: Pairs = frozenset()) -> lis
             swap = {slot: other, other: slot}
             moved = (sorted(swap.get(s, s) for s in pair) for pair in pairs)
             pairs = frozenset((a, b) for a, b in moved)
-        elif kind != Kind.BOND:
+        elif kind not in (Kind.BOND, Kind.FIELD):
             pairs = frozenset(pair for pair in pairs if slot not in pair)
         stages.append(pairs)
     return stages[::-1]

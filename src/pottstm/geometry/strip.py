@@ -9,13 +9,14 @@ from pottstm.arguments import one_of, whole_number
 from pottstm.errors import InputError, TooLargeError
 from pottstm.geometry.graph import Graph
 from pottstm.geometry.lattice import (
+    CLASSES,
     Lattice,
     Position,
     is_shipped,
     named_lattice,
     transposed_lattice,
 )
-from pottstm.geometry.slab import SiteMap, Slab, slab_of
+from pottstm.geometry.slab import ISOTROPIC, Classes, SiteMap, Slab, slab_of
 from pottstm.pickles import public
 
 if TYPE_CHECKING:
@@ -164,20 +165,22 @@ class Strip:
     def to_networkx(self) -> "networkx.MultiGraph[Any]":
         """The strip as a multigraph whose nodes are the positions (x, y).
 
+        Each edge has its class, 1, 2 or 3, as the attribute `coupling`.
+
         >>> import pottstm as pt
         >>> pt.Strip("square", 2, 2).to_networkx().number_of_edges((0, 0), (0, 1))
         2
         """
         import networkx
 
-        edges = graph_of(self).edges
+        edges = graph_of(self, CLASSES).coupled_edges()
         nodes = [
             tuple(int(c) if c.denominator == 1 else float(c) for c in position)
             for position in positions_of(self)
         ]
         graph: networkx.MultiGraph[Any] = networkx.MultiGraph(name=str(self))
         graph.add_nodes_from((node, {"pos": node}) for node in nodes)
-        graph.add_edges_from((nodes[a], nodes[b]) for a, b in edges)
+        graph.add_edges_from((nodes[a], nodes[b], {"coupling": c}) for a, b, c in edges)
         return graph
 
 
@@ -190,9 +193,9 @@ def length_of(strip: Strip) -> int:
     return strip.length
 
 
-def slab(strip: Strip) -> Slab:
+def slab(strip: Strip, classes: Classes = ISOTROPIC) -> Slab:
     """The piece that the strip repeats."""
-    return slab_of(strip.lattice, strip.width, strip.periodic_across)
+    return slab_of(strip.lattice, strip.width, strip.periodic_across, classes)
 
 
 def seam(strip: Strip) -> SiteMap:
@@ -202,9 +205,10 @@ def seam(strip: Strip) -> SiteMap:
     return SiteMap(1, strip.shift)
 
 
-def transposed(strip: Strip) -> Strip | None:
+def transposed(strip: Strip, classes: Classes = ISOTROPIC) -> Strip | None:
     """The same graph as a strip that runs the other way, where there is one."""
-    boundary, lattice = BOUNDARIES[strip.boundary].transposed, transposed_lattice(strip.lattice)
+    boundary = BOUNDARIES[strip.boundary].transposed
+    lattice = transposed_lattice(strip.lattice, classes != ISOTROPIC)
     if boundary is None or lattice is None or strip.shift:
         return None
     return Strip(lattice, length_of(strip), strip.width, boundary)
@@ -217,7 +221,7 @@ def positions_of(strip: Strip) -> list[Position]:
     return [(x + x0, y) for x0 in starts for x, y in slab(strip).positions if x + x0 < length]
 
 
-def graph_of(strip: Strip) -> Graph:
+def graph_of(strip: Strip, classes: Classes = ISOTROPIC) -> Graph:
     """The explicit graph, with its vertices in order of (x, y)."""
     count = strip.vertex_count
     if max(count, strip.width) > MOST_EXPLICIT_VERTICES:
@@ -225,26 +229,36 @@ def graph_of(strip: Strip) -> Graph:
             f"{strip} is too large to list as a graph: the limit is "
             f"{MOST_EXPLICIT_VERTICES:,} vertices"
         )
-    piece = slab(strip)
+    piece = slab(strip, classes)
     size, glued = len(piece.positions), seam(strip).images(len(piece.frontier))
     edges = []
     for first in range(0, count, size or 1):
-        edges += [(first + a, first + b) for a, b in piece.inner_bonds]
+        edges += [(first + a, first + b, c) for a, b, c in piece.inner_bonds]
         if strip.closed_along and first + size == count:
-            edges += [(first + a, piece.frontier[glued[k]]) for a, k in piece.onward_bonds]
+            edges += [(first + a, piece.frontier[glued[k]], c) for a, k, c in piece.onward_bonds]
         else:
-            edges += [(first + a, first + size + piece.frontier[k]) for a, k in piece.onward_bonds]
-    return Graph(count, tuple(edge for edge in edges if max(edge) < count))
+            ends = [first + size + site for site in piece.frontier]
+            edges += [(first + a, ends[k], c) for a, k, c in piece.onward_bonds]
+    edges = [edge for edge in edges if max(edge[:2]) < count]
+    couplings = () if classes == ISOTROPIC else tuple(c for _, _, c in edges)
+    return Graph(count, tuple((a, b) for a, b, _ in edges), couplings)
 
 
-def is_connected(strip: Strip) -> bool:
-    """Whether the strip is connected, at a cost that does not grow with an ordinary length."""
+def bond_counts(strip: Strip) -> list[int]:
+    """The number of bonds of each class."""
+    pairs = list(zip(strip.lattice.bonds, strip.lattice.classes, strict=True))
+    return [sum(strip._copies(*bond) for bond, c in pairs if c == wanted) for wanted in CLASSES]
+
+
+def shortened(strip: Strip) -> Graph:
+    """A graph with the strip's components, odd cycles and degrees. It is short if it can be."""
     piece, along, length = slab(strip), strip.lattice.size[0], length_of(strip)
     size = len(piece.positions)
-    onward = tuple((a, size + k) for a, k in piece.onward_bonds)
-    if Graph(size + len(piece.frontier), piece.inner_bonds + onward).component_count() == 1:
-        strip = strip.with_length(min(length, 2 * along + length % along))
-    return graph_of(strip).component_count() == 1
+    edges = [(a, b) for a, b, _ in piece.inner_bonds]
+    edges += [(a, size + k) for a, k, _ in piece.onward_bonds]
+    if Graph(size + len(piece.frontier), tuple(edges)).component_count() == 1:
+        strip = strip.with_length(min(length, 4 * along + length % (2 * along)))
+    return graph_of(strip)
 
 
 def checked_strip(strip: object) -> Strip:

@@ -1,34 +1,150 @@
 """Requests: which polynomial of which graph, with which variables fixed."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
-from pottstm.algebra.numbers import exact_number, number_text
-from pottstm.arguments import whole_number
+from pottstm.algebra.numbers import number_text
+from pottstm.arguments import one_of, whole_number, yes_or_no
 from pottstm.errors import InputError
 from pottstm.geometry.graph import Graph
-from pottstm.geometry.lattice import Lattice, is_shipped
-from pottstm.geometry.strip import Strip, length_of
-from pottstm.model.variables import Variables, read_variables
+from pottstm.geometry.lattice import CLASSES
+from pottstm.geometry.strip import Strip, bond_counts, length_of
+from pottstm.model.couplings import (
+    Coupling,
+    class_names,
+    coupling_text,
+    edge_weights,
+    names_among,
+    read_weight,
+    terminal_numbers,
+)
+from pottstm.model.records import strip_from_json, strip_to_json
+from pottstm.model.variables import ALL_VARIABLES, Variables, read_variables
 
 
 @dataclass(frozen=True)
 class Request(Variables):
     graph: Strip | Graph
+    has_field: bool = False
+    is_anisotropic: bool = False
+    #: The v of each edge of a graph, or for a reliability its p.
+    weights: tuple[Coupling, ...] | None = None
+    #: The vertices that a reliability is to join, or none for all of them.
+    terminals: tuple[int, ...] = ()
 
     @classmethod
-    def make(cls, polynomial: str, graph: object, **values: object) -> "Request":
-        """Check a request. A value of None leaves its variable free."""
-        variables = read_variables(polynomial, values)
+    def make(
+        cls,
+        polynomial: str,
+        graph: Any,
+        *,
+        field: object = False,
+        anisotropic: object = False,
+        weight: object = None,
+        terminals: object = None,
+        **values: object,
+    ) -> "Request":
+        """Check a caller's request. A value of None leaves its variable free."""
+        if not isinstance(graph, Strip | Graph):
+            from pottstm.formats.graphs.objects import as_graph
+
+            graph = as_graph(graph)
+        checked = graph if isinstance(graph, Strip | Graph) else Graph.from_networkx(graph)
+        if weight is not None and isinstance(graph, Strip):
+            raise InputError("a strip has no weights; use v1, v2 and v3, or its to_networkx()")
+        given = {name for name, value in values.items() if value is not None}
+        return cls._checked(
+            polynomial,
+            checked,
+            values,
+            yes_or_no(field, "field") or "w" in given,
+            yes_or_no(anisotropic, "anisotropic") or bool(given & {"v1", "v2", "v3"}),
+            None if weight is None else edge_weights(graph, weight),
+            () if terminals is None else terminal_numbers(graph, terminals),
+        )
+
+    @classmethod
+    def _checked(
+        cls,
+        polynomial: str,
+        graph: Strip | Graph,
+        values: Mapping[str, object],
+        field: bool,
+        anisotropic: bool,
+        weights: tuple[Coupling, ...] | None,
+        terminals: tuple[int, ...],
+    ) -> "Request":
+        name = one_of(polynomial, "polynomial", ALL_VARIABLES)
+        for feature, is_wanted, takers in (
+            ("a field", field, ["partition"]),
+            ("a coupling for each direction", anisotropic, ["partition"]),
+            ("weights", weights is not None, ["partition", "reliability"]),
+            ("terminals", terminals, ["reliability"]),
+        ):
+            if is_wanted and name not in takers:
+                raise InputError(f"the {name} polynomial cannot take {feature}; {takers[0]} can")
         if isinstance(graph, Strip):
             length_of(graph)
-        checked = graph if isinstance(graph, Strip | Graph) else Graph.from_networkx(graph)
-        return cls(variables.polynomial, variables.fixed, checked)
+        elif anisotropic:
+            raise InputError("a graph has no directions; give each edge its own v (--weights)")
+        names = ALL_VARIABLES[name]
+        first = names[:-1]
+        if isinstance(graph, Strip) and anisotropic:
+            names = (*first, *class_names(graph))
+        elif weights is not None:
+            names = (*first, *names_among(weights))
+        names += ("w",) * field
+        if len(set(names)) < len(names):
+            raise InputError("a weight cannot be named q, or w in a field; choose another name")
+        fixed = read_variables(name, values, names).fixed
+        request = cls(name, fixed, graph, field, anisotropic, weights, terminals, own_names=names)
+        if name == "reliability":
+            request._check_probabilities()
+        return request
+
+    def _check_probabilities(self) -> None:
+        for p in (*self.fixed.values(), *(self.weights or ())):
+            if isinstance(p, Fraction) and not 0 <= p <= 1:
+                raise InputError(f"a probability lies between 0 and 1, not at {number_text(p):.40}")
+
+    def couplings(self) -> list[Coupling]:
+        """The v, or the p, of a strip's three classes of bonds or of each edge of a graph."""
+        if self.weights is not None:
+            return [self.value(c) if isinstance(c, str) else c for c in self.weights]
+        if self.is_anisotropic:
+            return [self.value(f"v{number}") for number in CLASSES]
+        count = len(CLASSES) if isinstance(self.graph, Strip) else self.graph.edge_count
+        return [self.value(ALL_VARIABLES[self.polynomial][-1])] * count
+
+    def bonds(self) -> Counter[Coupling]:
+        """How many bonds each variable or weight has, whether or not the variable is fixed."""
+        if self.weights is not None:
+            return Counter(self.weights)
+        if isinstance(self.graph, Strip) and self.is_anisotropic:
+            counts = zip(CLASSES, bond_counts(self.graph), strict=True)
+            return Counter({f"v{c}": count for c, count in counts if f"v{c}" in self.names})
+        return Counter({ALL_VARIABLES[self.polynomial][-1]: self.graph.edge_count})
+
+    def uniform(self) -> Variables | None:
+        """The same polynomial with one coupling and no field, if there is one."""
+        if self.polynomial not in ("partition", "reliability"):
+            return self
+        *first, last = ALL_VARIABLES[self.polynomial]
+        values = {self.value(c) if isinstance(c, str) else c for c in self.bonds()}
+        if len(values) != 1 or self.terminals or (self.has_field and self.value("w") != 1):
+            return None
+        (value,), fixed = values, {name: self.fixed[name] for name in first if name in self.fixed}
+        if last == "p" and value == 1:
+            return None
+        return Variables(self.polynomial, fixed | ({} if isinstance(value, str) else {last: value}))
 
     def __str__(self) -> str:
-        fixed = "".join(f", {name} = {text}" for name, text in self.texts().items())
-        return f"{self.polynomial} of {self.graph}{fixed}"
+        extras = ["in a field"] * self.has_field + ["with weights"] * (self.weights is not None)
+        extras += [f"{name} = {text}" for name, text in self.texts().items()]
+        return ", ".join([f"{self.polynomial} of {self.graph}", *extras])
 
     def to_json(self) -> dict[str, Any]:
         if isinstance(self.graph, Strip):
@@ -36,44 +152,32 @@ class Request(Variables):
         else:
             edges = [list(edge) for edge in self.graph.edges]
             subject = {"graph": {"vertices": self.graph.vertex_count, "edges": edges}}
+        if self.weights is not None:
+            subject["weights"] = list(map(coupling_text, self.weights))
+        extras = {"field": self.has_field, "anisotropic": self.is_anisotropic}
+        subject |= {key: True for key, is_set in extras.items() if is_set}
+        subject |= {"terminals": list(self.terminals)} if self.terminals else {}
         return {"polynomial": self.polynomial, **subject, "fixed": self.texts()}
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> "Request":
         try:
             graph = _graph_from_json(data["graph"]) if "graph" in data else strip_from_json(data)
-            return cls.make(data["polynomial"], graph, **data["fixed"])
+            weights = data.get("weights")
+            if weights is not None:
+                pairs = zip(weights, graph.edges, strict=True)  # type: ignore[union-attr]
+                weights = tuple(
+                    read_weight(weight, f"the weight of {edge}") for weight, edge in pairs
+                )
+            ends = tuple(range(graph.vertex_count).index(end) for end in data.get("terminals", ()))
+            flags = (yes_or_no(data.get(key, False), key) for key in ("field", "anisotropic"))
+            return cls._checked(
+                data["polynomial"], graph, data["fixed"], next(flags), next(flags), weights, ends
+            )
         except InputError:
             raise
         except (KeyError, TypeError, ValueError, AttributeError) as error:
             raise InputError(f"the request is incomplete or damaged: {error}") from None
-
-
-def strip_to_json(strip: Strip) -> dict[str, Any]:
-    """The fields that describe a strip in every saved request."""
-    lattice: Any = strip.lattice.name
-    if not is_shipped(strip.lattice):
-        lattice = {
-            "name": lattice,
-            "sites": [[number_text(c) for c in site] for site in strip.lattice.sites],
-            "bonds": [[a, b, list(offset)] for a, b, offset in strip.lattice.bonds],
-            "size": list(strip.lattice.size),
-        }
-    return {
-        "lattice": lattice,
-        "width": strip.width,
-        "length": strip.length,
-        "boundary": strip.boundary,
-        "shift": strip.shift,
-    }
-
-
-def strip_from_json(data: Mapping[str, Any]) -> Strip:
-    lattice = data["lattice"]
-    if not isinstance(lattice, str):
-        sites = [[exact_number(c, "position") for c in site] for site in lattice["sites"]]
-        lattice = Lattice(lattice["name"], sites, lattice["bonds"], lattice["size"])
-    return Strip(lattice, data["width"], data["length"], data["boundary"], data["shift"])
 
 
 def _graph_from_json(data: Mapping[str, Any]) -> Graph:

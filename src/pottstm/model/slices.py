@@ -31,9 +31,10 @@ class Slice:
         return self.x is not None and self.y is not None
 
     @property
-    def counts_colourings(self) -> bool:
-        """Whether the coefficients count colourings by their satisfied bonds, adding to q^rank."""
-        return self.q is not None and self.q > 0 and self.q.denominator == 1
+    def colours(self) -> int | None:
+        """q, if it is one whole number from 1 up all over the slice."""
+        q = self.q if self.x is None or self.y is None else (self.x - 1) * (self.y - 1)
+        return int(q) if q and q > 0 and q.denominator == 1 else None
 
     def box(self, rank: int, nullity: int) -> tuple[int, int]:
         """How many powers of x and of y can occur."""
@@ -55,3 +56,7 @@ class Slice:
     def loop(self) -> IntegerTerms:
         """The polynomial of a loop, which is y."""
         return {(0, 1): 1} if self.y is None else {(0, 0): self.y.numerator}
+
+
+#: The chromatic and the flow polynomial at q = 2, where T is 0 or ±1.
+SIGN_POINTS = Slice(Fraction(-1), Fraction(0)), Slice(Fraction(0), Fraction(-1))

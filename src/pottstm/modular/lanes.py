@@ -38,6 +38,18 @@ class Lanes:
     def multiply_add(self, a: Residues, b: Residues, c: Residues | int = 0) -> Residues:
         return multiply_add(a, b, c, self.moduli)
 
+    def reduced(self, number: int) -> Residues:
+        return self.for_each_modulus(
+            lambda some: np.array([number % m for m in some.moduli.tolist()])
+        )
+
+    def power(self, base: Residues, exponent: int) -> Residues:
+        return power(base, exponent, self.moduli)
+
+    def inverse(self, units: Residues) -> Residues:
+        """Where the moduli are primes."""
+        return power(units, self.moduli - 2, self.moduli)
+
     def for_each_modulus(self, function: Callable[["Lanes"], Residues]) -> Residues:
         """A table that depends only on the modulus, which long stretches of lanes share."""
         starts = np.flatnonzero(np.diff(self.moduli, prepend=0))

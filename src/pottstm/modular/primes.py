@@ -86,7 +86,7 @@ def roots_of_unity(primes: Residues, order: int, squared: bool = False) -> Resid
         base += 1
         moduli = primes[missing]
         root = power(base, (moduli - 1) // order, moduli)
-        for factor in _SMALL_PRIMES:
+        for factor in range(2, order + 1):
             if order % factor == 0:
                 root[power(root, order // factor, moduli) == 1] = 0
         roots[missing] = root

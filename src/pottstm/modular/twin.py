@@ -1,10 +1,13 @@
 """The kernel in NumPy: slow, short, and the definition of what native/modular computes."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
 from pottstm.modular.types import Conversion, Residues, StopFlag
+from pottstm.transfer.multipliers import Ring
+from pottstm.transfer.passes import run_passes
 from pottstm.transfer.program import NONE, Code, runs_of
 
 
@@ -52,6 +55,7 @@ class Kernel:
 
     def column_sums(
         self,
+        opening: Code,
         cell: Code,
         cells: int,
         closing: Code,
@@ -63,8 +67,8 @@ class Kernel:
         sums: Residues,
         stop: StopFlag,
     ) -> None:
-        """With x = closing·cell^cells·e_start, add x[s] to sums[k] for each reading (k, s)."""
-        x = _column([cell] * cells + [closing], length, start, multipliers, moduli, stop)
+        """With x = closing·cell^cells·opening·e_start, add x[s] to sums[k] for each (k, s)."""
+        x = _column([opening, *[cell] * cells, closing], length, start, multipliers, moduli, stop)
         np.add.at(sums, readings[:, 0], x[readings[:, 1]])
         sums %= moduli
 
@@ -166,6 +170,60 @@ class Kernel:
                 adjugate = (product + identity * coefficient) % primes
             first += 2 * size
 
+    def spin_sums(
+        self,
+        q: int,
+        opening: Code,
+        cell: Code,
+        cells: int,
+        closing: Code,
+        length: int,
+        start: int,
+        places: Code,
+        multipliers: Residues,
+        moduli: Residues,
+        sums: Residues,
+        stop: StopFlag,
+    ) -> None:
+        """Set `sums` to the sum of closing·cell^cells·opening·e_start over the places."""
+        x = _spin_column(q, [opening, *[cell] * cells, closing], length, start, multipliers, moduli)
+        sums[:] = x[places].sum(axis=0) % moduli
+
+    def spin_halves(
+        self,
+        q: int,
+        opening: Code,
+        cell: Code,
+        cells: int,
+        middle: Code,
+        length: int,
+        start: int,
+        multipliers: Residues,
+        moduli: Residues,
+        sums: Residues,
+        stop: StopFlag,
+    ) -> None:
+        """Set `sums` to u·middle·u′, where each is opening·e_start after half of the cells."""
+        first, second = (
+            _spin_column(q, [opening, *[cell] * count, *last], length, start, multipliers, moduli)
+            for count, last in ((cells // 2, []), (cells - cells // 2, [middle]))
+        )
+        sums[:] = multiply_add(first, second, 0, moduli).sum(axis=0, dtype=object) % moduli
+
+    def eliminate(
+        self, matrix: Residues, count: int, primes: Residues, product: Residues, stop: StopFlag
+    ) -> None:
+        """Eliminate the last `count` rows and columns of a symmetric matrix[row, column, lane].
+
+        The rest becomes their Schur complement, and `product` gains their pivots.
+        """
+        for k in reversed(range(len(matrix) - count, len(matrix))):
+            product[:] = multiply_add(product, matrix[k, k], 0, primes)
+            scale = primes - matrix[k, k]
+            self.power(primes, primes - 2, scale)
+            factors = multiply_add(matrix[k, :k], scale % primes, 0, primes)
+            matrix[:k, :k] = multiply_add(matrix[k, :k, None], factors, matrix[:k, :k], primes)
+
     def interpolate(
         self,
         values: Residues,
@@ -228,6 +286,17 @@ def _column(
             break
         total = multiply_add(m[shared], x[sources].sum(axis=1) % moduli, 0, moduli)
         x[targets] = total if own == NONE else multiply_add(m[own], x[targets], total, moduli)
+    return x
+
+
+def _spin_column(
+    q: int, programs: list[Code], length: int, start: int, m: Residues, moduli: Residues
+) -> Residues:
+    x = np.zeros((length, len(moduli)), np.int64)
+    x[start] = 1
+    for code in programs:
+        run_passes(code, q, m, x, start, Ring(0, 1, partial(multiply_add, moduli=moduli)))
+        start = 0  # only the opening works round the start
     return x
 
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from pottstm.errors import InputError, TooLargeError
 from pottstm.geometry.lattice import Position
 from pottstm.geometry.strip import BOUNDARIES, Strip, length_of, positions_of, seam, slab
-from pottstm.model.request import strip_to_json
+from pottstm.model.records import strip_to_json
 from pottstm.plot.figure import COLOURS, INK, axes_or_new, describe, request_title
 
 if TYPE_CHECKING:
@@ -96,7 +96,7 @@ def _glued_sites(strip: Strip) -> dict[tuple[Position, Position], list[Position]
     frontier = [piece.positions[site] for site in piece.frontier]
     images = seam(strip).images(len(frontier))
     glued: dict[tuple[Position, Position], list[Position]] = {}
-    for site, place in piece.onward_bonds:
+    for site, place, _ in piece.onward_bonds:
         key = piece.positions[site], frontier[place]
         glued.setdefault(key, []).append(frontier[images[place]])
     return glued

@@ -23,10 +23,11 @@ import numpy as np
 
 from pottstm import __version__
 from pottstm.errors import FileError, InputError
+from pottstm.model.records import format_for
 from pottstm.model.request import Request
 from pottstm.modular.types import Residues
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 APPLICATION_ID = b"Pott"
 COMMIT_SECONDS = 2.0
 
@@ -73,6 +74,7 @@ class Checkpoint:
         self._request = json.dumps(request, sort_keys=True).encode()
         # A job's key does not name the graph, so checksums tie each row to the request.
         self._salt = sha256(self._request).digest()
+        self._format = format_for(request)
         self._stored: set[str] = set()
         self._pending: deque[tuple[str, str, bytes]] = deque()
         self._closing: SimpleQueue[None] = SimpleQueue()  # safe inside a signal handler
@@ -90,10 +92,11 @@ class Checkpoint:
         self._writer = threading.Thread(target=self._write, name="pottstm checkpoint", daemon=True)
         self._writer.start()
 
-    def decide(self, name: str, choice: Any) -> Any:
+    def decide(self, name: str, choice: Any, format: int) -> Any:
         """The choice that was first made under this name."""
         if name not in self.choices:
             self.choices[name] = choice
+            self._format = max(self._format, format)
             self._pending.append(("choices", name, json.dumps(choice).encode()))
         return self.choices[name]
 
@@ -125,7 +128,7 @@ class Checkpoint:
         execute("BEGIN EXCLUSIVE")
         if not execute("SELECT name FROM sqlite_master").fetchall():
             execute(f"PRAGMA application_id = {int.from_bytes(APPLICATION_ID)}")
-            execute(f"PRAGMA user_version = {FORMAT_VERSION}")
+            execute(f"PRAGMA user_version = {self._format}")
             for table in _TABLES:
                 execute(f"CREATE TABLE {table} (key TEXT PRIMARY KEY, value BLOB, checksum BLOB)")
             self._insert("request", "request", self._request)
@@ -174,6 +177,8 @@ class Checkpoint:
                 self._database.execute("BEGIN")
                 for _ in range(len(self._pending)):
                     self._insert(*self._pending.popleft())
+                if self._database.execute("PRAGMA user_version").fetchone()[0] < self._format:
+                    self._database.execute(f"PRAGMA user_version = {self._format}")
                 self._database.execute("COMMIT")
             except (sqlite3.Error, MemoryError) as error:
                 self.failure = error

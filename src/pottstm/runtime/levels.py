@@ -1,14 +1,19 @@
 """The levels that this process has built, kept for the next job or request while there is room."""
 
 import threading
+from collections.abc import Callable, Hashable
 from dataclasses import replace
+from typing import Any, TypeVar
 
 from pottstm.geometry.route import Route
 from pottstm.runtime.limits import fits, require_memory
 from pottstm.runtime.machine import available_memory, return_freed_memory
 from pottstm.transfer.level import MOST_STATES, Level, pairs_kept_apart
 from pottstm.transfer.multipliers import Gauge
-from pottstm.transfer.sizes import BYTES_TO_COMPILE, LevelSize, level_size
+from pottstm.transfer.sizes import BYTES_TO_COMPILE, LevelSize, SpinSize, level_size, spin_size
+from pottstm.transfer.spins import AllSpins, ProperSpins
+
+Built = TypeVar("Built")
 
 #: What is kept once a request is over.
 IDLE_BYTES = 2**27
@@ -16,22 +21,37 @@ IDLE_BYTES = 2**27
 _OVERHEAD_BYTES = 2**16
 
 #: Each level with its size in bytes. The one that was used last comes last.
-_kept: dict[tuple[Route, int, Gauge, bool], tuple[Level, float]] = {}
+_kept: dict[tuple[Hashable, ...], tuple[Any, float]] = {}
 #: Held while anything is built, so that threads do not build it twice.
 building = threading.RLock()
 
 
 def level_of(route: Route, number: int, gauge: Gauge, reduced: bool) -> Level:
     """A level of the route, whatever its length. A `reduced` one holds at v = −1 only."""
-    key = replace(route, cells=0), number, gauge, reduced
+    return _found(_level, replace(route, cells=0), number, gauge, reduced)
+
+
+def spins_of(route: Route, q: int, proper: bool) -> AllSpins | ProperSpins:
+    """T on spins, whatever the route's length. If `proper` it holds at v = −1 only."""
+    return _found(_spins, replace(route, cells=min(route.cells, 2)), q, proper)
+
+
+def _found(build: Callable[..., tuple[Built, float]], *key: Hashable) -> Built:
     with building:
-        _kept[key] = entry = _kept.pop(key, None) or _built(*key)
+        _kept[key] = entry = _kept.pop(key, None) or build(*key)
     return entry[0]
 
 
-def _built(route: Route, number: int, gauge: Gauge, reduced: bool) -> tuple[Level, float]:
+def _spins(route: Route, q: int, proper: bool) -> tuple[AllSpins | ProperSpins, float]:
+    size = spin_size(route, q, proper)
+    make_room("the spin basis", size)
+    spins = ProperSpins(route, q) if proper else AllSpins(route, q)
+    return spins, _OVERHEAD_BYTES + size.held_bytes + size.build_bytes / 8
+
+
+def _level(route: Route, number: int, gauge: Gauge, reduced: bool) -> tuple[Level, float]:
     size = level_size(route, number, gauge, reduced)
-    make_room(number, size)
+    make_room(f"level {number}", size)
     keep_at_most((free := available_memory()) / 2)
     most_states = MOST_STATES
     if route.frontier == 0:  # only for a graph can the formula for the states be far too low
@@ -41,12 +61,12 @@ def _built(route: Route, number: int, gauge: Gauge, reduced: bool) -> tuple[Leve
     return level, _OVERHEAD_BYTES + level.cell.code.nbytes + level.closing.code.nbytes + tables
 
 
-def make_room(number: int, size: LevelSize) -> None:
+def make_room(name: str, size: LevelSize | SpinSize) -> None:
     """Drop other levels if this one needs their memory, or refuse it if that is not enough."""
     needed = size.held_bytes + size.build_bytes
     if not fits(needed):
         keep_at_most(0)
-    subject = f"level {number}, with about {size.widest:.2g} states,"
+    subject = f"{name}, with about {size.widest:.2g} states,"
     require_memory(subject, needed, "Try a narrower strip")
 
 

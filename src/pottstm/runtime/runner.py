@@ -69,12 +69,13 @@ class Runner:
             self._pool.shutdown(cancel_futures=True)
         keep_at_most(IDLE_BYTES)
 
-    def decide(self, name: str, choice: Value) -> Value:
+    def decide(self, name: str, choice: Value, format: int = 1) -> Value:
         """Every choice that shapes the jobs passes through here, as a JSON value.
 
         A resumed run gets the first run's choices, and so the same jobs, on any machine.
+        `format` is the first format of checkpoints whose readers understand the choice.
         """
-        return self.checkpoint.decide(name, choice) if self.checkpoint else choice
+        return self.checkpoint.decide(name, choice, format) if self.checkpoint else choice
 
     def results(
         self, jobs: Iterable[tuple[Job, Tag]], seconds: float

@@ -14,7 +14,7 @@ from pottstm.errors import ComputationError, TooLargeError
 from pottstm.geometry.steps import Kind, Pairs, Step
 from pottstm.transfer.clusters import Mask, States, detach, find, join, keys, permuted
 from pottstm.transfer.multipliers import Factors, Multipliers
-from pottstm.transfer.program import NONE, ONE, Code, Indices, Program
+from pottstm.transfer.program import NONE, ONE, Code, Indices, Program, run_code
 
 
 def compile_steps(
@@ -74,6 +74,8 @@ class _Compiler:
 
         unfed = fixed.copy()
         unfed[known[old]] = False
+        if own == NONE:  # what gets nothing new is gone
+            fixed &= ~unfed
         staying = (fixed | (others != NONE)) & _are_apart(self.states, apart)
         for factor, scaled in ((own, unfed), (others, ~fixed)):
             if factor not in (NONE, ONE):
@@ -133,9 +135,7 @@ class _Compiler:
             self._emit_run(own, shared, np.column_stack([targets[rows], table]))
 
     def _emit_run(self, own: int, shared: int, table: Indices) -> None:
-        if len(table):
-            header = np.array([len(table), table.shape[1] - 1, own, shared], np.int32)
-            self.code += [header, table.astype(np.int32).ravel()]
+        self.code.append(run_code(own, shared, table))
 
 
 def _are_apart(states: States, pairs: Pairs) -> Mask:

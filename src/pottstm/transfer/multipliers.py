@@ -6,15 +6,16 @@ detach, which then gain those factors on the states that they fix,
 
     a bond is A + B·J        an advance is B + A·D
 
-An edge that ties its ends has A = 0 and B = 1. The gauge says what a plain edge has.
+An edge that ties its ends has A = 0 and B = 1. The gauge says what the others have.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from enum import Enum
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from pottstm.geometry.route import Route
-from pottstm.geometry.steps import PLAIN, TIE, Kind, Step
+from pottstm.geometry.steps import ABSENT, PLAIN, TIE, Kind, Step
 from pottstm.transfer.program import NONE, ONE
 
 
@@ -25,6 +26,8 @@ class Gauge(Enum):
     POTTS = "q, v"
     #: That T over v^(vertices of a cell), on states scaled by v^(blocks): a = x − 1, b = y − 1 and
     #: A = B = 1. A step then leaves most states alone, and takes one product for each other.
+    #: Here v is that of the plain class. Another, with r times that, has A = 1 and B = r; but its
+    #: advance is divided by r, so that it too leaves most states alone.
     TUTTE = "x − 1, y − 1"
 
 
@@ -44,9 +47,11 @@ class Ring(NamedTuple):
     one: Any
     #: a·b + c
     multiply_add: Callable[[Any, Any, Any], Any] = lambda a, b, c: a * b + c
+    inverse: Callable[[Any], Any] = lambda a: 1 / a
 
 
 _FINISHED = 1
+_WITHOUT_EDGE = {Kind.DETACH: _FINISHED, Kind.LEAVE: NONE, Kind.MOVE: ONE}
 
 
 class Multipliers:
@@ -61,42 +66,62 @@ class Multipliers:
             for role in Factors._fields
             if kind in (Kind.BOND, Kind.ADVANCE) and not self._is_one(kind, coupling, role)
         )
-        self._places = {entry: place for place, entry in enumerate(entries, _FINISHED + 1)}
+        self._places: dict[tuple[Kind, int, str], int] = {
+            entry: place for place, entry in enumerate(entries, _FINISHED + 1)
+        }
+
+    @cached_property
+    def divided(self) -> set[int]:
+        """The coupling classes by whose r an advance is divided."""
+        advanced = {c for kind, c, _ in self._places if kind == Kind.ADVANCE and c > PLAIN}
+        return advanced if self.gauge is Gauge.TUTTE else set()
 
     def __len__(self) -> int:
         return _FINISHED + 1 + len(self._places)
 
     def _is_one(self, kind: Kind, coupling: int, role: str) -> bool:
         if self.gauge is Gauge.TUTTE:
-            return coupling == PLAIN and role != "own"
-        return (kind, coupling, role) == (Kind.BOND, PLAIN, "others")
+            return (role == "others" and coupling >= PLAIN) or (role, coupling) == ("shared", PLAIN)
+        return (kind, role) == (Kind.BOND, "others") and coupling >= PLAIN
 
     def of(self, step: Step) -> Factors:
-        if step.kind in (Kind.DETACH, Kind.MOVE):
-            return Factors(_FINISHED if step.kind == Kind.DETACH else ONE, ONE, NONE)
-        entries = ((step.kind, step.coupling, role) for role in Factors._fields)
-        return Factors(*(self._places.get(entry, ONE) for entry in entries))
+        if step.kind in _WITHOUT_EDGE:
+            return Factors(_WITHOUT_EDGE[step.kind], ONE, NONE)
+        edge = step.kind, step.coupling
+        return Factors(*(self._places.get((*edge, role), ONE) for role in Factors._fields))
 
-    def table(self, first: Any, second: Any, ring: Ring, advance_scale: Any = None) -> list[Any]:
+    def table(
+        self,
+        first: Any,
+        second: Any,
+        ring: Ring,
+        classes: Sequence[Any] = (),
+        advance_scale: Any = None,
+    ) -> list[Any]:
         """The table where the gauge's two variables have these values.
 
-        In the Potts gauge, each advance may also be multiplied by `advance_scale`.
+        `classes` has an entry for each further coupling class: its v, or in the Tutte gauge r. In
+        the Potts gauge, each advance may also be multiplied by `advance_scale`.
         """
-        zero, one, multiply_add = ring
+        zero, one, multiply_add, inverse = ring
         cycle, contracted = (second, one) if self.gauge is Gauge.TUTTE else (one, second)
         edges = {PLAIN: (one, contracted), TIE: (zero, one)}
+        edges |= {number: (one, value) for number, value in enumerate(classes, 1)}
         for index, (in_series, left, right) in enumerate(self.route.merges):
             (a1, b1), (a2, b2) = edges[left], edges[right]
             a, b = multiply_add(a1, a2, zero), multiply_add(b1, b2, zero)
             mixed = multiply_add(a1, b2, multiply_add(a2, b1, zero))
-            edges[TIE - 1 - index] = (
+            edges[ABSENT - 1 - index] = (
                 (multiply_add(first, a, mixed), b)
                 if in_series
                 else (a, multiply_add(cycle, b, mixed))
             )
         table = [one, first]
+        inverses = {c: inverse(edges[c][1]) for c in self.divided}
         for kind, coupling, role in self._places:
             others, shared = edges[coupling][:: 1 if kind == Kind.BOND else -1]
+            if self.gauge is Gauge.TUTTE and kind == Kind.ADVANCE and coupling > PLAIN:
+                others, shared = one, inverses[coupling]
             if role == "own":
                 table.append(multiply_add(cycle if kind == Kind.BOND else first, shared, others))
             else:

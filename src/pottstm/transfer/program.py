@@ -8,9 +8,9 @@ row, (target, source, ...). With m the multipliers, a row sets
 and own = NONE leaves the first term out. Within a run no row reads another's target.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,6 +22,7 @@ Indices = NDArray[np.intp]
 
 #: m[ONE] is 1.
 NONE, ONE = -1, 0
+NO_CODE: Code = np.zeros(0, np.int32)
 
 
 class Run(NamedTuple):
@@ -68,3 +69,19 @@ def runs_of(code: Code) -> Iterator[Run]:
         table = code[start + 4 : end].reshape(rows, sources + 1)
         yield Run(own, shared, table[:, 0], table[:, 1:])
         start = end
+
+
+def run_code(own: int, shared: int, rows: Indices) -> Code:
+    """The run of these rows, each a target and its sources. No rows make no run."""
+    header = [len(rows), rows.shape[1] - 1, own, shared] if len(rows) else []
+    return np.concatenate([np.array(header, np.int32), rows.astype(np.int32).ravel()])
+
+
+def run_in_python(code: Code, multipliers: Sequence[Any], x: list[Any]) -> None:
+    """Apply a program to a list of FLINT's polynomials."""
+    for own, shared, targets, sources in runs_of(code):
+        for target, row in zip(targets.tolist(), sources.tolist(), strict=True):
+            total = sum((x[source] for source in row), 0 * multipliers[ONE])
+            if not multipliers[shared].is_one():
+                total *= multipliers[shared]
+            x[target] = total if own == NONE else total + multipliers[own] * x[target]

@@ -9,7 +9,7 @@ from math import comb, log2
 from typing import NamedTuple
 
 from pottstm.geometry.route import Route
-from pottstm.geometry.steps import Pairs, Step, occupied_slots, pending_bonds
+from pottstm.geometry.steps import Kind, Pairs, Step, occupied_slots, pending_bonds
 from pottstm.transfer.counts import state_count
 from pottstm.transfer.level import pairs_kept_apart
 from pottstm.transfer.multipliers import Gauge
@@ -78,6 +78,50 @@ def level_size(route: Route, number: int, gauge: Gauge, reduced: bool) -> LevelS
         cell_seconds=seconds * (sum(cell) + 30 * len(cell)),
         closing_seconds=seconds * (sum(closing) + 30 * len(closing)),
     )
+
+
+class SpinSize(NamedTuple):
+    """About how many states there are, and how many products of lines the steps take."""
+
+    states: float
+    widest: float
+    cell_products: float
+    closing_products: float
+    build_seconds: float
+    held_bytes: float
+    build_bytes: float
+
+
+@lru_cache(maxsize=256)
+def spin_size(route: Route, q: int, proper: bool) -> SpinSize:
+    apart = pairs_kept_apart(route) if proper else frozenset()
+
+    def count(sites: int, pairs: int) -> float:
+        return max(1.0, float(q) ** sites * (1 - 1 / q) ** max(0, pairs))
+
+    def stages(steps: tuple[Step, ...], afterwards: Pairs) -> list[float]:
+        held, pending = occupied_slots(steps, route.frontier), pending_bonds(steps, afterwards)
+        if not proper:  # a bond touches one state in q, and a slot that is empty is still there
+            spans = held if route.frontier == 0 else [route.slots] * len(held)
+            shares = (1 / q if step.kind in (Kind.BOND, Kind.FIELD) else 1 for step in steps)
+            return [count(span, 0) * share for span, share in zip(spans, shares, strict=True)]
+        return [
+            count(sites, min(len(pairs), 2 * sites - 3)) * (1 if step.kind != Kind.BOND else 0.3)
+            for step, sites, pairs in zip(steps, held, pending[1:], strict=True)
+        ]
+
+    cell, closing = stages(route.cell, apart), stages(route.closing or (), frozenset())
+    states, updates = count(route.frontier, len(apart)), sum(cell) + sum(closing)
+    costs: tuple[float, float, float]
+    if not proper:
+        widest = count(route.slots, 0)
+        orbits_bytes = 0 if route.closing is not None else 12 * route.frontier * states / q
+        costs = 0.02 + 1e-9 * orbits_bytes * route.frontier, 0, orbits_bytes
+        return SpinSize(states, widest, 0.7 * sum(cell), 0.7 * sum(closing), *costs)
+    widest = 2 * max([states, *cell, *closing])
+    seconds = 0.02 + STEP_SECONDS * (len(cell) + len(closing)) + 2 * COMPILE_SECONDS * updates
+    costs = seconds, 4 * q * updates, (4 * q * updates + 40 * q * widest)
+    return SpinSize(states, widest, 1.2 * sum(cell), 1.2 * sum(closing), *costs)
 
 
 def state_seconds(vector_bytes: float) -> float:

@@ -29,7 +29,7 @@ from pottstm.arguments import whole_number
 from pottstm.errors import InputError
 from pottstm.geometry.route import strip_route
 from pottstm.geometry.strip import Strip, checked_strip
-from pottstm.model.request import strip_to_json
+from pottstm.model.records import strip_to_json
 from pottstm.runtime.progress import reporter
 
 _ATTEMPTS = 5

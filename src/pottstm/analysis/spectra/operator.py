@@ -58,7 +58,7 @@ def size_of(route: Route, number: int, reduced: bool) -> LevelSize:
 def require_memory(route: Route, numbers: Iterable[int], reduced: bool) -> None:
     """Refuse at once if one of these levels cannot fit."""
     for number in numbers:
-        levels.make_room(number, size_of(route, number, reduced))
+        levels.make_room(f"level {number}", size_of(route, number, reduced))
 
 
 def unit_roots(level: Level) -> Array:
@@ -79,7 +79,7 @@ def advances(steps: Iterable[Step] | None) -> int:
 def multiplier_table(level: Level, point: Point, scale: int) -> list[tuple[Number, Number]]:
     """The value and slope of each multiplier, when every advance divides by 2^scale."""
     values, moved, constants = (
-        level.multipliers.table(q, v, Ring(0, 1), Fraction(2) ** -scale)
+        level.multipliers.table(q, v, Ring(0, 1), (), Fraction(2) ** -scale)
         for q, v in ((point.q, point.v), (point.dq, point.dv), (0, 0))
     )
     return [(value, a - b) for value, a, b in zip(values, moved, constants, strict=True)]

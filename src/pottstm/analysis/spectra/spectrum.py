@@ -13,7 +13,7 @@ from pottstm.arguments import whole_number
 from pottstm.errors import InputError, TooLargeError
 from pottstm.geometry.route import Route, strip_route
 from pottstm.geometry.strip import Strip, checked_strip
-from pottstm.model.request import strip_to_json
+from pottstm.model.records import strip_to_json
 from pottstm.pickles import public
 from pottstm.transfer.level import Level
 from pottstm.transfer.symmetry import Sector

@@ -20,7 +20,7 @@ from pottstm.analysis.values import (
 )
 from pottstm.errors import ComputationError, InputError
 from pottstm.geometry.strip import Strip, checked_strip
-from pottstm.model.request import strip_to_json
+from pottstm.model.records import strip_to_json
 from pottstm.runtime.executors import map_in_order
 
 Scalar = float | Fraction | str

@@ -17,7 +17,6 @@ from pottstm.errors import InputError, TooLargeError
 from pottstm.exact.polynomials.computation import compute
 from pottstm.geometry.strip import Strip
 from pottstm.model.request import Request
-from pottstm.model.variables import read_variables
 
 MOST_DIGITS = 10_000
 HIGHEST_DEGREE = 20_000
@@ -30,6 +29,12 @@ def zeros(
     v: object = None,
     x: object = None,
     y: object = None,
+    w: object = None,
+    field: bool = False,
+    v1: object = None,
+    v2: object = None,
+    v3: object = None,
+    weight: str | None = None,
     polynomial: str | None = None,
     digits: int = 15,
     threads: int | None = None,
@@ -39,8 +44,9 @@ def zeros(
 
     `source` is a Polynomial, a Strip or a networkx graph. Of a strip or graph, the zeros are those
     of `polynomial`: "partition" (the default), "chromatic", "flow" or "tutte". Fix all variables
-    but one: `v` gives the zeros in the q plane, and `q` Fisher's zeros in the v plane. `threads`
-    and `progress` serve the computation of the polynomial.
+    but one: `v` gives the zeros in the q plane, and `q` Fisher's zeros in the v plane. Both, with
+    `field`, give Yang and Lee's in the w plane. `w`, `v1`, `v2`, `v3` and `weight` are as for
+    `partition_function`. `threads` and `progress` serve the computation of the polynomial.
 
     >>> import networkx as nx, pottstm as pt
     >>> print(pt.zeros(nx.cycle_graph(4), v=-1, digits=6))
@@ -51,15 +57,12 @@ def zeros(
     1.500000   0.866025  1e-6    1
     """
     check_digits(digits)
-    fixed = exact_numbers({"q": q, "v": v, "x": x, "y": y})
+    fixed = exact_numbers({"q": q, "v": v, "x": x, "y": y, "w": w, "v1": v1, "v2": v2, "v3": v3})
     if isinstance(source, Polynomial):
         if polynomial is not None:
             raise InputError("a polynomial is already given, so leave out the choice of one")
         return _zeros_of(source.substitute(**fixed), digits)
-    if not isinstance(source, Strip) and not hasattr(source, "is_multigraph"):
-        kind = type(source).__name__
-        raise InputError(f"expected a Polynomial, a Strip or a networkx graph, not a {kind}")
-    request = zeros_request(source, polynomial, fixed)
+    request = zeros_request(source, polynomial, fixed, field=field, weight=weight)
     return _zeros_of(compute(request, threads=threads, progress=progress), digits)
 
 
@@ -69,16 +72,18 @@ def check_digits(digits: int) -> None:
         raise InputError(f"zeros are given to at most {MOST_DIGITS} digits, not {digits}")
 
 
-def zeros_request(graph: Any, polynomial: str | None, fixed: Mapping[str, Fraction]) -> Request:
+def zeros_request(
+    graph: Any, polynomial: str | None, fixed: Mapping[str, Fraction], **model: Any
+) -> Request:
     """Describe the polynomial in one variable to compute, or refuse before the work starts."""
-    variables = read_variables("partition" if polynomial is None else polynomial, fixed)
-    name, free = variables.polynomial, list(variables.free)
-    _check_one_variable(free)
-    request = Request.make(name, graph, **fixed)
+    request = Request.make(
+        "partition" if polynomial is None else polynomial, graph, **model, **fixed
+    )
+    _check_one_variable(request.free)
     if isinstance(graph, Strip):
-        sites, bonds = graph.vertex_count, graph.edge_count
-        in_cycles = name == "flow" or free == ["y"]
-        _check_degree(bonds if free == ["v"] else bonds - sites if in_cycles else sites)
+        (free,), sites, bonds = request.free, graph.vertex_count, request.bonds()
+        in_cycles = request.polynomial == "flow" or free == "y"
+        _check_degree(graph.edge_count - sites if in_cycles else bonds.get(free, sites))
     return request
 
 

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from flint import arb, fmpq, fmpz_poly
 
-_DIRECT_DEGREE = 256
+from pottstm.algebra.shifts import taylor_shift
 
 
 def recentre(polynomial: fmpz_poly) -> tuple[arb, fmpz_poly]:
@@ -32,7 +32,7 @@ def recentre(polynomial: fmpz_poly) -> tuple[arb, fmpz_poly]:
     a, b = centre.as_integer_ratio()
     bits = b.bit_length() - 1
     scaled = [c << bits * (degree - k) for k, c in enumerate(polynomial.coeffs())]
-    shifted = _taylor_shift(fmpz_poly(scaled), a)
+    shifted = taylor_shift(fmpz_poly(scaled), a)
     centred = fmpz_poly([c << bits * k for k, c in enumerate(shifted.coeffs())])
     return arb((count, place)), centred // centred.content()
 
@@ -43,13 +43,3 @@ def _spread(polynomial: fmpz_poly, point: Fraction) -> float:
     if not value:
         return -math.inf
     return (math.log2(abs(int(value.p))) - math.log2(int(value.q))) / polynomial.degree()
-
-
-def _taylor_shift(polynomial: fmpz_poly, shift: int) -> fmpz_poly:
-    """p(x + shift), by halves: FLINT's single long call would not heed Ctrl-C."""
-    line = fmpz_poly([shift, 1])
-    if polynomial.degree() <= _DIRECT_DEGREE or not shift:
-        return polynomial(line) if shift else polynomial
-    half = polynomial.degree() // 2
-    low, high = polynomial.truncate(half), polynomial.right_shift(half)
-    return _taylor_shift(low, shift) + line**half * _taylor_shift(high, shift)

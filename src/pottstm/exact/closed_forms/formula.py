@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from pottstm.algebra.polynomial import Polynomial
 from pottstm.geometry.strip import Strip
-from pottstm.model.request import strip_to_json
+from pottstm.model.records import strip_to_json
 from pottstm.model.variables import VARIABLES
 from pottstm.pickles import public
 

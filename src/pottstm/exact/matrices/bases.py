@@ -13,7 +13,7 @@ from pottstm.exact.matrices.states import Basis, State, all_orders, paper_order
 from pottstm.geometry.route import strip_route
 from pottstm.geometry.steps import Kind, Step
 from pottstm.geometry.strip import Strip, checked_strip
-from pottstm.model.request import strip_to_json
+from pottstm.model.records import strip_to_json
 from pottstm.runtime.limits import count_text
 from pottstm.transfer.counts import level_counts
 from pottstm.transfer.level import Level, pairs_kept_apart

@@ -21,7 +21,7 @@ from pottstm.exact.matrices.matrix import ROOT, Sparse
 from pottstm.exact.matrices.states import Order
 from pottstm.transfer.level import Level
 from pottstm.transfer.multipliers import Ring
-from pottstm.transfer.program import NONE, Code, Indices, runs_of
+from pottstm.transfer.program import Code, Indices, run_in_python
 
 
 class Turning(NamedTuple):
@@ -89,12 +89,7 @@ def _columns(
     x = [0 * u] * level.length
     for column, source in enumerate(sources):
         x[source] = sign * u**column
-    for own, shared, targets, feeders in runs_of(level.cell.code):
-        for target, row in zip(targets.tolist(), feeders.tolist(), strict=True):
-            total = sum((x[source] for source in row), 0 * u)
-            if not table[shared].is_one():
-                total *= table[shared]
-            x[target] = total if own == NONE else total + table[own] * x[target]
+    run_in_python(level.cell.code, table, x)
 
     places: dict[tuple[Term, ...], int] = {}
     columns: list[list[int]] = [[] for _ in sources]

@@ -156,7 +156,7 @@ def _column(family: Strip) -> tuple[int, int]:
 
     def measured(strip: Strip) -> tuple[int, int]:
         piece = slab(strip)
-        sites, bonds = piece.frontier, set(piece.inner_bonds)
+        sites, bonds = piece.frontier, {bond[:2] for bond in piece.inner_bonds}
         pairs = [(k, (k + 1) % len(sites)) for k in range(len(sites))]
         return len(sites), sum(
             bool({(sites[a], sites[b]), (sites[b], sites[a])} & bonds)

@@ -13,7 +13,7 @@ from pottstm.algebra.numbers import Exact
 from pottstm.algebra.polynomial import Polynomial
 from pottstm.errors import InputError, TooLargeError
 from pottstm.exact.matrices.states import Basis
-from pottstm.model.request import strip_from_json
+from pottstm.model.records import strip_from_json
 from pottstm.pickles import public
 
 Entry = Polynomial | Exact

@@ -42,11 +42,22 @@ def crude_bits(plane: Slice, rank: int, nullity: int) -> float:
 
     For X, Y ≥ 2 a bridge multiplies T(X,Y) by X, and any other edge by at most Y.
     """
-    if plane.counts_colourings:
-        return rank * size_in_bits(plane.q or Fraction(1))
+    if plane.q and plane.colours:  # the coefficients count colourings, and add up to q^rank
+        return rank * size_in_bits(plane.q)
     point, factor, _, _ = majorants(plane)[0]
     x_bits, y_bits = (max(1.0, size_in_bits(c or Fraction(1))) for c in (point.x, point.y))
     return rank * (x_bits + log2(factor)) + nullity * y_bits + scale_bits(plane, rank, nullity)
+
+
+def colouring_bits(plane: Slice, rank: int, nullity: int) -> float:
+    """The same for a point with a whole q, where Z = q·v^rank·T is a sum over colourings.
+
+    Each edge of a spanning tree multiplies that by at most q − 1 + |y|, and any other by 1 or |y|.
+    """
+    y, q = plane.y or Fraction(0), plane.colours or 1
+    in_tree, other = max(Fraction(1), q - 1 + abs(y)) / abs(y - 1), max(Fraction(1), abs(y))
+    bits = rank * size_in_bits(in_tree) + nullity * size_in_bits(other)
+    return max(0, bits + scale_bits(plane, rank, nullity)) + 1e-9 * (rank + nullity)
 
 
 def scale_bits(plane: Slice, rank: int, nullity: int) -> float:

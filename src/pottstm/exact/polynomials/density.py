@@ -1,11 +1,14 @@
 """The density of states, read off the partition function at a fixed number of colours."""
 
+from typing import Any
+
 from pottstm.algebra.numbers import exact_number, number_text
 from pottstm.algebra.polynomial import Polynomial
+from pottstm.algebra.shifts import shifted
 from pottstm.errors import InputError
 
 
-def density_of_states(partition: Polynomial) -> list[int]:
+def density_of_states(partition: Polynomial) -> list[Any]:
     """Count the colourings by their number of satisfied bonds, given Z(v) at a whole q.
 
     A bond is satisfied if its ends have the same colour. Entry k of the list is g_k in
@@ -13,21 +16,36 @@ def density_of_states(partition: Polynomial) -> list[int]:
 
     >>> density_of_states(Polynomial(["v"], {(0,): 9, (1,): 3}))
     [6, 3]
+
+    Given Z(v, w), entry k is a list whose entry n counts those with n sites of the first colour:
+
+    >>> import pottstm as pt
+    >>> density_of_states(pt.partition_function(pt.Strip("square", 1, 2, "free"), q=3, field=True))
+    [[2, 4, 0], [2, 0, 1]]
     """
-    if not isinstance(partition, Polynomial) or partition.variables != ("v",):
+    counts = colouring_counts(partition)
+    terms, bonds = counts.terms(), range(counts.degree("y") + 1)
+    if counts.variables == ("y",):
+        return [terms.get((k,), 0) for k in bonds]
+    sites = range(counts.degree("w") + 1)
+    return [[terms.get((k, n), 0) for n in sites] for k in bonds]
+
+
+def colouring_counts(partition: Polynomial) -> Polynomial:
+    """Z in y = 1 + v and perhaps w, with the request of Z."""
+    if not isinstance(partition, Polynomial) or partition.variables not in (("v",), ("v", "w")):
         raise InputError(
-            "the density of states needs Z as a polynomial in v alone, "
+            "the density of states needs Z as a polynomial in v alone, or in v and w, "
             "such as partition_function(graph, q=3)"
         )
-    check_colours((partition.request or {}).get("fixed", {}).get("q", "1"))
-    coefficients = partition.coefficients()
-    if all(isinstance(c, int) for c in coefficients):
-        from flint import fmpz_poly
-
-        shifted = fmpz_poly([c.numerator for c in coefficients])(fmpz_poly([-1, 1]))
-        counts = [int(count) for count in shifted.coeffs()]
-        if min(counts, default=0) >= 0:
-            return counts
+    request, terms = partition.request or {}, partition.terms()
+    check_colours(request.get("fixed", {}).get("q", "1"))
+    if request.get("fixed", {}).get("w", "1") != "1" or set(request.get("weights", "v")) - {"v"}:
+        raise InputError("a fixed w or an edge's own weight would spoil the counts; leave them out")
+    if all(isinstance(c, int) for c in terms.values()):
+        counts = shifted({powers: int(c) for powers, c in terms.items()}, 0, -1)
+        if min(counts.values(), default=0) >= 0:
+            return Polynomial(("y", *partition.variables[1:]), counts, partition.request)
     raise InputError("this polynomial counts no colourings; give Z(v) at a whole q from 1 up")
 
 

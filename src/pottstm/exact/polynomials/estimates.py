@@ -1,17 +1,16 @@
 """What a request will cost, and whether it may start."""
 
 from dataclasses import dataclass, field
-from math import inf, log2
+from math import inf
 from typing import NamedTuple
 
 from pottstm.errors import TooLargeError
-from pottstm.exact.polynomials.bounds import size_in_bits
 from pottstm.exact.polynomials.methods import methods_named
-from pottstm.exact.polynomials.parts import Decomposition, decompose
-from pottstm.exact.polynomials.pricing import Policy, expected_size
+from pottstm.exact.polynomials.pricing import Policy
+from pottstm.exact.polynomials.problems import problem_for
+from pottstm.exact.polynomials.targets import Problem
 from pottstm.geometry.graph import Graph
 from pottstm.model.request import Request
-from pottstm.model.slices import Slice
 from pottstm.pickles import public
 from pottstm.runtime.limits import (
     Room,
@@ -67,12 +66,12 @@ class Estimate:
 
 
 class Plan(NamedTuple):
-    """How a request would be computed. It has no `pieces` if it is trivial or out of reach."""
+    """How a request would be computed. It has no `problem` if it is out of reach."""
 
     request: Request
     policy: Policy
     estimate: Estimate
-    pieces: Decomposition | None = None
+    problem: Problem | None = None
     #: With a cluster: what the caller holds, and what a worker and each of its threads do.
     client_bytes: float = 0
     worker_bytes: tuple[float, float] = (0, 0)
@@ -98,6 +97,8 @@ class Plan(NamedTuple):
         require_a_worker(graph, *self.worker_bytes, worker_memory, self._cure(inf))
 
     def _cure(self, needed: float) -> str:
+        if self.request.weights and self.estimate.output_bytes > needed / 200:
+            return "Give more of the edges a number, or the same name"
         if self.estimate.output_bytes > needed / 50:
             return "Try a shorter strip" + (", or fix a variable" if self.request.free else "")
         return f"Its width is {self.estimate.width}, and each unit less saves a factor of 4 or more"
@@ -110,30 +111,22 @@ def plan_for(request: Request, method: str | None = None, threads: int | None = 
     try:
         if request.graph.edge_count > MOST_EDGES:
             raise TooLargeError(f"{request.graph} has over 10^18 edges; try a smaller strip")
-        if (plane := request.slice) is not None:
-            return _plan(request, plane, policy, threads)
+        return _plan(request, policy, threads)
     except TooLargeError as error:
         return Plan(request, policy, Estimate("none", 0, threads, inf, inf, inf, inf, str(error)))
-    q = request.fixed.get("q")
-    bits = request.graph.vertex_count * log2(abs(q.numerator) * q.denominator) if q else 0
-    seconds = START_SECONDS + 1e-10 * bits**1.5 if bits < 1e100 else inf
-    costs = seconds, seconds, START_BYTES + bits, 10 + bits / 3.3
-    return Plan(request, policy, Estimate("formula", 0, threads, *costs))
 
 
-def _plan(request: Request, plane: Slice, policy: Policy, threads: int) -> Plan:
-    pieces = decompose(request.graph)
-    choices = [policy.cheapest(part, plane) for part, _ in pieces.parts]
+def _plan(request: Request, policy: Policy, threads: int) -> Plan:
+    problem = problem_for(request)
+    choices = [policy.cheapest(target) for target, _ in problem.targets]
     methods, costs = [method for method, _ in choices], [cost for _, cost in choices]
-    terms, bits = expected_size(plane, pieces.rank, pieces.nullity)
-    if request.polynomial != "tutte" and not plane.is_point:  # the change of variables
-        bits += 0.3 * sum(plane.box(pieces.rank, pieces.nullity))
-    if request.polynomial == "partition" and plane.y is not None:
-        bits += pieces.rank * abs(size_in_bits(plane.y - 1))
-    output = terms * (20 + bits / 3.3 * (1 if plane.is_point else 0.65))
+    terms, bits, _, _ = problem.size()
+    output = terms * (
+        12 + 4 * max(2, len(request.free)) + bits / 3.3 * (0.65 if request.free else 1)
+    )
     serial = sum(cost.serial_seconds for cost in costs) + START_SECONDS
     serial += 4e-8 * output + 1.5e-5 * terms if terms > 1 else 2e-7 * output
-    if any(isinstance(part.graph, Graph) for part, _ in pieces.parts):
+    if any(isinstance(target.part.graph, Graph) for target, _ in problem.targets):
         serial += ORDERING_SECONDS
     jobs, result_bytes = sum(cost.job_seconds for cost in costs), 4 * output + 600 * terms
     needs = (cost.lane_bytes + cost.process_bytes + threads * cost.thread_bytes for cost in costs)
@@ -148,4 +141,4 @@ def _plan(request: Request, plane: Slice, policy: Policy, threads: int) -> Plan:
     )
     client_bytes = START_BYTES + max([result_bytes, *(cost.lane_bytes for cost in costs)])
     worker_bytes = max(((c.process_bytes, c.thread_bytes) for c in costs), key=sum, default=(0, 0))
-    return Plan(request, policy, estimate, pieces, client_bytes, worker_bytes)
+    return Plan(request, policy, estimate, problem, client_bytes, worker_bytes)

@@ -6,7 +6,7 @@ and costs less than the whole. `RunOptions` lists the further keywords.
 """
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, TypedDict, Unpack
 
@@ -43,6 +43,13 @@ def partition_function(
     *,
     q: Value = None,
     v: Value = None,
+    w: Value = None,
+    field: bool = False,
+    v1: Value = None,
+    v2: Value = None,
+    v3: Value = None,
+    anisotropic: bool = False,
+    weight: str | None = None,
     **options: Unpack[RunOptions],
 ) -> Any:
     """Z(q,v) = Σ q^(components) v^(edges) over spanning subgraphs, where v = e^K − 1.
@@ -50,13 +57,30 @@ def partition_function(
     Returns a `Polynomial` in the free variables, or an int or `Fraction` if there are none.
     Further keywords: method, threads, progress, checkpoint, executor, force.
 
+    Args:
+        graph: a strip with a length, or a graph.
+        q, v: exact numbers at which to fix the variables.
+        field, w: Z gains the last variable w = e^h, the weight of each site that has the first
+            colour. Giving `w` fixes it.
+        anisotropic, v1, v2, v3: v becomes one variable for each class of a lattice's bonds: along,
+            across and the third direction. Giving one fixes it.
+        weight: the attribute of a graph's edges that holds each one's v, as a number or a name.
+
     >>> import pottstm as pt
     >>> print(pt.partition_function(pt.Strip("square", 1, 3, boundary="cyclic")))
     q^3 + 3*q^2*v + q*v^3 + 3*q*v^2
     >>> pt.partition_function(pt.Strip("square", 2, 2), q=2, v="1/2")
     Fraction(14593, 128)
+    >>> print(pt.partition_function(pt.Strip("square", 1, 2, boundary="free"), q=2, field=True))
+    v*w^2 + v + w^2 + 2*w + 1
+    >>> print(pt.partition_function(pt.Strip("square", 2, 2, boundary="free"), q=2, v2=-1))
+    2*v1^2 + 4*v1 + 4
     """
-    return plain(compute(Request.make("partition", graph, q=q, v=v), **options))
+    values = {"q": q, "v": v, "w": w, "v1": v1, "v2": v2, "v3": v3}
+    request = Request.make(
+        "partition", graph, field=field, anisotropic=anisotropic, weight=weight, **values
+    )
+    return plain(compute(request, **options))
 
 
 def tutte_polynomial(
@@ -106,17 +130,46 @@ def flow_polynomial(
     return plain(compute(Request.make("flow", graph, q=q), **options))
 
 
+def reliability_polynomial(
+    graph: "Strip | networkx.Graph[Any]",
+    *,
+    p: Value = None,
+    weight: str | None = None,
+    terminals: Iterable[Any] | None = None,
+    **options: Unpack[RunOptions],
+) -> Any:
+    """The probability that the graph stays connected, if each edge works with probability p.
+
+    Results and further keywords are as for `partition_function`.
+
+    Args:
+        graph: a strip with a length, or a graph.
+        p: an exact number from 0 to 1 at which to fix p.
+        weight: the attribute of a graph's edges that holds each one's p, as a number or a name.
+        terminals: the vertices that must stay connected, if not all. Those of a strip are (x, y).
+
+    >>> import networkx, pottstm as pt
+    >>> print(pt.reliability_polynomial(networkx.cycle_graph(3)))
+    -2*p^3 + 3*p^2
+    >>> pt.reliability_polynomial(networkx.cycle_graph(4), p="0.9", terminals=[0, 2])
+    Fraction(9639, 10000)
+    """
+    request = Request.make("reliability", graph, weight=weight, terminals=terminals, p=p)
+    return plain(compute(request, **options))
+
+
 def estimate(
     polynomial: str,
     graph: "Strip | networkx.Graph[Any]",
     *,
     method: str | None = None,
     threads: int | None = None,
-    **fixed: Value,
+    **fixed: Any,
 ) -> Estimate:
     """The method, time, memory and output size of a request, without running it.
 
-    `polynomial` is "partition", "tutte", "chromatic" or "flow"; variables are fixed by keyword.
+    `polynomial` is "partition", "tutte", "chromatic", "flow" or "reliability". The other keywords
+    are those of its function, such as q=2 or field=True.
 
     >>> import pottstm as pt
     >>> pt.estimate("partition", pt.Strip("square", 12, 12)).seconds > 86400

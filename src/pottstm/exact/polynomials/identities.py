@@ -2,6 +2,7 @@
 
 import heapq
 from collections.abc import Iterator, Mapping
+from fractions import Fraction
 
 from pottstm.geometry.graph import Graph
 from pottstm.model.request import Request
@@ -18,10 +19,13 @@ def known_values(
     """
     vertices, edges = request.graph.vertex_count, request.graph.edge_count
     if request.polynomial == "partition":
-        q, v = point["q"], point["v"]
-        yield "Z(1, v) = (1 + v)^edges", {"q": 1, "v": v}, pow(1 + v, edges, prime)
-        yield "Z(q, 0) = q^vertices", {"q": q, "v": 0}, pow(q, vertices, prime)
-        yield f"Z(0, v) = {int(not vertices)}", {"q": 0, "v": v}, not vertices
+        yield from _of_partition(request, point, prime)
+    elif request.polynomial == "reliability":
+        ends = set(request.terminals or range(vertices))
+        if graph and not request.weights:
+            is_joined = len(ends) < 2 or any(ends <= component for component in graph.components())
+            yield f"R(1) = {is_joined:d}, from the components", {"p": 1}, is_joined
+            yield f"R(0) = {len(ends) < 2:d}", {"p": 0}, len(ends) < 2
     elif request.polynomial == "tutte":
         yield "T(2, 2) = 2^edges", {"x": 2, "y": 2}, pow(2, edges, prime)
         given, other = ("y", "x") if "y" in request.fixed else ("x", "y")
@@ -40,10 +44,29 @@ def known_values(
             yield "P(2) = 0, as the graph has an odd cycle", {"q": 2}, 0
     else:
         yield f"F(1) = {int(not edges)}", {"q": 1}, not edges
-        if graph and any(table.total() % 2 for table in graph.neighbours()):
+        if graph and not graph.has_even_degrees():
             yield "F(2) = 0, as a degree is odd", {"q": 2}, 0
         elif graph:
             yield "F(2) = 1, as every degree is even", {"q": 2}, 1
+
+
+def _of_partition(request: Request, point: Values, prime: int) -> Iterator[tuple[str, Values, int]]:
+    vertices, q, w = request.graph.vertex_count, point["q"], point["w"] if request.has_field else 1
+    bonds, one_colour = request.bonds(), pow(w, vertices, prime)
+    for v, count in bonds.items():
+        one_colour *= pow(1 + (point[v] if isinstance(v, str) else residue(v, prime)), count, prime)
+    field, power = (", w", "(q - 1 + w)") if request.has_field else ("", "q")
+    edges = "product of the edges' 1 + v" if len(bonds) > 1 else "(1 + v)^edges"
+    yield f"Z(1, v{field}) = {'w^vertices ' * bool(field)}{edges}", {**point, "q": 1}, one_colour
+    if all(isinstance(v, str) or not v for v in bonds):
+        free = {**point, **{v: 0 for v in bonds if isinstance(v, str)}}
+        yield f"Z(q, 0{field}) = {power}^vertices", free, pow(q - 1 + w, vertices, prime)
+    place = {**point, "q": 0} | ({"w": 1} if field else {})
+    yield f"Z(0, v{', 1' * bool(field)}) = {int(not vertices)}", place, not vertices
+
+
+def residue(number: int | Fraction, prime: int) -> int:
+    return number.numerator % prime * pow(number.denominator, -1, prime) % prime
 
 
 def spanning_forests(graph: Graph, prime: int) -> int:

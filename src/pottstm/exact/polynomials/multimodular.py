@@ -1,26 +1,27 @@
-"""A slice of one part's Tutte polynomial, from its values modulo primes.
+"""A target from its values modulo primes.
 
 The number of primes comes from a proved bound on each coefficient. One more lane, with a prime
 and a point that the reconstruction never sees, checks the result.
 """
 
 import random
+from collections.abc import Sequence
 from math import ceil, log2
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pottstm.algebra.shifts import IntegerTerms
 from pottstm.errors import InputError
-from pottstm.exact.polynomials import bounds, pricing
-from pottstm.exact.polynomials.grid import Grid, failed_check, grid_values, suitable_primes
+from pottstm.exact.polynomials import pricing
+from pottstm.exact.polynomials.jobs import evaluate
 from pottstm.exact.polynomials.methods.protocol import Method
-from pottstm.exact.polynomials.parts import Part
 from pottstm.exact.polynomials.pricing import Cost, Policy
-from pottstm.model.slices import Slice
+from pottstm.exact.polynomials.targets import Target, failed_check
 from pottstm.modular.kernels import BATCH, multiply_add, power
-from pottstm.modular.primes import LEAST_PRIME, PRIME_BITS
-from pottstm.modular.reconstruction import FIRST_NODE, Tier, reconstruct, staircase
+from pottstm.modular.lanes import Lanes
+from pottstm.modular.primes import LEAST_PRIME, primes_for, roots_of_unity
+from pottstm.modular.reconstruction import FIRST_NODE, Tier, reconstruct
 from pottstm.modular.remainders import from_residues
 from pottstm.modular.types import Residues
 from pottstm.runtime.runner import Runner
@@ -28,12 +29,20 @@ from pottstm.runtime.runner import Runner
 MOST_TIERS = 6
 
 
-def chosen_method(part: Part, plane: Slice, policy: Policy, runner: Runner) -> tuple[Method, Cost]:
-    """The cheapest method, or else the one that the checkpoint was begun with."""
-    method, cost = policy.cheapest(part, plane)
-    stage = "value" if plane.is_point else "polynomial"
+class Grid(NamedTuple):
+    """A target, to be evaluated modulo each prime at each column of `nodes`."""
+
+    target: Target
+    primes: Residues
+    nodes: Residues
+
+
+def chosen_method(targets: Sequence[Target], policy: Policy, runner: Runner) -> tuple[Method, Cost]:
+    """The cheapest method for all the targets, or else the one that the checkpoint began with."""
+    method, cost = policy.cheapest(*targets)
+    key = f"route/{targets[0].part.name}/{'value' if targets[0].is_point else 'polynomial'}"
     choice = [method.direction, method.name]
-    direction, name = begun = runner.decide(f"route/{part.name}/{stage}", choice)
+    direction, name = begun = runner.decide(key, choice, method.checkpoint_format)
     if begun == choice:
         return method, cost
     if policy.method not in (None, name):  # the stored jobs are of no use to another
@@ -41,21 +50,24 @@ def chosen_method(part: Part, plane: Slice, policy: Policy, runner: Runner) -> t
             f"the checkpoint was begun with the method {name}, not {policy.method}. "
             "Leave the method out to resume, or name another file"
         )
-    return policy._replace(method=name).cheapest(part, plane, direction)
+    return policy._replace(method=name).cheapest(*targets, direction=direction)
 
 
-def tutte_slice(part: Part, plane: Slice, policy: Policy, runner: Runner) -> IntegerTerms:
-    if plane.is_point:
-        (value,) = _values(part, [plane], policy, runner)
-        return {(0, 0): value} if value else {}
-    method, cost = chosen_method(part, plane, policy, runner)
+def terms_of(target: Target, policy: Policy, runner: Runner) -> IntegerTerms:
+    method, cost = chosen_method([target], policy, runner)
+    if method.is_direct:
+        return method.terms(target)
+    if target.is_point:
+        (value,) = _values([target], method, runner)
+        return {(0,) * target.axes: value} if value else {}
+    exponents = target.exponents()
+    bits = np.full(exponents.shape[1], method.bits(target))
     is_long = cost.job_seconds > pricing.WORTH_BOUNDING_SECONDS
-    exponents = staircase(bounds.heights(plane, part))
-    bits = np.full(exponents.shape[1], bounds.crude_bits(plane, part.rank, part.nullity))
-    if runner.decide(f"bound/{method.direction}", is_long):
-        bits = _sharpened(bits, part, plane, exponents, policy, runner)
+    if runner.decide(f"bound/{method.direction}", is_long) and (witnesses := target.witnesses()):
+        values = _values(witnesses, chosen_method(witnesses, policy, runner)[0], runner)
+        bits = target.sharper_bits(exponents, values)
     exponents, bits = exponents[:, bits >= 0], bits[bits >= 0]
-    *primes, check_prime = suitable_primes(method, plane, bits[0]).tolist()
+    *primes, check_prime = _primes(method, target, bits[0]).tolist()
 
     # Later primes are needed only for the large coefficients, which have the low exponents.
     tiers = []
@@ -66,13 +78,12 @@ def tutte_slice(part: Part, plane: Slice, policy: Policy, runner: Runner) -> Int
         is_open = bits + 1 >= sum(log2(prime) - 1e-9 for prime in primes[:first])
         is_open[0] = True
         tiers.append(Tier(np.array(primes[first : first + step]), is_open))
-    grids = [Grid(method, plane, t.primes, exponents[:, t.is_open] + FIRST_NODE) for t in tiers]
+    grids = [Grid(target, tier.primes, exponents[:, tier.is_open] + FIRST_NODE) for tier in tiers]
     chance, modulus = random.Random(check_prime), np.array([check_prime])
     point = np.array([[chance.randrange(LEAST_PRIME // 2, LEAST_PRIME)] for _ in exponents])
-    grids.append(Grid(method, plane, modulus, point))
-    *values, expected = grid_values(part, method, grids, runner)
+    *tables, expected = grid_values([*grids, Grid(target, modulus, point)], method, runner)
 
-    coefficients = reconstruct(exponents, tiers, values, runner)
+    coefficients = reconstruct(exponents, tiers, tables, runner)
     monomials, *factors = power(point, exponents, modulus)
     for factor in factors:
         monomials = multiply_add(monomials, factor, 0, modulus)
@@ -83,39 +94,38 @@ def tutte_slice(part: Part, plane: Slice, policy: Policy, runner: Runner) -> Int
     return {powers: c for powers, c in terms if c}
 
 
-def _values(part: Part, points: list[Slice], policy: Policy, runner: Runner) -> list[int]:
-    """The scaled T at each point. The first decides the method, so it has x = 1 if any has."""
-    method, _ = chosen_method(part, points[0], policy, runner)
-    bits = (bounds.crude_bits(point, part.rank, part.nullity) for point in points)
-    primes = [
-        suitable_primes(method, point, size) for point, size in zip(points, bits, strict=True)
+def grid_values(grids: Sequence[Grid], method: Method, runner: Runner) -> list[Residues]:
+    """Each grid's values, with a row for each prime, all from one evaluation."""
+    tables, mirrors, scalings, count = [], [], [], 0
+    for target, primes, nodes in grids:
+        column, shape = primes[:, None], (len(primes), nodes.shape[1])
+        point, scaled, within = target.sampling(column, nodes, method.gives_tutte)
+        roots, squared = np.zeros_like(primes), method.is_squared(target)
+        if method.root_order:
+            roots = roots_of_unity(primes, method.root_order, squared)
+        rows = *point, column ** (1 + squared), roots[:, None]
+        tables.append(np.array([np.broadcast_to(row, shape).ravel() for row in rows]))
+        places = count + np.arange(shape[0] * shape[1]).reshape(shape)
+        mirrors.append((places if within is None else places[:, within]).ravel())
+        scalings.append((scaled, places))
+        count += places.size
+    values = evaluate(method, Lanes(np.hstack(tables)), np.concatenate(mirrors), runner)
+    return [scaled(values[places]) for scaled, places in scalings]
+
+
+def _primes(method: Method, target: Target, bits: float) -> Residues:
+    """Primes for signed numbers of this many bits, and one more for the check."""
+    return primes_for(bits + 1, method.root_order or 2, target.avoided, method.is_squared(target))
+
+
+def _values(targets: Sequence[Target], method: Method, runner: Runner) -> list[int]:
+    grids = [
+        Grid(t, _primes(method, t, method.bits(t)), np.full((t.axes, 1), FIRST_NODE))
+        for t in targets
     ]
-    node = np.full((2, 1), FIRST_NODE)
-    grids = [Grid(method, point, some, node) for point, some in zip(points, primes, strict=True)]
     values = []
-    for some, residues in zip(primes, grid_values(part, method, grids, runner), strict=True):
-        values += from_residues(residues[:-1], some[:-1].tolist())
-        if values[-1] % int(some[-1]) != residues[-1, 0]:
+    for (_, primes, _), residues in zip(grids, grid_values(grids, method, runner), strict=True):
+        values += from_residues(residues[:-1], primes[:-1].tolist())
+        if values[-1] % int(primes[-1]) != residues[-1, 0]:
             raise failed_check()
     return values
-
-
-def _sharpened(
-    bits: NDArray[np.float64],
-    part: Part,
-    plane: Slice,
-    exponents: Residues,
-    policy: Policy,
-    runner: Runner,
-) -> NDArray[np.float64]:
-    """Bounds on log2 of the coefficients from a few values of T. They fall as exponents rise."""
-    crude, (i, j), rank, nullity = bits[0], exponents, part.rank, part.nullity
-    if plane.counts_colourings or crude < PRIME_BITS - 2:
-        return bits
-    majorants = bounds.majorants(plane)
-    values = _values(part, [majorant.point for majorant in majorants], policy, runner)
-    for (point, factor, a, b), value in zip(majorants, values, strict=True):
-        scales = bounds.scale_bits(plane, rank, nullity) - bounds.scale_bits(point, rank, nullity)
-        total = max(0, log2(max(value, 1)) + rank * log2(factor) + scales) + 1e-9 * crude
-        bits = np.minimum(bits, total - i * log2(a) - j * log2(b))
-    return bits

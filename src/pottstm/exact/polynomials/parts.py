@@ -1,26 +1,34 @@
-"""A graph as connected parts, whose Tutte polynomials multiply."""
+"""Connected parts of a graph, and the routes along which they can be swept."""
 
-from collections import Counter
-from typing import NamedTuple
+from dataclasses import dataclass, field, replace
 
 from pottstm.errors import TooLargeError
 from pottstm.geometry.graph import Graph
-from pottstm.geometry.route import LARGEST_BLOCK, Route, block_route, strip_route
-from pottstm.geometry.strip import Strip, graph_of, is_connected, transposed
+from pottstm.geometry.route import LARGEST_BLOCK, Route, graph_route, rooted, strip_route
+from pottstm.geometry.slab import ISOTROPIC, Classes
+from pottstm.geometry.strip import Strip, graph_of, shortened, transposed
+
+#: Not even one cell of a wider strip is listed.
+WIDEST_STRIP = 5000
 
 
-class Part(NamedTuple):
-    """A connected graph, and its routes by the names of their directions."""
+@dataclass(frozen=True)
+class Part:
+    """A connected strip or graph, whose bonds are in coupling classes."""
 
     graph: Strip | Graph
-    routes: dict[str, Route]
+    #: Tells the part from any other of the request. Checkpoints store it.
+    name: str
     #: What the caller asked for, as the end of a sentence that says why a method does not apply.
     origin: str
-
-    @property
-    def name(self) -> str:
-        """Tells the part from any other of the request."""
-        return min(self.routes)
+    #: For a strip: its classes, the routes that are narrow enough, and why others are not.
+    classes: Classes = ISOTROPIC
+    strip_routes: dict[str, Route] = field(default_factory=dict)
+    refusal: TooLargeError | None = None
+    #: The class of the field. Without one, a graph may be rooted, and then may have terminals.
+    field_class: int | None = None
+    is_rooted: bool = False
+    terminals: tuple[int, ...] = ()
 
     @property
     def rank(self) -> int:
@@ -30,65 +38,49 @@ class Part(NamedTuple):
     def nullity(self) -> int:
         return self.graph.edge_count - self.rank
 
+    def routes(self, merge: bool = True) -> dict[str, Route]:
+        """The routes by the names of their directions. Raises TooLargeError if there is none."""
+        if isinstance(self.graph, Strip):
+            if self.refusal and not self.strip_routes:
+                raise self.refusal
+            return self.strip_routes
+        merge &= self.field_class is None
+        route = graph_route(self.graph, merge, self.field_class, self.terminals)
+        return {self.name: rooted(route) if self.is_rooted else route}
 
-class Decomposition(NamedTuple):
-    """T is x^bridges · y^loops times the T of each part to the power of its copies."""
-
-    parts: list[tuple[Part, int]]
-    components: int
-    rank: int
-    nullity: int
-    bridges: int = 0
-    loops: int = 0
-
-    @property
-    def counts(self) -> tuple[int, int, int]:
-        return self.components, self.rank, self.nullity
-
-
-def decompose(graph: Strip | Graph) -> Decomposition:
-    origin = "this is a graph"
-    if isinstance(graph, Strip):
-        part = _whole_strip(graph)
-        if isinstance(part, Part):
-            return Decomposition([(part, 1)], 1, part.rank, part.nullity)
-        origin, graph = f"{graph} is taken as a graph, since {part}", graph_of(graph)
-    blocks = Counter(graph.blocks())
-    bridges = blocks.pop(Graph(2, ((0, 1),)), 0)
-    parts = [
-        (Part(block, {f"block {_digest(block)}": block_route(block)}, origin), copies)
-        for block, copies in blocks.items()
-    ]
-    components = graph.component_count()
-    rank = graph.vertex_count - components
-    return Decomposition(
-        parts, components, rank, graph.edge_count - rank, bridges, graph.loop_count
-    )
+    def as_graph(self) -> "Part":
+        if isinstance(self.graph, Graph):
+            return self
+        return replace(self, graph=graph_of(self.graph, self.classes), name="graph")
 
 
-def _digest(block: Graph) -> str:
+def graph_part(graph: Graph, origin: str, detail: object = "") -> Part:
+    """`detail` is whatever else tells it from a part with the same edges."""
     from hashlib import sha256
 
-    return sha256(repr(block.edges).encode()).hexdigest()[:16]
+    digest = sha256(f"{graph.edges!r}{detail}".encode()).hexdigest()[:16]
+    return Part(graph, f"block {digest}", origin)
 
 
-def _whole_strip(strip: Strip) -> Part | str:
+def strip_part(strip: Strip, classes: Classes = ISOTROPIC, field: int | None = None) -> Part | str:
     """The strip with its routes along and across, or why it is better taken as any other graph."""
-    candidates, across = {"along": strip}, transposed(strip)
+    candidates, across = {"along": strip}, transposed(strip, classes)
     if across and across != strip:
         candidates["across"] = across
     routes, refusal = {}, None
     for name, candidate in candidates.items():
         try:
-            routes[name] = strip_route(candidate)
+            routes[name] = strip_route(candidate, classes, field)
         except TooLargeError as error:
             refusal = refusal or error
     frontier = min((route.frontier for route in routes.values()), default=strip.width)
     if frontier > 6 and strip.vertex_count < min(frontier * min(8, frontier / 2), LARGEST_BLOCK):
-        return "it is so short that the way round its width is narrower"
-    if refusal and not routes:
+        return f"{strip} is taken as a graph, since it is so short that the way round is narrower"
+    narrow = candidates[next(iter(routes), min(candidates, key=lambda n: candidates[n].width))]
+    if refusal and narrow.width > WIDEST_STRIP:
         raise refusal
-    narrow = candidates[next(iter(routes))]
-    if all(route.frontier or route.closing for route in routes.values()) and is_connected(narrow):
-        return Part(narrow, routes, f"{strip} has open ends")
-    return "its cells are not all joined"
+    has_bonds_along = all(route.frontier or route.closing for route in routes.values())
+    if not has_bonds_along or shortened(narrow).component_count() != 1:
+        return f"{strip} is taken as a graph, since its cells are not all joined"
+    name = min(routes, default="along")
+    return Part(narrow, name, f"{strip} has open ends", classes, routes, refusal, field)

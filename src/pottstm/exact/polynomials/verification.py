@@ -5,9 +5,9 @@ d/p, unless the prime p divides every error.
 """
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
-from math import isqrt, lcm
+from math import isqrt, lcm, prod
 from random import SystemRandom
 from typing import NamedTuple
 
@@ -17,15 +17,13 @@ from pottstm.algebra.polynomial import Polynomial
 from pottstm.algebra.terms import Terms
 from pottstm.errors import InputError
 from pottstm.exact.polynomials.estimates import plan_for
-from pottstm.exact.polynomials.grid import Grid, grid_values
-from pottstm.exact.polynomials.identities import Values, known_values, spanning_forests
+from pottstm.exact.polynomials.identities import Values, known_values, residue, spanning_forests
 from pottstm.exact.polynomials.methods import methods_named
-from pottstm.exact.polynomials.parts import Decomposition
+from pottstm.exact.polynomials.multimodular import Grid, grid_values
+from pottstm.exact.polynomials.problems import problem_for
 from pottstm.geometry.graph import Graph
 from pottstm.geometry.strip import Strip, graph_of
 from pottstm.model.request import Request
-from pottstm.model.slices import Slice
-from pottstm.model.variables import Variables
 from pottstm.modular.kernels import BATCH
 from pottstm.modular.primes import LIMIT
 from pottstm.pickles import public
@@ -97,8 +95,8 @@ def verify(
         )
     methods_named(method)
     claimed = _Claimed(polynomial.variables, polynomial.terms())
-    findings = []
-    if request.slice is not None:  # otherwise Z = q^n, which the identities test
+    findings, uniform = [], request.uniform()
+    if uniform is None or uniform.slice is not None:  # otherwise Z = q^n, which the identities test
         findings.append(_against_engine(request, claimed, method, threads, progress))
     findings += _against_formulas(request, claimed)
     return Check(str(request), tuple(findings))
@@ -111,7 +109,7 @@ class _Claimed(NamedTuple):
     def at(self, point: Values, prime: int) -> int:
         values, total = [point[name] for name in self.variables], 0
         for exponents, coefficient in self.terms.items():
-            term = _residue(coefficient, prime)
+            term = residue(coefficient, prime)
             for value, exponent in zip(values, exponents, strict=True):
                 term *= pow(value, exponent, prime)
             total += term
@@ -126,44 +124,49 @@ def _against_engine(
     progress: Callable[[float], None] | None,
 ) -> Finding:
     """One batch of lanes, each with a prime and a point of its own."""
-    plane = request.slice or Slice()
-    # Only x = 1 and y = 0 change a method's way of working; any other point stands for all.
-    like = Request.make("tutte", request.graph, x=1 if plane.x == 1 else 2, y=2 * (plane.y != 0))
-    plan = plan_for(like, method, threads)
+    _, example = next(_draws(request, claimed, 2, LIMIT))
+    plan = plan_for(_at(request, example), method, threads)
     plan.require_room(may_run_long=True)
-    pieces = plan.pieces
-    assert pieces is not None
-    methods = [plan.policy.cheapest(part, Slice(**like.fixed))[0] for part, _ in pieces.parts]
+    assert plan.problem is not None
+    targets = [target for target, _ in plan.problem.targets]
+    methods = [plan.policy.cheapest(target)[0] for target in targets]
     order = lcm(2, *(chosen.root_order or 2 for chosen in methods))
-    top, line = (isqrt(LIMIT), Slice(x=plane.x)) if plane.x == 1 else (LIMIT, Slice())
-    samples = [_sample(request, claimed, pieces, order, top) for _ in range(BATCH)]
-    primes, xs, ys, found, wanted = map(list, zip(*samples, strict=True))
-    lanes = np.array([primes, xs, ys]).T[:, :, None]
+    is_squared = any(m.is_squared(t) for m, t in zip(methods, targets, strict=True))
+    draws = _draws(request, claimed, order, isqrt(LIMIT) if is_squared else LIMIT)
+    primes: list[int] = []
+    problems, found, wanted = [], [], []
+    while len(primes) < BATCH:
+        prime, point = next(draws)
+        at = _at(request, point)
+        problem = problem_for(at)
+        if all(target.avoided % prime for target, _ in problem.targets):
+            primes.append(prime)
+            problems.append(problem)
+            found.append(prod(pow(residue(b, prime), e, prime) for b, e in problem.factors()))
+            wanted.append(claimed.at({n: residue(c, prime) for n, c in at.fixed.items()}, prime))
 
     seconds = sum(share.batch_seconds for chosen in methods for share in chosen.shares())
     with Runner(plan.estimate.threads, progress, seconds) as runner:
-        for (part, copies), chosen in zip(pieces.parts, methods, strict=True):
-            grids = [Grid(chosen, line, lane[0], lane[1:]) for lane in lanes]
-            for k, value in enumerate(grid_values(part, chosen, grids, runner)):
-                found[k] = found[k] * pow(value.item(), copies, primes[k]) % primes[k]
+        for index, chosen in enumerate(methods):
+            own, copies = [p.targets[index][0] for p in problems], problems[0].targets[index][1]
+            if chosen.is_direct:
+                values = [sum(chosen.terms(target).values()) for target in own]
+            else:
+                grids = [
+                    Grid(target, np.array([prime]), np.ones((target.axes, 1), np.int64))
+                    for target, prime in zip(own, primes, strict=True)
+                ]
+                values = [table.item() for table in grid_values(grids, chosen, runner)]
+            found = [f * pow(v, copies, p) for f, v, p in zip(found, values, primes, strict=True)]
+    agree = all((f - w) % p == 0 for f, w, p in zip(found, wanted, primes, strict=True))
     where = "at random points, modulo" if request.free else "modulo"
-    return Finding(f"recomputed {where} {BATCH} random primes", found == wanted)
+    return Finding(f"recomputed {where} {BATCH} random primes", agree)
 
 
-def _sample(
-    request: Request, claimed: _Claimed, pieces: Decomposition, order: int, top: int
-) -> tuple[int, int, int, int, int]:
-    """A prime, x and y, the factor from the parts' T(x,y) to the result, and the claimed result."""
-    for prime, point in _draws(request, claimed, order, top):
-        at = Variables(request.polynomial, {name: Fraction(c) for name, c in point.items()})
-        if (plane := at.slice) and plane.x is not None and plane.y is not None:
-            x, y = _residue(plane.x, prime), _residue(plane.y, prime)
-            if x != 1 or request.fixed.get("x") == 1:
-                break
-    factor = pow(x, pieces.bridges, prime) * pow(y, pieces.loops, prime)
-    for base, exponent in at.prefactor(*pieces.counts):
-        factor *= pow(_residue(base, prime), exponent, prime)
-    return prime, x, y, factor % prime, claimed.at(point, prime)
+def _at(request: Request, point: Values) -> Request:
+    """The request with each free variable fixed beside the point, where no q is whole."""
+    halves = {name: point[name] + Fraction(1, 2) for name in request.free}
+    return replace(request, fixed=request.fixed | halves)
 
 
 def _draws(
@@ -172,12 +175,14 @@ def _draws(
     """Primes that are 1 modulo `order` and divide no denominator, each with a point."""
     from flint import fmpz
 
-    denominators = {c.denominator for c in (*claimed.terms.values(), *request.fixed.values())}
+    weights = (weight for weight in request.weights or () if isinstance(weight, Fraction))
+    numbers = (*claimed.terms.values(), *request.fixed.values(), *weights)
+    denominators = {number.denominator for number in numbers}
     while True:
         prime = 1 + order * _chance.randrange(top // 2 // order, (top - 1) // order)
         if fmpz(prime).is_prime() and all(denominator % prime for denominator in denominators):
             point = {name: _chance.randrange(2, prime) for name in request.free}
-            yield prime, point | {name: _residue(c, prime) for name, c in request.fixed.items()}
+            yield prime, point | {name: residue(c, prime) for name, c in request.fixed.items()}
 
 
 def _against_formulas(request: Request, claimed: _Claimed) -> Iterator[Finding]:
@@ -200,10 +205,14 @@ def _claimed_trees(request: Request, claimed: _Claimed, graph: Graph, prime: int
     """The count of maximal spanning forests, if the result holds it."""
     if request.polynomial == "tutte" and set(request.fixed.values()) <= {1}:
         return claimed.at({"x": 1, "y": 1}, prime)
-    if request.polynomial == "partition" and not request.fixed:
+    if (
+        request.polynomial == "partition"
+        and request.names == request.free == ("q", "v")
+        and not request.weights
+    ):
         components = graph.component_count()
         powers = {"q": components, "v": graph.vertex_count - components}
-        return _residue(
+        return residue(
             claimed.terms.get(tuple(map(powers.__getitem__, claimed.variables)), 0), prime
         )
     return None
@@ -211,7 +220,3 @@ def _claimed_trees(request: Request, claimed: _Claimed, graph: Graph, prime: int
 
 def _agrees(fixed: Mapping[str, int], point: Values, prime: int) -> bool:
     return all((point[name] - value) % prime == 0 for name, value in fixed.items())
-
-
-def _residue(number: int | Fraction, prime: int) -> int:
-    return number.numerator % prime * pow(number.denominator, -1, prime) % prime

@@ -7,8 +7,9 @@ from typing import Any
 from pottstm import __version__
 from pottstm.errors import FileError
 from pottstm.formats.files import PathLike, path_text
+from pottstm.model.records import format_for
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 class Rows:
@@ -26,7 +27,7 @@ def document_text(kind: str, request: Mapping[str, Any] | None, **fields: Any) -
     [1, 2]
     """
     envelope = {
-        "format_version": FORMAT_VERSION,
+        "format_version": format_for(request),
         "kind": kind,
         "program": f"pottstm {__version__}",
         "request": request,

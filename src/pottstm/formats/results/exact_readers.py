@@ -12,7 +12,7 @@ from pottstm.exact.matrices.bases import PaperLevel
 from pottstm.exact.matrices.matrix import ROOT, Sparse, TransferMatrix
 from pottstm.exact.matrices.states import Basis, State, all_orders
 from pottstm.formats.results.parsing import read_as, read_polynomial, require
-from pottstm.model.request import strip_from_json
+from pottstm.model.records import strip_from_json
 from pottstm.model.variables import VARIABLES
 
 

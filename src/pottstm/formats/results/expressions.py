@@ -3,14 +3,13 @@
 A writer of any result builds its expression from `expression_text` and wraps it in `script`.
 """
 
-import keyword
 from collections.abc import Sequence
 
 from pottstm.algebra.notation import LATEX, PLAIN, Notation
 from pottstm.algebra.numbers import number_text
 from pottstm.algebra.polynomial import Polynomial
-from pottstm.errors import InputError
 from pottstm.formats.results.latex import breakable
+from pottstm.formats.results.reserved import spelled
 
 NOTATIONS = {
     "text": PLAIN,
@@ -32,7 +31,7 @@ def expression_text(polynomial: Polynomial, format: str) -> str:
     >>> expression_text(Polynomial(["q"], {(2,): 1, (1,): -1}), "latex")
     'q^{2} - q'
     """
-    variables, terms = polynomial.variables, polynomial.terms()
+    variables, terms = spelled(polynomial.variables, format), polynomial.terms()
     if format != "sage" or len(terms) <= _LONGEST_SAGE_SUM:
         return NOTATIONS[format].expression(variables, terms.items())
     # Sage's preparser is quadratic in the count of numbers, and Python's compiler gives up on a
@@ -80,7 +79,5 @@ def script(format: str, name: str, variables: Sequence[str], expression: str) ->
         return breakable(expression) + "\n"
     if format != "sage":
         return expression + "\n"
-    if reserved := [word for word in variables if keyword.iskeyword(word)]:
-        raise InputError(f"Sage cannot name a variable {reserved[0]!r}; substitute another")
-    ring = f"R.<{', '.join(variables)}> = QQ[]\n"
+    ring = f"R.<{', '.join(spelled(variables, format))}> = QQ[]\n"
     return f"{ring if variables else ''}{name} = ({expression})\n"

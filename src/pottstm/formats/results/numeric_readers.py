@@ -11,7 +11,7 @@ from pottstm.analysis.spectra.spectrum import Eigenvalue, Spectrum
 from pottstm.analysis.thermo.results import LIMIT_TEXT, PARAMETERS, Scan, Thermodynamics
 from pottstm.analysis.zeros.results import Zero, Zeros
 from pottstm.formats.results.parsing import read_as, read_record, require
-from pottstm.model.request import strip_from_json
+from pottstm.model.records import strip_from_json
 
 
 def zeros_from(document: dict[str, Any]) -> Zeros:

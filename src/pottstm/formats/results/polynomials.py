@@ -1,6 +1,6 @@
 """Polynomials in every output format, and back from JSON. A value has no variables."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any
 
@@ -46,23 +46,24 @@ def polynomial_text(polynomial: Polynomial, format: str, digits: int | None = No
     return script(format, symbol, variables, expression)
 
 
-def density_text(counts: Sequence[int], request: dict[str, Any] | None, format: str) -> str:
-    """Write a density of states: as a table, or as the polynomial Σ g_k y^k.
+def density_text(counts: Polynomial, format: str) -> str:
+    """Write a density of states, Σ g_k y^k or Σ g_kn y^k w^n: as a table, or as that polynomial.
 
-    >>> print(density_text([6, 3], None, "csv"), end="")
+    >>> print(density_text(Polynomial("y", {(0,): 6, (1,): 3}), "csv"), end="")
     satisfied_bonds,colourings
     0,6
     1,3
     """
-    if format in ("text", "csv"):
-        row = "{},{}\n" if format == "csv" else "{:>15}  {}\n"
-        rows = [("satisfied_bonds", "colourings"), *enumerate(map(number_text, counts))]
-        return "".join(row.format(*cells) for cells in rows)
-    terms: dict[tuple[int, ...], Exact] = {(bonds,): count for bonds, count in enumerate(counts)}
-    polynomial = Polynomial(["y"], terms, request)
     if format == "json":
-        return _json(polynomial, kind="density_of_states")
-    return polynomial_text(polynomial, format)
+        return _json(counts, kind="density_of_states")
+    if format not in ("text", "csv"):
+        return polynomial_text(counts, format)
+    titles, terms = ("satisfied_bonds", "first_colour")[: len(counts.variables)], counts.terms()
+    places = sorted(terms) if len(titles) > 1 else [(k,) for k in range(counts.degree() + 1)]
+    rows = [(*titles, "colourings"), *((*at, number_text(terms.get(at, 0))) for at in places)]
+    cells = ("{}," if format == "csv" else f"{{:>{len(title)}}}  " for title in titles)
+    line = "".join(cells) + "{}\n"
+    return "".join(line.format(*row) for row in rows)
 
 
 def _json(polynomial: Polynomial, decimal: str | None = None, kind: str = "polynomial") -> str:

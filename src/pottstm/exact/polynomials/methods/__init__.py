@@ -2,12 +2,26 @@
 
 from pottstm.arguments import one_of
 from pottstm.exact.polynomials.methods.blocks import Blocks
+from pottstm.exact.polynomials.methods.determinant import Determinant
+from pottstm.exact.polynomials.methods.formula import Formula
 from pottstm.exact.polynomials.methods.halves import Halves
+from pottstm.exact.polynomials.methods.kaufman import Kaufman
 from pottstm.exact.polynomials.methods.protocol import Method
+from pottstm.exact.polynomials.methods.spins import Spins
 from pottstm.exact.polynomials.methods.sweep import Sweep
+from pottstm.exact.polynomials.methods.symbolic import Symbolic
 
 #: Of two that cost the same, the earlier is chosen.
-METHODS: list[type[Method]] = [Sweep, Halves, Blocks]
+METHODS: list[type[Method]] = [
+    Formula,
+    Sweep,
+    Halves,
+    Blocks,
+    Spins,
+    Kaufman,
+    Determinant,
+    Symbolic,
+]
 
 
 def methods_named(name: object) -> list[type[Method]]:

@@ -15,6 +15,7 @@ from pottstm.exact.polynomials.methods.by_levels import ByLevels, Work
 from pottstm.exact.residues import projection_of, weighted_traces
 from pottstm.modular.lanes import Lanes
 from pottstm.modular.types import Residues, StopFlag
+from pottstm.transfer.level import Level
 from pottstm.transfer.sizes import LINE_BYTES, PRODUCT_SECONDS, LevelSize
 from pottstm.transfer.symmetry import Sector, root_order
 
@@ -64,8 +65,7 @@ class Blocks(ByLevels):
     def prepare(self, share: int) -> list[Sector]:
         return self.level(share).sectors
 
-    def run(self, share: int, pieces: slice, lanes: Lanes, stop: StopFlag) -> Residues:
-        level = self.level(share)
+    def trace(self, level: Level, pieces: slice, lanes: Lanes, stop: StopFlag) -> Residues:
         sectors = [s for s in level.sectors[pieces] if len(projection_of(level, s).columns)]
         if not sectors:
             return np.zeros(lanes.size, np.int64)

@@ -1,15 +1,18 @@
 """What the methods on clusters have in common: a route, and one share for each of its levels."""
 
 from abc import abstractmethod
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple, Self
 
 from pottstm.exact.polynomials.methods.protocol import Method, Share
-from pottstm.exact.polynomials.parts import Part
-from pottstm.geometry.route import Route
-from pottstm.model.slices import Slice
+from pottstm.exact.polynomials.targets import Target
+from pottstm.geometry.route import Route, with_ghost
+from pottstm.geometry.steps import Kind
+from pottstm.modular.lanes import Lanes
+from pottstm.modular.types import Residues, StopFlag
 from pottstm.runtime.levels import level_of
 from pottstm.transfer.level import Level
 from pottstm.transfer.multipliers import Gauge
@@ -26,12 +29,17 @@ class Work(NamedTuple):
 
 @dataclass(frozen=True)
 class ByLevels(Method):
+    checkpoint_format = 1
     route: Route
     reduced: bool
 
     @classmethod
-    def offers(cls, part: Part, plane: Slice) -> Sequence[Self]:
-        return [cls(direction, route, plane.y == 0) for direction, route in part.routes.items()]
+    def offers(cls, target: Target) -> Sequence[Self]:
+        if target.part.field_class is None:
+            routes = target.part.routes()
+        else:  # the bonds of a field cross those of the lattice
+            routes = {name: with_ghost(r) for name, r in target.part.as_graph().routes().items()}
+        return [cls(direction, route, target.is_frozen) for direction, route in routes.items()]
 
     @property
     def width(self) -> int:
@@ -43,6 +51,22 @@ class ByLevels(Method):
 
     @abstractmethod
     def work(self, size: LevelSize) -> Work: ...
+
+    @abstractmethod
+    def trace(self, level: Level, pieces: slice, lanes: Lanes, stop: StopFlag) -> Residues:
+        """What `run` gives, but for the factors that the gauge has taken out of the advances."""
+
+    def run(self, share: int, pieces: slice, lanes: Lanes, stop: StopFlag) -> Residues:
+        route, level = self.route, self.level(share)
+        values = self.trace(level, pieces, lanes, stop)
+        in_cell, in_closing = (
+            Counter(step.coupling for step in steps or () if step.kind == Kind.ADVANCE)
+            for steps in (route.cell, route.closing)
+        )
+        for coupling in level.multipliers.divided:
+            count = route.cells * in_cell[coupling] + in_closing[coupling]
+            values = lanes.multiply_add(values, lanes.power(lanes.point[1 + coupling], count))
+        return values
 
     def size(self, number: int) -> LevelSize:
         return level_size(self.route, number, Gauge.TUTTE, self.reduced)
@@ -60,13 +84,13 @@ class ByLevels(Method):
             shares.append(
                 Share(
                     max(1, round(pieces)),
-                    seconds + 1e-6,
+                    seconds * (1 if self.route.class_count == 1 else 1.3) + 1e-6,
                     size.build_seconds,
                     size.held_bytes,
                     size.build_bytes,
                     size.vector_bytes + pruned_bytes + extra_bytes,
                     is_mirrored=self.route.self_dual and number != 1,
-                    lane_rows=len(self.route.merges),
+                    lane_rows=len(self.route.merges) + 3 * self.route.class_count,
                 )
             )
         return shares

@@ -16,11 +16,10 @@ import numpy as np
 from pottstm.exact.polynomials.methods import protocol
 from pottstm.exact.polynomials.methods.by_levels import ByLevels, Work
 from pottstm.exact.polynomials.methods.protocol import NotApplicable
-from pottstm.exact.polynomials.parts import Part
+from pottstm.exact.polynomials.targets import Target
 from pottstm.exact.residues import multipliers_in, q_in
 from pottstm.geometry.route import Route
 from pottstm.geometry.slab import SiteMap
-from pottstm.model.slices import Slice
 from pottstm.modular.kernels import chosen
 from pottstm.modular.lanes import Lanes
 from pottstm.modular.types import Residues, StopFlag
@@ -38,10 +37,12 @@ class Halves(ByLevels):
     name = "halves"
 
     @classmethod
-    def offers(cls, part: Part, plane: Slice) -> Sequence[Self]:
-        if closed := [way for way in super().offers(part, plane) if way.route.closing is None]:
+    def offers(cls, target: Target) -> Sequence[Self]:
+        if closed := [way for way in super().offers(target) if way.route.closing is None]:
             return closed
-        raise NotApplicable(f"needs a strip with closed ends, and {part.origin}")
+        if target.part.field_class is not None:
+            raise NotApplicable("cannot take a field")
+        raise NotApplicable(f"needs a strip with closed ends, and {target.part.origin}")
 
     def work(self, size: LevelSize) -> Work:
         route, turns = self.route, size.turns
@@ -63,8 +64,7 @@ class Halves(ByLevels):
     def prepare(self, share: int) -> "_Pairing":
         return self.level(share).derived(_Pairing)
 
-    def run(self, share: int, pieces: slice, lanes: Lanes, stop: StopFlag) -> Residues:
-        level = self.level(share)
+    def trace(self, level: Level, pieces: slice, lanes: Lanes, stop: StopFlag) -> Residues:
         pairing = level.derived(_Pairing)
         sums = np.zeros((len(pairing.weights), lanes.size), np.int64)
         chosen().paired_halves(

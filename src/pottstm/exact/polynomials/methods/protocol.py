@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple, Self
 
-from pottstm.exact.polynomials.parts import Part
-from pottstm.model.slices import Slice
+from pottstm.algebra.shifts import IntegerTerms
+from pottstm.exact.polynomials.targets import Target
 from pottstm.modular.lanes import Lanes
 from pottstm.modular.types import Residues, StopFlag
 
@@ -38,19 +38,25 @@ class Share(NamedTuple):
 
 @dataclass(frozen=True)
 class Method(ABC):
-    """One way to find (x−1)·T(x,y) of one part in any lanes, as a sum of shares.
+    """One way to find Z/v^vertices of one part, which is (x−1)·T(x,y), as a sum of shares.
 
+    The lanes are those of `exact/residues.py`. A rooted part has one vertex and one q less.
     An instance travels to workers with every job, so it is small and builds nothing until asked.
     """
 
     name: ClassVar[str]
+    #: Whether it gives T itself, and whether it gives its `terms` without any lanes.
+    gives_tutte: ClassVar[bool] = False
+    is_direct: ClassVar[bool] = False
+    #: The first format of checkpoints whose readers know the method.
+    checkpoint_format: ClassVar[int] = 2
     #: Tells the part, and the direction in which it is taken, from any other of the request.
     direction: str
 
     @classmethod
     @abstractmethod
-    def offers(cls, part: Part, plane: Slice) -> Sequence[Self]:
-        """The ways in which the method can evaluate this slice. Raises NotApplicable if none."""
+    def offers(cls, target: Target) -> Sequence[Self]:
+        """The ways in which the method can evaluate the target. Raises NotApplicable if none."""
 
     @property
     @abstractmethod
@@ -63,6 +69,17 @@ class Method(ABC):
     @abstractmethod
     def run(self, share: int, pieces: slice, lanes: Lanes, stop: StopFlag) -> Residues:
         """The sum of some pieces of a share, in whole batches of lanes."""
+
+    def terms(self, target: Target) -> IntegerTerms:
+        raise NotImplementedError
+
+    def bits(self, target: Target) -> float:
+        """A proved bound on log2 of the target's coefficients."""
+        return target.bits
+
+    def is_squared(self, target: Target) -> bool:
+        """Whether the moduli are the squares of the primes."""
+        return target.plane is not None and target.plane.x == 1 and not self.gives_tutte
 
     def prepare(self, share: int) -> object:
         """Build what `run` needs, or find it built."""
@@ -87,3 +104,16 @@ class Method(ABC):
         as it can, and so many lanes.
         """
         return self.shares()[share].batch_seconds * batches / job_seconds, job_seconds
+
+
+class DirectMethod(Method):
+    """A method that makes no jobs. The time of its one share is that of `terms`, as building."""
+
+    is_direct, gives_tutte = True, True
+
+    @property
+    def width(self) -> int:
+        return 0
+
+    def run(self, share: int, pieces: slice, lanes: Lanes, stop: StopFlag) -> Residues:
+        raise NotImplementedError

@@ -17,7 +17,7 @@ from pottstm.modular.lanes import Lanes
 from pottstm.modular.types import Residues, StopFlag
 from pottstm.transfer.clusters import Mask
 from pottstm.transfer.level import Level
-from pottstm.transfer.program import Indices
+from pottstm.transfer.program import NO_CODE, Indices
 from pottstm.transfer.sizes import LevelSize
 from pottstm.transfer.weights import character
 
@@ -45,8 +45,8 @@ class Sweep(ByLevels):
     def prepare(self, share: int) -> _Columns:
         return self.level(share).derived(_columns)
 
-    def run(self, share: int, pieces: slice, lanes: Lanes, stop: StopFlag) -> Residues:
-        route, level, kernel = self.route, self.level(share), chosen()
+    def trace(self, level: Level, pieces: slice, lanes: Lanes, stop: StopFlag) -> Residues:
+        route, kernel = self.route, chosen()
         starts, all_places, distinct = level.derived(_columns)
         multipliers, turns = multipliers_in(level, lanes), all_places.shape[1]
         sums = np.zeros((turns, lanes.size), np.int64)
@@ -56,11 +56,14 @@ class Sweep(ByLevels):
             places = all_places[distinct[:, column], :, column]
             readings = np.column_stack([np.tile(np.arange(turns), len(places)), places.ravel()])
             kernel.column_sums(
-                level.cell.code, route.cells, level.closing.code, level.length,
+                NO_CODE, level.cell.code, route.cells, level.closing.code, level.length,
                 int(starts[column]), readings.astype(np.int32), multipliers, lanes.moduli,
                 sums, stop,
             )  # fmt: skip
-        terms = [(character(share, route.periodic, route.seam.sign, j), j, 0) for j in range(turns)]
+        terms = [
+            (character(level.number, route.periodic, route.seam.sign, j), j, 0)
+            for j in range(turns)
+        ]
         return lanes.weighted_sum(terms, sums, q_in(lanes))
 
 

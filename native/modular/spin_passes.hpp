@@ -1,0 +1,19 @@
+// Passes on spins modulo a number in each lane, and the product of two such vectors.
+#pragma once
+
+#include "../shared/spins.hpp"
+#include "arithmetic.hpp"
+
+namespace {
+
+void run_passes(const int64_t *moduli, Program passes, int32_t colours, const Line *multipliers, Line *x,
+                int32_t start, Line *scratch, Stop stop) {
+    spins::run(Ring(moduli), passes.begin, passes.end, colours, values(multipliers), values(x), start,
+               values(scratch), stop);
+}
+
+void inner_product(const int64_t *moduli, const Line *a, const Line *b, size_t count, Line *result) {
+    *values(result) = dot(Ring(moduli), values(a), values(b), 1, count);
+}
+
+}  // namespace

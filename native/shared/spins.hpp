@@ -1,0 +1,119 @@
+// Passes over a vector of spin states, in any arithmetic. transfer/passes.py defines them.
+// Time: about q + 1 products for every q states and pass. Memory: the vector.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+namespace {
+namespace spins {
+
+using std::int32_t;
+using std::size_t;
+using std::uint32_t;
+
+enum Kind : int32_t { WEIGH, FINISH, SPREAD, SWAP };
+constexpr int32_t TIE = -1;
+
+struct Bond {
+    uint32_t stride;
+    int32_t multiplier;
+};
+
+struct Pass {
+    Kind kind;
+    uint32_t span, stride;
+    int32_t multiplier, bond_count;
+
+    const Bond *bonds() const { return reinterpret_cast<const Bond *>(this + 1); }
+    const Pass *next() const { return reinterpret_cast<const Pass *>(bonds() + bond_count); }
+};
+
+// Each colour gets y times its own value plus those of the others. Nothing is subtracted, so
+// positive numbers keep their relative precision. Q is the number of colours, or 0 for any.
+template <uint32_t Q, typename Ring, typename Value>
+inline void finish(const Ring &ring, Value *__restrict x, uint32_t q, size_t stride, size_t run,
+                   const Value y, Value *later) {
+    for (Value *const end = x + run; x != end; ++x)
+        if constexpr (Q == 2) {
+            const Value a = x[0], b = x[stride];
+            x[0] = ring.multiply_add(y, a, b);
+            x[stride] = ring.multiply_add(y, b, a);
+        } else if constexpr (Q == 3) {
+            const Value a = x[0], b = x[stride], c = x[2 * stride];
+            x[0] = ring.multiply_add(y, a, b + c);
+            x[stride] = ring.multiply_add(y, b, a + c);
+            x[2 * stride] = ring.multiply_add(y, c, a + b);
+        } else {
+            Value earlier = later[q - 1] = Value{};
+            for (size_t c = q - 1; c; --c) later[c - 1] = ring.reduce(later[c] + x[c * stride]);
+            for (size_t c = 0; c < q; ++c) {
+                const Value own = x[c * stride];
+                x[c * stride] = ring.multiply_add(y, own, earlier + later[c]);
+                earlier = ring.reduce(earlier + own);
+            }
+        }
+}
+
+// One pass on the states from `first` to `last`, in runs along which no bonded slot changes colour.
+template <uint32_t Q, typename Ring, typename Value>
+void apply(const Ring &ring, const Pass &pass, uint32_t colours, const Value *m, Value *x,
+           uint32_t first, uint32_t last, Value *scratch) {
+    const uint32_t q = Q ? Q : colours, stride = pass.stride;
+    const Bond *const bonds = pass.bonds(), *const bonds_end = bonds + pass.bond_count;
+    uint32_t run = stride;
+    for (const Bond *bond = bonds; bond != bonds_end; ++bond)
+        if (bond->stride && bond->stride < run) run = bond->stride;
+    while (run * sizeof(Value) > 8192 && run >= q) run /= q;  // bonds leave it in the first cache
+    for (uint32_t block = first; block < last; block += q * stride)
+        for (uint32_t i = block; i < block + stride; i += run) {
+            for (const Bond *bond = bonds; bond != bonds_end; ++bond) {
+                const uint32_t theirs = bond->stride ? i / bond->stride % q : 0;
+                if (pass.kind == SWAP) {
+                    for (uint32_t c = 0; c < theirs; ++c) {
+                        Value *a = x + i + c * stride, *b = x + (i + theirs * stride - (theirs - c) * bond->stride);
+                        for (uint32_t j = 0; j < run; ++j) {
+                            const Value kept = a[j];
+                            a[j] = b[j], b[j] = kept;
+                        }
+                    }
+                } else if (bond->multiplier == TIE) {
+                    for (uint32_t c = 0; c < q; ++c)
+                        for (uint32_t j = 0; j < run && c != theirs; ++j) x[i + c * stride + j] = Value{};
+                } else {
+                    const Value y = m[bond->multiplier];
+                    for (uint32_t c = theirs; c <= (bond->stride == stride ? q - 1 : theirs); ++c)
+                        for (Value *at = x + i + c * stride, *end = at + run; at != end; ++at) *at = ring.multiply(y, *at);
+                }
+            }
+            if (pass.kind == FINISH) finish<Q>(ring, x + i, q, stride, run, m[pass.multiplier], scratch);
+            if (pass.kind == SPREAD)
+                for (uint32_t c = 1; c < q; ++c)
+                    for (uint32_t j = 0; j < run; ++j) x[i + c * stride + j] = x[i + j];
+        }
+}
+
+// A pass covers the `span` states round `start`. Neighbouring passes that stay within small tiles
+// finish each tile while it is in the cache. `scratch` holds q values.
+template <typename Ring, typename Value>
+void run(const Ring &ring, const int32_t *code, const int32_t *code_end, uint32_t q, const Value *m,
+         Value *x, uint32_t start, Value *scratch, const volatile std::uint8_t *stop) {
+    uint32_t tile = 1;
+    while (q > 1 && size_t(tile) * q * sizeof(Value) <= 1 << 18) tile *= q;
+    const Pass *pass = reinterpret_cast<const Pass *>(code), *end = reinterpret_cast<const Pass *>(code_end);
+    const auto is_local = [&](const Pass *p) { return p->kind != SWAP && p->stride < tile && p->span >= tile; };
+    while (pass != end && !*stop) {
+        const Pass *after = pass->next();
+        while (is_local(pass) && after != end && is_local(after) && after->span == pass->span) after = after->next();
+        const uint32_t step = is_local(pass) ? tile : pass->span, base = start - start % pass->span;
+        for (uint32_t first = base; first < base + pass->span; first += step)
+            for (const Pass *p = pass; p != after; p = p->next())
+                (q == 2   ? apply<2, Ring, Value>
+                 : q == 3 ? apply<3, Ring, Value>
+                          : apply<0, Ring, Value>)(ring, *p, q, m, x, first, first + step, scratch);
+        pass = after;
+    }
+}
+
+}  // namespace spins
+}  // namespace

@@ -1,0 +1,141 @@
+"""The method `spins`: at a whole q, sum over the colourings of the frontier.
+
+    Z = Σ_s <S·s| T^m |s>
+
+One column serves each orbit of s under the strip's symmetries and the renamings of the colours.
+Where T = V·H with V symmetric and H diagonal, the second half of a column's strip is the mirror
+image of the first, and is not swept. Time at a point: orbits × q^width × sites. Memory: a vector.
+"""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from math import factorial, perm
+from typing import Self
+
+import numpy as np
+
+from pottstm.errors import TooLargeError
+from pottstm.exact.polynomials.bounds import colouring_bits
+from pottstm.exact.polynomials.methods.protocol import Method, NotApplicable, Share
+from pottstm.exact.polynomials.targets import Target
+from pottstm.exact.residues import couplings_in
+from pottstm.geometry.route import Route
+from pottstm.modular.kernels import chosen
+from pottstm.modular.lanes import Lanes
+from pottstm.modular.types import Residues, StopFlag
+from pottstm.runtime.levels import spins_of
+from pottstm.transfer.sizes import LINE_BYTES, SpinSize, spin_size, state_seconds
+from pottstm.transfer.spins import MOST_COLOURS, AllSpins, Column, ProperSpins, meets_itself
+
+
+@dataclass(frozen=True)
+class Spins(Method):
+    """The one share falls into the columns, in the order of their first colourings."""
+
+    name = "spins"
+    route: Route
+    q: int
+    #: Whether v = −1 throughout, so that only proper colourings are states.
+    proper: bool
+    vertices: int
+
+    @classmethod
+    def offers(cls, target: Target) -> Sequence[Self]:
+        q, part = target.colours, target.part
+        if q is None or q > MOST_COLOURS:
+            raise NotApplicable(f"needs q to be fixed at a whole number from 1 to {MOST_COLOURS}")
+        vertices = part.graph.vertex_count - part.is_rooted
+        offers = [
+            cls(direction, route, q, target.is_frozen and route.class_count == 1, vertices)
+            for direction, route in part.routes(merge=False).items()
+        ]
+        # The states' keys have 63 bits, and their places 31.
+        if narrow := [
+            way for way in offers if q**way.route.slots < 2 ** (63 if way.proper else 31)
+        ]:
+            return narrow
+        width = min(way.width for way in offers)
+        raise TooLargeError(f"{part.graph} is too wide for spins: it has {q}^{width} states")
+
+    @property
+    def width(self) -> int:
+        return self.route.width
+
+    @property
+    def is_reduced(self) -> bool:
+        return self.proper
+
+    def bits(self, target: Target) -> float:
+        if target.plane is None or not target.is_point:
+            return target.bits
+        return min(target.bits, colouring_bits(target.plane, target.part.rank, target.part.nullity))
+
+    @lru_cache(maxsize=64)  # noqa: B019 (an instance is small)
+    def shares(self) -> Sequence[Share]:
+        route, size = self.route, spin_size(self.route, self.q, self.proper)
+        vector_bytes, cells = LINE_BYTES * size.widest, float(route.cells)
+        if not self.proper and meets_itself(route):
+            cells, vector_bytes = (cells + 1) // 2 + 0.6, 2 * vector_bytes
+        columns = 1.0 if route.closing is not None else self._orbits(size)
+        cells -= 0.8 * (route.closing is None)  # the first cell touches few states
+        products = cells * size.cell_products + size.closing_products + size.widest
+        seconds = columns * (products * state_seconds(vector_bytes / 4) + 1e-6)
+        building = size.build_seconds + (route.closing is None) * 1e-5 * columns
+        held, meanwhile = size.held_bytes, size.build_bytes
+        return [Share(round(columns), seconds, building, held, meanwhile, vector_bytes + held)]
+
+    def _orbits(self, size: SpinSize) -> float:
+        """A colouring uses at most as many colours as there are sites."""
+        renamed, sites = self.q - (self.route.field is not None), self.route.frontier
+        kinds = size.states / perm(renamed, min(renamed, (sites + 1) // 2))
+        return 1.1 * min(kinds, factorial(sites)) / len(self.route.symmetries) + sites
+
+    def prepare(self, share: int) -> list[Column]:
+        return spins_of(self.route, self.q, self.proper).columns
+
+    def run(self, share: int, pieces: slice, lanes: Lanes, stop: StopFlag) -> Residues:
+        spins, couplings = spins_of(self.route, self.q, self.proper), couplings_in(lanes)
+        multipliers = (np.vstack([0 * lanes.moduli, couplings]) + 1) % lanes.moduli
+        total = np.zeros_like(lanes.moduli)
+        for column in spins.columns[pieces]:
+            if isinstance(spins, ProperSpins):
+                sums = self._by_programs(spins, column, multipliers, lanes, stop)
+            else:
+                sums = self._by_passes(spins, column, multipliers, lanes, stop)
+            total = lanes.multiply_add(sums, lanes.reduced(column.weight), total)
+            if stop[0]:
+                break
+        return lanes.multiply_add(total, lanes.power(lanes.inverse(couplings[0]), self.vertices))
+
+    def _by_programs(
+        self, spins: ProperSpins, column: Column, m: Residues, lanes: Lanes, stop: StopFlag
+    ) -> Residues:
+        readings = np.array([(0, place) for place in column.places], np.int32)
+        sums = np.zeros((1, lanes.size), np.int64)
+        chosen().column_sums(
+            spins.opening.code, spins.cell.code, self.route.cells, spins.closing.code,
+            spins.length, column.start, readings, m, lanes.moduli, sums, stop,
+        )  # fmt: skip
+        return sums[0, :]
+
+    def _by_passes(
+        self, spins: AllSpins, column: Column, m: Residues, lanes: Lanes, stop: StopFlag
+    ) -> Residues:
+        route, sums = self.route, np.empty_like(lanes.moduli)
+        if not meets_itself(route):
+            chosen().spin_sums(
+                self.q, spins.opening.code, spins.cell.code, route.cells - (route.closing is None),
+                spins.closing.code, spins.length, column.start, np.array(column.places, np.int32),
+                m, lanes.moduli, sums, stop,
+            )  # fmt: skip
+            return sums
+        opening, middle, cells = spins.halves(route.cells)
+        chosen().spin_halves(
+            self.q, opening.code, spins.cell.code, cells, middle.code, spins.length,
+            column.start, m, lanes.moduli, sums, stop,
+        )  # fmt: skip
+        for multiplier, count in Counter(spins.satisfied(column.start)).items():
+            sums = lanes.multiply_add(sums, lanes.power(m[multiplier], count))
+        return lanes.multiply_add(sums, lanes.reduced(len(column.places)))

@@ -1,0 +1,76 @@
+"""The coupling of each bond, as an exact number or the name of a variable."""
+
+import re
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import Any
+
+from pottstm.algebra.numbers import exact_number, number_text, quoted
+from pottstm.errors import InputError
+from pottstm.geometry.strip import Strip
+
+Coupling = Fraction | str
+
+_NAME = re.compile(r"[A-Za-z][A-Za-z0-9]*")
+#: What programs write for a number that is missing or not finite.
+_NO_NUMBERS = {"nan", "inf", "infinity", "na", "null", "none", "true", "false"}
+
+
+def class_names(strip: Strip, letter: str = "v") -> tuple[str, ...]:
+    """The variable of each class of bonds that the lattice has."""
+    return tuple(f"{letter}{number}" for number in sorted(set(strip.lattice.classes)))
+
+
+def edge_weights(graph: Any, attribute: object) -> tuple[Coupling, ...]:
+    """The attribute of each edge of a networkx graph, in the order of its edges."""
+    if not isinstance(attribute, str):
+        raise InputError(
+            f"weight names an attribute of the edges, as text; not {quoted(attribute)}"
+        )
+    return tuple(
+        read_weight(weight, f"the {attribute!r} of the edge {quoted(a)} - {quoted(b)}")
+        for a, b, weight in graph.edges(data=attribute)
+    )
+
+
+def read_weight(weight: object, name: str) -> Coupling:
+    """A number or a variable. `name` is what a message calls it."""
+    if getattr(weight, "is_Symbol", False):
+        weight = str(weight)
+    text = weight.strip() if isinstance(weight, str) else None
+    if weight is None or text == "":
+        raise InputError(f"{name} is missing; give every edge a number or a name")
+    if text and _NAME.fullmatch(text) and text.lower() not in _NO_NUMBERS:
+        return text
+    try:
+        return exact_number(weight, name)
+    except InputError as error:
+        raise InputError(f"{error}. It may also be a name of letters and digits") from None
+
+
+def names_among(couplings: Iterable[Coupling]) -> tuple[str, ...]:
+    """In alphabetical order, with a2 before a10."""
+    names = {coupling for coupling in couplings if isinstance(coupling, str)}
+    return tuple(
+        sorted(names, key=lambda name: re.sub(r"[0-9]+", lambda n: n[0].zfill(20), name) + name)
+    )
+
+
+def coupling_text(coupling: Coupling) -> str:
+    return coupling if isinstance(coupling, str) else number_text(coupling)
+
+
+def terminal_numbers(graph: Any, terminals: Any) -> tuple[int, ...]:
+    """The numbers of some vertices, which a strip names by their positions (x, y)."""
+    if isinstance(terminals, str) or not isinstance(terminals, Iterable):
+        raise InputError(f"terminals must be a list of vertices, not {quoted(terminals)}")
+    vertices = list(graph.to_networkx() if isinstance(graph, Strip) else graph)
+    numbers = set()
+    for terminal in terminals:
+        if terminal not in vertices:
+            example = f"; its vertices are like {quoted(vertices[0])}" if vertices else ""
+            raise InputError(f"the terminal {quoted(terminal)} is not in the graph{example}")
+        numbers.add(vertices.index(terminal))
+    if not numbers:
+        raise InputError("give at least one terminal, or leave them out to join all vertices")
+    return tuple(sorted(numbers))

@@ -1,0 +1,50 @@
+"""Strips as JSON, and the format version that a request needs."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from pottstm.algebra.numbers import exact_number, number_text
+from pottstm.geometry.lattice import Lattice, is_shipped
+from pottstm.geometry.strip import Strip
+
+_NEW_KEYS = {"field", "anisotropic", "weights", "terminals", "J"}
+
+
+def format_for(request: Mapping[str, Any] | None) -> int:
+    """The least format version of a file about this request: a reader of format 1 would take a
+    request with a field or couplings for one without."""
+    fields = request or {}
+    is_new = fields.get("polynomial") == "reliability" or fields.keys() & _NEW_KEYS
+    return 2 if is_new else 1
+
+
+def strip_to_json(strip: Strip) -> dict[str, Any]:
+    """The fields that describe a strip in every saved request."""
+    lattice: Any = strip.lattice.name
+    if not is_shipped(strip.lattice):
+        lattice = {
+            "name": lattice,
+            "sites": [[number_text(c) for c in site] for site in strip.lattice.sites],
+            "bonds": [[a, b, list(offset)] for a, b, offset in strip.lattice.bonds],
+            "size": list(strip.lattice.size),
+        }
+        if set(strip.lattice.classes) - {1}:
+            lattice["classes"] = list(strip.lattice.classes)
+    return {
+        "lattice": lattice,
+        "width": strip.width,
+        "length": strip.length,
+        "boundary": strip.boundary,
+        "shift": strip.shift,
+    }
+
+
+def strip_from_json(data: Mapping[str, Any]) -> Strip:
+    lattice = data["lattice"]
+    if not isinstance(lattice, str):
+        sites = [[exact_number(c, "position") for c in site] for site in lattice["sites"]]
+        bonds = lattice["bonds"]
+        if "classes" in lattice:
+            bonds = [[*bond, c] for bond, c in zip(bonds, lattice["classes"], strict=True)]
+        lattice = Lattice(lattice["name"], sites, bonds, lattice["size"])
+    return Strip(lattice, data["width"], data["length"], data["boundary"], data["shift"])
