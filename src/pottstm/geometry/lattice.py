@@ -1,6 +1,7 @@
 """Planar lattices, as the sites of one cell and the bonds that leave them."""
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
@@ -8,11 +9,12 @@ from typing import Any
 
 from pottstm.arguments import one_of, whole_number
 from pottstm.errors import InputError
+from pottstm.geometry.cells import ALIASES, CELLS, DUAL, SPELLINGS, dual_name
 from pottstm.geometry.crossings import first_crossing
+from pottstm.geometry.dual import dual_cells
+from pottstm.geometry.faces import Bond
+from pottstm.geometry.faces import Position as Position
 from pottstm.pickles import public
-
-Position = tuple[Fraction, Fraction]
-Bond = tuple[int, int, tuple[int, int]]
 
 MOST_SITES = 64
 LONGEST_OFFSET = 4
@@ -64,8 +66,9 @@ class Lattice:
         if not 1 <= len(labels) <= MOST_SITES or len(given) > 4 * MOST_SITES:
             raise InputError(f"a cell has 1 to {MOST_SITES} sites and up to {4 * MOST_SITES} bonds")
         positions = tuple(_position(label, places[label], (along, across)) for label in labels)
-        if len(set(positions)) < len(positions):
-            raise InputError("two sites of the cell have the same position")
+        for label, position in zip(labels, positions, strict=True):
+            if (first := labels[positions.index(position)]) is not label:
+                raise InputError(f"the sites {first!r} and {label!r} have the same position")
         object.__setattr__(self, "name", name)
         object.__setattr__(self, "sites", positions)
         object.__setattr__(self, "bonds", tuple(_bond(bond, labels) for bond in given))
@@ -81,9 +84,21 @@ class Lattice:
                 f"{obstacle!r}. Move the sites, or pass the strip as a networkx graph"
             )
 
+    def dual(self) -> "Lattice":
+        """The lattice with a site in each face of this one, and a cell of the same size.
+
+        Each bond has the class of the bond that it crosses. The cell is cut anew for a small
+        frontier, so a strip of the dual is the dual graph of a strip only on the unshifted torus.
+
+        >>> import pottstm as pt
+        >>> pt.Strip("kagome", 2).lattice.dual()
+        <Lattice 'dual-kagome': 3 sites, 6 bonds a cell>
+        """
+        return _shipped(dual_name(self.name)) if is_shipped(self) else _dual(self)
+
     def _default_classes(self) -> tuple[int, ...]:
         """Those of the shipped lattice that this one is, or else class 1 throughout."""
-        twin = _shipped(self.name) if self.name in _CELLS else None
+        twin = _shipped(self.name) if self.name in CELLS else None
         if twin and (twin.sites, twin.bonds, twin.size) == (self.sites, self.bonds, self.size):
             return twin.classes
         return (1,) * len(self.bonds)
@@ -130,7 +145,8 @@ def _bond(bond: Any, labels: list[Any]) -> Bond:
     for site in (start, end):
         if site not in labels:
             raise InputError(f"bond {bond!r} names {site!r}, but the sites are {labels}")
-    dx, dy = (whole_number(n, "offset of a bond") for n in _pair(offset, "offset of a bond"))
+    what = f"offset of bond {bond!r}"
+    dx, dy = (whole_number(n, what) for n in _pair(offset, what))
     if abs(dx) > 1 or abs(dy) > LONGEST_OFFSET:
         raise InputError(
             f"bond {bond!r} reaches more than 1 cell along or {LONGEST_OFFSET} across; "
@@ -147,48 +163,54 @@ def _class_of(bond: Sequence[Any]) -> int:
     return number
 
 
-_CELLS: dict[str, tuple[Any, ...]] = {
-    "square": ([(0, 0)], [(0, 0, (1, 0), 1), (0, 0, (0, 1), 2)]),
-    "triangular": ([(0, 0)], [(0, 0, (1, 0), 1), (0, 0, (0, 1), 2), (0, 0, (1, 1), 3)]),
-    "honeycomb": (
-        {"a": (0, 0), "b": (0, 1), "c": (1, 0), "d": (1, 1)},
-        [("a", "b", (0, 0), 2), ("a", "c", (0, 0), 1), ("b", "d", (0, 0), 3),
-         ("d", "c", (0, 1), 2), ("c", "a", (1, 0), 3), ("d", "b", (1, 0), 1)],
-        (2, 2),
-    ),
-    "kagome": (
-        {"a": (0, 0), "b": (0.5, 0), "c": (0.5, 0.5)},
-        [("a", "b", (0, 0), 1), ("b", "c", (0, 0), 2), ("c", "b", (0, 1), 2),
-         ("c", "a", (0, 1), 3), ("b", "a", (1, 0), 1), ("c", "a", (1, 0), 3)],
-    ),
-    "square-octagon": (
-        {"w": (0, 0.3), "s": (0.3, 0), "n": (0.3, 0.6), "e": (0.6, 0.3)},
-        [("w", "s", (0, 0), 3), ("w", "n", (0, 0), 3), ("s", "e", (0, 0), 3),
-         ("n", "e", (0, 0), 3), ("e", "w", (1, 0), 1), ("n", "s", (0, 1), 2)],
-    ),
-}  # fmt: skip
-_ALIASES = {
-    "sq": "square",
-    "tri": "triangular",
-    **dict.fromkeys(("hc", "hex", "hexagonal"), "honeycomb"),
-    "kagomé": "kagome",
-    **dict.fromkeys(("4.8.8", "4-8-8", "488", "4.8^2", "4·8²", "4.8²"), "square-octagon"),
-}
-
-
 def named_lattice(name: object) -> Lattice:
-    """One of the lattices that ship with the package."""
-    return _shipped(one_of(name, "lattice", _CELLS, _ALIASES))
+    """One of the lattices that ship with the package, or its dual."""
+    try:
+        return _shipped(one_of(name, "lattice", CELLS, SPELLINGS))
+    except InputError as error:
+        raise InputError(f"{error}, or {DUAL}NAME") from None
 
 
 def is_shipped(lattice: Lattice) -> bool:
     """Whether the lattice's name alone says what it is."""
-    return lattice.name in _CELLS and lattice == _shipped(lattice.name)
+    return lattice.name in ALIASES and lattice == _shipped(lattice.name)
+
+
+def needs_classes(lattice: Lattice) -> bool:
+    """Whether a record of the cell must list the classes, lest a reader assume others."""
+    return bool({*lattice.classes, *lattice._default_classes()} - {1})
 
 
 @cache
 def _shipped(name: str) -> Lattice:
-    return Lattice(name, *_CELLS[name])
+    if name in CELLS:
+        return Lattice(name, *CELLS[name])
+    return _dual(_shipped(dual_name(name)))
+
+
+def unit_sites(lattice: Lattice) -> list[Position]:
+    """The positions in a cell that measures 1 by 1."""
+    return [(x / lattice.size[0], y / lattice.size[1]) for x, y in lattice.sites]
+
+
+def _dual(lattice: Lattice) -> Lattice:
+    (along, across), refusal = lattice.size, f"cannot make the dual of {lattice.name!r}"
+    if len(lattice.bonds) - len(lattice.sites) > MOST_SITES:
+        raise InputError(f"{refusal}: it has over {MOST_SITES} faces in a cell")
+    try:
+        for places, bonds in dual_cells(unit_sites(lattice), lattice.bonds):
+            sites = [(x * along, y * across) for x, y in places]
+            classed = [(*bond, c) for bond, c in zip(bonds, lattice.classes, strict=True)]
+            with suppress(InputError):
+                return Lattice(DUAL + lattice.name, sites, classed, lattice.size)
+    except InputError as error:
+        raise InputError(f"{refusal}: {error}") from None
+    if any(dx > 1 or abs(dy) > LONGEST_OFFSET for _, _, (dx, dy) in bonds):
+        raise InputError(f"{refusal}: its bonds would reach too far; describe a larger cell")
+    raise InputError(
+        f"{refusal}: it would need curved bonds, since a piece of the lattice hangs by one site "
+        "or by two bonds"
+    )
 
 
 @cache

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from pottstm.algebra.numbers import exact_number, number_text
-from pottstm.geometry.lattice import Lattice, is_shipped
+from pottstm.geometry.lattice import Lattice, is_shipped, needs_classes
 from pottstm.geometry.strip import Strip
 
 _NEW_KEYS = {"field", "anisotropic", "weights", "terminals", "J"}
@@ -28,7 +28,7 @@ def strip_to_json(strip: Strip) -> dict[str, Any]:
             "bonds": [[a, b, list(offset)] for a, b, offset in strip.lattice.bonds],
             "size": list(strip.lattice.size),
         }
-        if set(strip.lattice.classes) - {1}:
+        if needs_classes(strip.lattice):
             lattice["classes"] = list(strip.lattice.classes)
     return {
         "lattice": lattice,
