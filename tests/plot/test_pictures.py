@@ -13,7 +13,7 @@ from pottstm.plot.figure import new_figure, picture_bytes
 from pottstm.plot.strip import drawn_bonds
 from pottstm.plot.thermodynamics import overview
 
-LATTICES = ["square", "triangular", "honeycomb", "kagome", "square-octagon"]
+LATTICES = ["square", "triangular", "honeycomb", "kagome", "square-octagon", "4.6.12", "cairo"]
 q = pt.Polynomial.variable("q")
 
 

@@ -23,7 +23,8 @@ def draw(
     """A picture of a strip with its seam.
 
     Hollow sites are copies. Blue bonds wrap round to the other side, and orange bonds cross the
-    seam to the site of the same number.
+    seam to the site of the same number. Bonds of the classes 1, 2 and 3 are solid, dashed and
+    dotted.
 
     \b
     Example: pottstm draw honeycomb 4x8 --boundary klein -o strip.pdf

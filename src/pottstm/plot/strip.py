@@ -8,12 +8,15 @@ from pottstm.geometry.lattice import Position
 from pottstm.geometry.strip import BOUNDARIES, Strip, length_of, positions_of, seam, slab
 from pottstm.model.records import strip_to_json
 from pottstm.plot.figure import COLOURS, INK, axes_or_new, describe, request_title
+from pottstm.plot.layout import Layout, layout_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MOST_SITES = 10_000
 _SIDE, _SEAM = COLOURS[:2]
+_STYLES: dict[int, Any] = {1: "solid", 2: (0, (4, 1.5)), 3: (0, (1, 1.2))}
+_LEGEND_INCHES = 5
 _LEGIBLE_POINTS = 9  # the least spacing of sites at which numbers are written
 
 
@@ -23,13 +26,15 @@ class DrawnBond(NamedTuple):
     start: Position
     end: Position
     target: Position
+    kind: int
 
 
 def plot_strip(strip: Strip, ax: "Axes | None" = None) -> "Axes":
     """Draw the strip with its length from left to right.
 
     Hollow sites are copies. Blue bonds wrap round to the other side. Orange bonds cross the seam,
-    to the site at the left end that has the same number.
+    to the site at the left end that has the same number. Bonds of the classes 1, 2 and 3 are solid,
+    dashed and dotted. Shipped lattices and their duals have their true shapes.
 
     >>> import pottstm as pt
     >>> pt.plot.strip(pt.Strip("honeycomb", 4, 8, boundary="mobius")).get_title()
@@ -42,11 +47,15 @@ def plot_strip(strip: Strip, ax: "Axes | None" = None) -> "Axes":
         raise TooLargeError(f"a picture holds up to {MOST_SITES} sites; draw a shorter strip")
     from matplotlib.collections import LineCollection
 
+    layout = layout_of(strip.lattice)
     along, across = strip.lattice.size
-    crowding = (len(strip.lattice.sites) / (along * across)) ** 0.5
-    inches = min(0.5 * crowding, 9 / (length + 2), 7 / (width + 2))  # to a unit of length
-    ax = axes_or_new(ax, (inches * (length + 2) + 0.5, inches * (width + 2) + 0.5))
-    spacing = 72 * inches / crowding
+    area = along * across * layout.along.real * layout.across.imag
+    gap = (area / len(strip.lattice.sites)) ** 0.5  # between neighbours, roughly
+    wide = length * layout.along.real + width * abs(layout.across.real) + 2 * gap
+    high = width * layout.across.imag + 2 * gap
+    inches = min(0.5 / gap, 9 / wide, 7 / high)  # to a unit of length
+    ax = axes_or_new(ax, (max(inches * wide + 0.5, _LEGEND_INCHES), inches * high + 1))
+    spacing = 72 * inches * gap
     dots: dict[str, Any] = {"markersize": spacing / 6, "markeredgewidth": spacing / 40}
 
     by_colour: dict[str, list[DrawnBond]] = {INK: [], _SIDE: [], _SEAM: []}
@@ -54,16 +63,19 @@ def plot_strip(strip: Strip, ax: "Axes | None" = None) -> "Axes":
         colour = INK if bond.end == bond.target else _SEAM if bond.end[0] >= length else _SIDE
         by_colour[colour].append(bond)
     for colour, bonds in by_colour.items():
-        lines = [[_floats(bond.start), _floats(bond.end)] for bond in bonds]
-        ax.add_collection(LineCollection(lines, colors=colour, linewidths=spacing / 32))
+        lines = [[_xy(layout.place(bond.start)), _xy(layout.place(bond.end))] for bond in bonds]
+        styles = [_STYLES[bond.kind] for bond in bonds] or "solid"
+        ax.add_collection(LineCollection(lines, colors=colour, lw=spacing / 32, linestyles=styles))
         if bonds and colour != INK:
-            copies = zip(*sorted({_floats(bond.end) for bond in bonds}), strict=True)
+            copies = zip(*sorted({_xy(layout.place(bond.end)) for bond in bonds}), strict=True)
             ax.plot(*copies, "o", color=colour, markerfacecolor="white", **dots)
-    ax.plot(*zip(*map(_floats, positions_of(strip)), strict=True), "o", color=INK, **dots)
+    sites = [_xy(layout.place(position)) for position in positions_of(strip)]
+    ax.plot(*zip(*sites, strict=True), "o", color=INK, **dots)
     if by_colour[_SEAM]:
-        _mark_seam(ax, strip, by_colour[_SEAM], spacing)
+        _mark_seam(ax, strip, layout, by_colour[_SEAM], gap, spacing)
+    _add_legend(ax, by_colour)
     describe(ax, request_title(strip_to_json(strip)), is_new=True)
-    ax.update_datalim([(-0.5, -0.3), (length - 0.5, width - 0.7)])
+    ax.update_datalim([(x + d, y + d) for x, y in sites for d in (-0.3 * gap, 0.3 * gap)])
     ax.margins(0.25 / (length + 1), 0.25 / (width + 1))
     ax.set_aspect("equal")
     ax.set_axis_off()
@@ -77,17 +89,17 @@ def drawn_bonds(strip: Strip) -> Iterator[DrawnBond]:
     glued = _glued_sites(strip) if strip.closed_along else {}
     for x in range(0, length, along):
         for y in range(0, width, across):
-            for a, b, (dx, dy) in lattice.bonds:
+            for (a, b, (dx, dy)), kind in zip(lattice.bonds, lattice.classes, strict=True):
                 start = lattice.sites[a][0] + x, lattice.sites[a][1] + y
                 end = lattice.sites[b][0] + x + dx * along, lattice.sites[b][1] + y + dy * across
                 target = end[0], end[1] % width if strip.periodic_across else end[1]
                 if start[0] >= length or start[1] >= width or not 0 <= target[1] < width:
                     continue
                 if end[0] < length:
-                    yield DrawnBond(start, end, target)
+                    yield DrawnBond(start, end, target, kind)
                 elif strip.closed_along:
                     key = (start[0] - x, start[1]), (target[0] - length, target[1])
-                    yield DrawnBond(start, end, glued[key].pop())
+                    yield DrawnBond(start, end, glued[key].pop(), kind)
 
 
 def _glued_sites(strip: Strip) -> dict[tuple[Position, Position], list[Position]]:
@@ -102,18 +114,21 @@ def _glued_sites(strip: Strip) -> dict[tuple[Position, Position], list[Position]
     return glued
 
 
-def _mark_seam(ax: "Axes", strip: Strip, bonds: list[DrawnBond], spacing: float) -> None:
+def _mark_seam(
+    ax: "Axes", strip: Strip, layout: Layout, bonds: list[DrawnBond], gap: float, spacing: float
+) -> None:
     """Number the sites that are glued, and show by arrows whether the seam turns them over."""
     numbers = {site: n for n, site in enumerate(sorted({b.target for b in bonds}, key=_height))}
     copies = {bond.end: numbers[bond.target] for bond in bonds}
-    heights = [float(y) for _, y in [*numbers, *copies]]
-    low, high = min(heights) - 0.25, max(heights) + 0.25
-    for sites, side, edge in ((numbers, -1, 0), (copies, 1, float(max(copies)[0]))):
+    # Dividing by `up` turns the ends of the strip upright.
+    up = layout.across / abs(layout.across) / 1j
+    everything = [layout.place(site) / up for site in (*positions_of(strip), *copies)]
+    for sites, side in ((numbers, -1), (copies, 1)):
         if spacing >= _LEGIBLE_POINTS:
             for site, number in sites.items():
                 ax.annotate(
                     str(number),
-                    _floats(site),
+                    _xy(layout.place(site)),
                     xytext=(side * spacing / 6, 0),
                     textcoords="offset points",
                     ha="left" if side > 0 else "right",
@@ -121,17 +136,33 @@ def _mark_seam(ax: "Axes", strip: Strip, bonds: list[DrawnBond], spacing: float)
                     color=_SEAM,
                     fontsize=max(6, spacing / 4),
                 )
-        x = edge + side * 0.7
+        x = side * (max(side * point.real for point in everything) + 0.7 * gap)
+        heights = [(layout.place(site) / up).imag for site in sites]
+        low = _xy(complex(x, min(heights) - gap / 4) * up)
+        high = _xy(complex(x, max(heights) + gap / 4) * up)
         turned = side > 0 and BOUNDARIES[strip.boundary].reflected
         tail, head = (high, low) if turned else (low, high)
         arrow = {"arrowstyle": "-|>", "color": _SEAM, "linewidth": 0.7, "shrinkA": 0, "shrinkB": 0}
-        ax.annotate("", (x, head), (x, tail), arrowprops=arrow, annotation_clip=False)
-        ax.update_datalim([(x, low), (x, high)])
+        ax.annotate("", head, tail, arrowprops=arrow, annotation_clip=False)
+        ax.update_datalim([low, high])
+
+
+def _add_legend(ax: "Axes", by_colour: dict[str, list[DrawnBond]]) -> None:
+    from matplotlib.lines import Line2D
+
+    kinds = sorted({bond.kind for bonds in by_colour.values() for bond in bonds})
+    keys = [Line2D([], [], color=INK, lw=1, ls=_STYLES[k], label=f"$v_{k}$") for k in kinds]
+    for colour, label in ((_SIDE, "wraps round"), (_SEAM, "crosses the seam")):
+        if by_colour[colour]:
+            keys.append(Line2D([], [], color=colour, lw=1, label=label))
+    if keys:
+        place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0)}
+        ax.legend(handles=keys, ncols=len(keys), frameon=False, fontsize="small", **place)
 
 
 def _height(position: Position) -> Position:
     return position[1], position[0]
 
 
-def _floats(position: Position) -> tuple[float, float]:
-    return float(position[0]), float(position[1])
+def _xy(point: complex) -> tuple[float, float]:
+    return point.real, point.imag
