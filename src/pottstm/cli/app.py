@@ -30,6 +30,7 @@ COMMANDS = {
     "thermo": "infinite",
     "zeros": "zeros",
     "locus": "infinite",
+    "lattices": "lattices",
     "draw": "draw",
     "check": "saved",
     "show": "saved",

@@ -3,6 +3,7 @@
 Values arrive as text and are read here, so that each fault gets a message with an example.
 """
 
+import os
 import re
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any
@@ -11,8 +12,11 @@ import typer
 
 from pottstm.algebra.numbers import check_digits, quoted
 from pottstm.errors import InputError
+from pottstm.formats.files import path_text
+from pottstm.geometry.cells import DUAL
 
 if TYPE_CHECKING:
+    from pottstm.geometry.lattice import Lattice
     from pottstm.geometry.strip import Strip
 
 _SIZE = re.compile(r"\s*([0-9]{1,30})\s*(?:[xX×*]\s*([0-9]{1,30})\s*)?")
@@ -28,7 +32,7 @@ def text_option(flag: str, metavar: str, help: str) -> Any:
 LatticeName = Annotated[
     str | None,
     typer.Argument(
-        metavar="LATTICE", help="square, triangular, honeycomb, kagome or square-octagon."
+        metavar="LATTICE", help="A name from 'pottstm lattices', such as square, or a FILE.toml."
     ),
 ]
 Size = Annotated[str | None, typer.Argument(metavar="WxL", help="Width and length, such as 4x10.")]
@@ -103,6 +107,33 @@ def read_size(text: str, *, needs_length: bool = True) -> tuple[int, int | None]
     return width, length
 
 
+def lattice_file(text: str | None) -> str | None:
+    """The file that LATTICE reads, if any. `dual-` is a prefix unless a file has that very name."""
+    if text is None or not text.lower().endswith(".toml"):
+        return None
+    is_dual = text.startswith(DUAL) and not os.path.lexists(text)
+    return path_text(text.removeprefix(DUAL) if is_dual else text)
+
+
+def read_lattice(text: str) -> "Lattice":
+    """Read LATTICE: a name or a TOML file, either perhaps after `dual-`.
+
+    >>> read_lattice("dice").name
+    'dual-kagome'
+    """
+    from pottstm.geometry.lattice import named_lattice
+
+    if path := lattice_file(text):
+        from pottstm.formats.lattices import read_lattice_file
+
+        lattice = read_lattice_file(path)
+        return lattice if path == path_text(text) else lattice.dual()
+    try:
+        return named_lattice(text)
+    except InputError as error:
+        raise InputError(f"{error}; the name of a lattice's file ends in .toml") from None
+
+
 def read_strip(
     lattice: str | None,
     size: str | None,
@@ -119,7 +150,7 @@ def read_strip(
         raise InputError(f"give a lattice and then a size, as in '{example}'")
     width, length = read_size(size, needs_length=needs_length)
     boundary = "torus" if boundary is None else boundary
-    return Strip(lattice, width, length, boundary, read_whole(shift, "--shift") or 0)
+    return Strip(read_lattice(lattice), width, length, boundary, read_whole(shift, "--shift") or 0)
 
 
 @dataclass(frozen=True)

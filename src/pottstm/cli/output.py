@@ -2,12 +2,13 @@
 
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any, ClassVar
 
 import typer
 
+from pottstm.cli.options import lattice_file
 from pottstm.errors import FileError, InputError
 from pottstm.formats.files import check_writable, path_text, write_file
 from pottstm.formats.results import names
@@ -93,6 +94,16 @@ class TableOutput(Output):
 class FormulaOutput(Output):
     formats = names.FORMULA_FORMATS
     format: Annotated[str | None, _format_option(formats)] = None
+
+
+def spare_lattice_file(arguments: Mapping[str, Any]) -> None:
+    """Refuse the arguments of any command that would write over the file of its lattice."""
+    if source := lattice_file(arguments.get("lattice")):
+        for name in ("output", "plot", "checkpoint"):
+            if arguments.get(name) and _same_file(source, arguments[name]):
+                raise InputError(
+                    f"--{name} would overwrite the input {source!r}; choose another name"
+                )
 
 
 def _same_file(first: str, second: str) -> bool:

@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterable
 from dataclasses import is_dataclass
 from typing import Any
 
+from pottstm.cli.output import spare_lattice_file
+
 
 def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
     """Let a command take dataclasses, whose fields become its arguments and options.
@@ -23,6 +25,7 @@ def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
             flat.append(parameter)
 
     def flattened(**values: Any) -> None:
+        spare_lattice_file(values)
         built = {
             name: group(**{field: values.pop(field) for field in fields})
             for name, (group, fields) in groups.items()

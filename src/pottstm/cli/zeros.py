@@ -6,7 +6,18 @@ from typing import Annotated
 
 import pottstm as pt
 from pottstm.algebra.numbers import exact_numbers
-from pottstm.cli.options import Extras, Plot, Q, V, Which, X, Y, read_whole, text_option
+from pottstm.cli.options import (
+    Extras,
+    Plot,
+    Q,
+    V,
+    Which,
+    X,
+    Y,
+    lattice_file,
+    read_whole,
+    text_option,
+)
 from pottstm.cli.output import NumbersOutput
 from pottstm.cli.polynomials import Run
 from pottstm.cli.progress import activity_bar
@@ -66,7 +77,7 @@ def zeros(
 def _saved_result(source: Source) -> str | None:
     """The lone argument, if it names a file rather than a lattice without its size."""
     name = source.lattice
-    if name is None or source.size is not None:
+    if name is None or source.size is not None or lattice_file(name):
         return None
     return name if name.lower().endswith(".json") or os.path.exists(name) else None
 

@@ -1,0 +1,61 @@
+"""The command lattices."""
+
+import json
+from typing import TYPE_CHECKING, Any
+
+from pottstm.cli.options import LatticeName, read_lattice
+from pottstm.cli.output import NumbersOutput
+
+if TYPE_CHECKING:
+    from pottstm.geometry.lattice import Lattice
+
+
+def lattices(*, lattice: LatticeName = None, output: NumbersOutput) -> None:
+    """The lattices that have names, or the one that is given.
+
+    Sites, bonds and frontier are those of one cell. Time and memory grow about fourfold with each
+    site of a strip's frontier. The type lists the faces round a site, and V marks its dual.
+
+    \b
+    Examples:
+      pottstm lattices
+      pottstm lattices dual-cell.toml
+    """
+    from pottstm.formats.results.documents import Rows, document_text
+    from pottstm.formats.results.tables import csv_text
+    from pottstm.geometry.cells import ALIASES
+
+    format = output.prepare()
+    rows = [_row(read_lattice(name)) for name in (ALIASES if lattice is None else [lattice])]
+    if format == "json":
+        output.write(document_text("lattices", None, rows=Rows(map(json.dumps, rows))))
+        return
+    table = [list(rows[0]), *([_cell(value) for value in row.values()] for row in rows)]
+    if format == "csv":
+        output.write(csv_text(table[0], table[1:]))
+        return
+    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+    output.write("".join("  ".join(map(str.ljust, row, widths)).rstrip() + "\n" for row in table))
+
+
+def _row(lattice: "Lattice") -> dict[str, Any]:
+    from pottstm.geometry.cells import ALIASES, CELLS, VERTICES, dual_name
+    from pottstm.geometry.lattice import is_shipped
+    from pottstm.geometry.strip import Strip, slab
+
+    name, dual = lattice.name, dual_name(lattice.name)
+    kind = VERTICES.get(name, name) if name in CELLS else f"V{VERTICES.get(dual, dual)}"
+    is_named = is_shipped(lattice)
+    return {
+        "name": name,
+        "type": kind if is_named else None,
+        "sites": len(lattice.sites),
+        "bonds": len(lattice.bonds),
+        "frontier": len(slab(Strip(lattice, lattice.size[1])).frontier),
+        "dual": dual if is_named else None,
+        "aliases": ALIASES[name] if is_named else (),
+    }
+
+
+def _cell(value: object) -> str:
+    return " ".join(value) if isinstance(value, tuple) else "" if value is None else str(value)
