@@ -94,7 +94,9 @@ def test_open_strips_are_connected(name):
         assert nx.is_connected(cells(named_lattice(name), *size, "free").to_networkx())
 
 
-@pytest.mark.parametrize("name", [*NEW, *(f"dual-{name}" for name in TYPES)])
+@pytest.mark.parametrize(
+    "name", [*NEW, "dice", *(pytest.param(f"dual-{n}", marks=pytest.mark.slow) for n in TYPES)]
+)
 def test_every_boundary_matches_its_graph(name):
     lattice, chance = named_lattice(name), random.Random(name)
     for boundary in oracles.BOUNDARIES:
