@@ -5,7 +5,18 @@ from typing import Annotated
 import typer
 
 import pottstm as pt
-from pottstm.cli.options import Family, Plot, Q, Which, X, Y, read_whole, text_option
+from pottstm.cli.options import (
+    Anisotropic,
+    Directions,
+    Family,
+    Plot,
+    Q,
+    Which,
+    X,
+    Y,
+    read_whole,
+    text_option,
+)
 from pottstm.cli.output import Output, TableOutput
 
 Level = Annotated[
@@ -22,13 +33,15 @@ def matrix(
     ] = None,
     part: Annotated[
         str | None,
-        text_option("--part", "NAME", "T (default), H, V, H1, H2, J1,2, D1, seam S or end E."),
+        text_option("--part", "NAME", "T (default), H, V, H1, V1, J1,2, D1, seam S or end E."),
     ] = None,
     polynomial: Which = None,
     q: Q = None,
     v: Annotated[str | None, text_option("--v", "NUMBER", "Fix v at a number, or at -q.")] = None,
     x: X = None,
     y: Y = None,
+    directions: Directions,
+    anisotropic: Anisotropic = False,
     full_basis: Annotated[
         bool, typer.Option("--full-basis", help="At v = -1, keep the states that drop out.")
     ] = False,
@@ -43,6 +56,7 @@ def matrix(
       pottstm matrix square 3 --level 2 --format latex
       pottstm matrix honeycomb 4 --level 2 --twist 1 --v -1
       pottstm matrix triangular 4 --level 1 --part V --polynomial tutte
+      pottstm matrix square 3 --anisotropic
     """
     from pottstm.exact.matrices.functions import MatrixRequest
 
@@ -52,8 +66,9 @@ def matrix(
         read_whole(twist, "--twist"),
         "T" if part is None else part,
         polynomial,
-        {"q": q, "v": v, "x": x, "y": y},
+        {"q": q, "v": v, "x": x, "y": y, **directions.values()},
         False if full_basis else None,
+        anisotropic,
     )
     format = output.prepare()
     request.check_writable(with_zeros=format != "csv")

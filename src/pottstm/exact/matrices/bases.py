@@ -11,6 +11,7 @@ from pottstm.errors import InputError, TooLargeError
 from pottstm.exact.matrices.parts import are_neighbours
 from pottstm.exact.matrices.states import Basis, State, all_orders, paper_order
 from pottstm.geometry.route import strip_route
+from pottstm.geometry.slab import ISOTROPIC, Classes
 from pottstm.geometry.steps import Kind, Step
 from pottstm.geometry.strip import Strip, checked_strip
 from pottstm.model.records import strip_to_json
@@ -74,9 +75,16 @@ class PaperLevel:
     A pattern is a state whose marks stand in their first order.
     """
 
-    def __init__(self, family: Strip, level: int, one_order: bool, reduced: bool) -> None:
+    def __init__(
+        self,
+        family: Strip,
+        level: int,
+        one_order: bool,
+        reduced: bool,
+        classes: Classes = ISOTROPIC,
+    ) -> None:
         self.family = family_of(family)
-        self.route = route = strip_route(self.family)
+        self.route = route = strip_route(self.family, classes)
         if route.frontier == 0:
             raise InputError(f"{self.family} has no bonds along it, so it has no transfer matrix")
         self.number = checked_level(self.family, level, route.frontier)

@@ -46,16 +46,17 @@ def seam_entries(listing: Listing, variables: tuple[str, ...]) -> Turning:
 
 
 def step_entries(
-    listing: Listing, pair: Sequence[Polynomial], sign: int, symmetric: bool
+    listing: Listing, point: Sequence[Polynomial], sign: int, symmetric: bool
 ) -> Turning:
     """`sign` times the level's cell, which if `symmetric` commutes with the strip's symmetries.
 
-    `pair` holds the two variables of the level's gauge, as polynomials in the same names.
+    `point` holds the two variables of the level's gauge and then the v of each further class, as
+    polynomials in the same names.
     """
     symmetry = listing.level.symmetry
     moves = symmetry.moved if symmetric else symmetry.moved[:1]
     sources = symmetry.representatives if symmetric else listing.patterns
-    columns, values = _columns(listing.level, pair, sign, sources)
+    columns, values = _columns(listing.level, point, sign, sources)
     found: dict[int, tuple[Indices, Code]] = {}
     for source, (targets, places) in zip(sources, columns, strict=True):
         for move in moves:
@@ -76,16 +77,16 @@ def step_entries(
 
 
 def _columns(
-    level: Level, pair: Sequence[Polynomial], sign: int, sources: Indices
+    level: Level, point: Sequence[Polynomial], sign: int, sources: Indices
 ) -> tuple[list[tuple[Code, Code]], list[Polynomial]]:
     """For each source the states that it reaches and the places of their values; the values."""
-    names = pair[0].variables
-    first, second = (
+    names = point[0].variables
+    first, second, *classes = (
         flint_polynomial({(0, *e): c for e, c in p.terms().items()}, ("u", *names), rational=True)
-        for p in pair
+        for p in point
     )
     u = first.context().gen(0)
-    table = level.multipliers.table(first, second, Ring(0 * u, u**0))
+    table = level.multipliers.table(first, second, Ring(0 * u, u**0), classes)
     x = [0 * u] * level.length
     for column, source in enumerate(sources):
         x[source] = sign * u**column

@@ -43,29 +43,34 @@ def read_part(text: object, route: Route) -> tuple[str, Steps]:
 
 
 def factors(route: Route) -> dict[str, Steps]:
-    """H and V with T = V·H, or H1, H2, ... and V with T = ...·V·H2·V·H1 where V = Π(v + D)."""
-    layers, rest = [], route.cell
-    every_site = tuple(Step(Kind.ADVANCE, slot, slot) for slot in range(route.frontier))
+    """H and V with T = V·H, or those of T = ...·V2·H2·V1·H1, where each V is a Π(v + D).
+
+    If those are all the same, their name is V.
+    """
+    across: dict[str, Steps] = {}
+    along: dict[str, Steps] = {}
+    rest = route.cell
     while rest:
         bonds, rest = _leading(rest, Kind.BOND, route)
         advances, rest = _leading(rest, Kind.ADVANCE, route)
-        layers.append(bonds)
-        if tuple(sorted(advances)) != every_site:
+        if len(advances) < route.frontier:
             break
-        if not rest and len(layers) > 1:
-            return {f"H{k}": layer for k, layer in enumerate(layers, 1)} | {"V": every_site}
+        layer = len(across) + 1
+        across[f"H{layer}"], along[f"V{layer}"] = bonds, tuple(sorted(advances))
+        if not rest and layer > 1:
+            return across | ({"V": along["V1"]} if len(set(along.values())) == 1 else along)
     return dict(zip("HV", _leading(route.cell, Kind.BOND, route), strict=True))
 
 
 def _leading(steps: Steps, kind: Kind, route: Route) -> tuple[Steps, Steps]:
-    """The plain steps of one kind on the frontier that may come first, and the other steps."""
+    """The edges of one kind on the frontier that may come first, and the other steps."""
     first, rest = [], []
     busy = set(range(route.frontier, route.slots))
     for step in steps:
         slots = {step.slot, step.other}
         is_bond = step.kind == Kind.BOND
         fits = not is_bond or are_neighbours(step.slot, step.other, route.frontier, route.periodic)
-        if step.kind == kind and step.coupling == PLAIN and fits and not slots & busy:
+        if step.kind == kind and step.coupling >= PLAIN and fits and not slots & busy:
             first.append(step)
         else:
             rest.append(step)

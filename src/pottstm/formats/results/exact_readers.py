@@ -73,9 +73,8 @@ def _basis(listed: object, request: dict[str, Any]) -> Basis:
 
 def matrix_from(document: dict[str, Any]) -> TransferMatrix:
     request, variables = document["request"], read_as(tuple[str, ...], document["variables"])
-    of_basis = {
-        k: v for k, v in request.items() if k not in ("polynomial", "twist", "part", "fixed")
-    }
+    own = "polynomial", "anisotropic", "twist", "part", "fixed"
+    of_basis = {key: value for key, value in request.items() if key not in own}
     basis = _basis(document["basis"], of_basis | {"one_order": request["twist"] is not None})
     rows = [read_as(list, row) for row in read_as(list, document["rows"])]
     require(list(map(len, rows)) == [len(basis)] * len(basis), "its rows do not fit its basis")
