@@ -205,3 +205,20 @@ def edge(weight):
 def test_refusals(call, words):
     with pytest.raises(pt.InputError, match=words):
         call()
+
+
+@pytest.mark.parametrize("count", [30, 280])
+def test_too_many_terminals_are_refused(count):
+    with pytest.raises(pt.TooLargeError, match="name fewer"):
+        pt.reliability_polynomial(nx.cycle_graph(300), p=0.9, terminals=range(count))
+
+
+@pytest.mark.parametrize("q", [2, 3, Fraction(1, 2), -1])
+def test_couplings_that_cancel(q):
+    """The parallel pair merges to v = 0, and the series pair has q + a + b = 0."""
+    graph = nx.MultiGraph()
+    edges = [(0, 1, 1), (0, 1, Fraction(-1, 2)), (2, 4, 5), (4, 3, -q - 5)]
+    graph.add_weighted_edges_from([*edges, (0, 2, -1), (0, 3, 2), (1, 2, 3), (1, 3, -1)])
+    expected = cluster_sum(graph, q, [v for *_, v in graph.edges(data="weight")])
+    for method in ("sweep", "blocks", "symbolic"):
+        assert pt.partition_function(graph, q=q, weight="weight", method=method) == expected

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from pottstm.errors import TooLargeError
 from pottstm.exact.polynomials.methods import methods_named
+from pottstm.exact.polynomials.parts import FEWER_TERMINALS
 from pottstm.exact.polynomials.pricing import Policy
 from pottstm.exact.polynomials.problems import problem_for
 from pottstm.exact.polynomials.targets import Problem
@@ -97,6 +98,8 @@ class Plan(NamedTuple):
         require_a_worker(graph, *self.worker_bytes, worker_memory, self._cure(inf))
 
     def _cure(self, needed: float) -> str:
+        if 2 * len(self.request.terminals) > self.estimate.width > 4:
+            return FEWER_TERMINALS
         if self.request.weights and self.estimate.output_bytes > needed / 200:
             return "Give more of the edges a number, or the same name"
         if self.estimate.output_bytes > needed / 50:

@@ -4,12 +4,13 @@ from dataclasses import dataclass, field, replace
 
 from pottstm.errors import TooLargeError
 from pottstm.geometry.graph import Graph
-from pottstm.geometry.route import LARGEST_BLOCK, Route, graph_route, rooted, strip_route
+from pottstm.geometry.route import LARGEST_BLOCK, WIDEST, Route, graph_route, rooted, strip_route
 from pottstm.geometry.slab import ISOTROPIC, Classes
 from pottstm.geometry.strip import Strip, graph_of, shortened, transposed
 
 #: Not even one cell of a wider strip is listed.
 WIDEST_STRIP = 5000
+FEWER_TERMINALS = "Each terminal adds to the width; name fewer, or none to join all vertices"
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,10 @@ class Part:
             if self.refusal and not self.strip_routes:
                 raise self.refusal
             return self.strip_routes
+        if len(self.terminals) > WIDEST:
+            raise TooLargeError(
+                f"{len(self.terminals):,} terminals are too many. {FEWER_TERMINALS}"
+            )
         merge &= self.field_class is None
         route = graph_route(self.graph, merge, self.field_class, self.terminals)
         return {self.name: rooted(route) if self.is_rooted else route}
