@@ -1,7 +1,7 @@
 """Sums of monomials as text, in the notation of one or another system."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 from pottstm.algebra.numbers import Exact, number_text
@@ -10,6 +10,10 @@ Term = tuple[tuple[int, ...], Exact]
 
 _LONG_NUMBER = re.compile(r"[0-9]{100,}")
 _SCRIPT = re.compile(r"[_^]\{[^{}]*\}")
+_GREEK = re.compile(
+    "alpha|beta|gamma|delta|epsilon|zeta|eta|theta|iota|kappa|lambda|mu|nu|xi|pi|rho|sigma|tau|"
+    "upsilon|phi|chi|psi|omega|Gamma|Delta|Theta|Lambda|Xi|Pi|Sigma|Upsilon|Phi|Psi|Omega"
+)
 _COMMAND = re.compile(r"\\[a-zA-Z]+|[{}\s$^_]")
 
 
@@ -30,6 +34,7 @@ class Notation:
     ratio: str = "{}/{}"
     line_width: int | None = None  # lines end after an operator, so that parsers read on
     longest_sum: int | None = None  # longer sums are nested, for parsers that recurse on each +
+    name: Callable[[str], str] = str
 
     def number(self, number: Exact) -> str:
         """Write an integer or a fraction."""
@@ -49,7 +54,7 @@ class Notation:
 
     def summands(self, variables: Sequence[str], terms: Iterable[Term]) -> list[str]:
         """Write each term by itself, with a sign only if it is negative."""
-        powers = [_Powers(self, name) for name in variables]
+        powers = [_Powers(self, self.name(name)) for name in variables]
         texts = []
         for exponents, coefficient in terms:
             monomial = "".join(map(_Powers.__getitem__, powers, exponents))
@@ -90,8 +95,21 @@ class _Powers(dict[int, str]):
         return text
 
 
+def latex_name(name: str) -> str:
+    r"""Last digits go down, and a word stays one symbol.
+
+    >>> print(*map(latex_name, ["q", "v1", "alpha", "Jx12"]))
+    q v_{1} \alpha \mathit{Jx}_{12}
+    """
+    stem = name.rstrip("0123456789")
+    index = name[len(stem) :]
+    if len(stem) > 1:
+        stem = f"\\{stem}" if _GREEK.fullmatch(stem) else f"\\mathit{{{stem}}}"
+    return f"{stem}_{{{index}}}" if index else stem
+
+
 PLAIN = Notation()
-LATEX = Notation(times=" ", power="{}^{{{}}}", ratio=r"\frac{{{}}}{{{}}}", line_width=100)
+LATEX = Notation(" ", "{}^{{{}}}", r"\frac{{{}}}{{{}}}", line_width=100, name=latex_name)
 
 
 def latex_width(formula: str) -> float:
@@ -101,7 +119,7 @@ def latex_width(formula: str) -> float:
     4.3
     """
     scripts = sum(len(script) - 3 for script in _SCRIPT.findall(formula))
-    signs = _COMMAND.sub("", _SCRIPT.sub("", formula))
+    signs = _COMMAND.sub(lambda c: "X" * bool(_GREEK.fullmatch(c[0][1:])), _SCRIPT.sub("", formula))
     extra = 0.7 * sum(map(signs.count, "+-=")) + 0.3 * sum(map(str.isupper, signs))
     return 0.53 * len(signs) + 0.46 * scripts + extra
 

@@ -32,7 +32,7 @@ def matrix_text(matrix: TransferMatrix, format: str) -> str:
         text = cache(_entry_text)
         lines = (f"{r + 1},{c + 1},{text(entry)}\n" for r, c, entry in matrix.entries())
         return "".join(["row,column,entry\n", *lines])
-    rows = matrix.mapped(lambda value: expression_text(value, format))
+    rows = matrix.mapped(lambda value: _expression(value, format))
     if format != "json":
         return _script(matrix, rows, format)
     return document_text(
@@ -43,6 +43,13 @@ def matrix_text(matrix: TransferMatrix, format: str) -> str:
         basis=_json_states(matrix.basis),
         rows=Rows(map(json.dumps, rows)),
     )
+
+
+def _expression(entry: Polynomial, format: str) -> str:
+    """In Sage a long entry has a ring of its own, in which w is not yet the root of unity."""
+    text = expression_text(entry, format)
+    is_foreign = text.startswith("QQ[") and ROOT in entry.variables
+    return f"{text}({', '.join(entry.variables)})" if is_foreign else text
 
 
 def _entry_text(entry: Entry) -> str:

@@ -8,7 +8,7 @@ _MAPLE = """and assuming break by catch description do done elif else end error 
 for from global if implies in intersect local minus mod module next not od option options or proc
 quit read return save stop subset then to try union until use uses while xor args nargs procname
 D I O Pi Catalan gamma FAIL NULL undefined Digits Order Normalizer Rounding Testzero constants
-lasterror lastexception libname printlevel""".split()  # noqa: SIM905
+lasterror lastexception libname printlevel true false infinity""".split()  # noqa: SIM905
 #: What the file itself, or Sage's preparser, relies on.
 _SAGE = [*keyword.kwlist, "R", "QQ", "Integer", "RealNumber", "int", "map", "row", "str", "tuple"]
 #: Mathematica's own names are these letters, and words that start with a capital.
