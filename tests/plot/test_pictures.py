@@ -117,3 +117,12 @@ def test_a_title_keeps_only_what_holds_for_every_result_drawn():
     assert pt.plot.zeros(long, ax).get_title() == "$q$ = 2"
     ax.set_title("mine, $q$ = 2")
     assert pt.plot.zeros(short, ax).get_title() == "mine, $q$ = 2"
+
+
+def test_yang_lee_zeros_have_their_circle():
+    strip = pt.Strip("square", 2, 2)
+    ax = pt.plot.zeros(pt.zeros(strip, q=2, v1=1, v2=2, field=True))
+    assert ax.get_title() == "Yang–Lee zeros, square 2×2 torus, $q$ = 2, $v_{1}$ = 1, $v_{2}$ = 2"
+    assert (ax.get_xlabel(), [circle.radius for circle in ax.patches]) == ("Re $w$", [1])
+    ax = pt.plot.zeros(pt.zeros(strip, q=2, v1=1, w=2))
+    assert ax.get_xlabel() == "Re $v_{2}$" and not ax.patches

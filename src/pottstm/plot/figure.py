@@ -2,10 +2,12 @@
 
 import io
 import os
+import re
 from collections.abc import Mapping
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+from pottstm.algebra.notation import latex_name
 from pottstm.errors import InputError
 from pottstm.formats.files import PathLike, check_writable, path_text, write_file
 
@@ -20,7 +22,8 @@ FAINT = "#B0B0B0"
 #: Titles are mathtext, in which users' text is escaped, and never TeX.
 TITLE_STYLE: dict[str, Any] = {"fontsize": "medium", "parse_math": True, "usetex": False}
 #: Italic in titles as on axes.
-SYMBOLS = {name: f"${name}$" for name in "qvxyKhJ"} | {"temperature": "$kT/J$"}
+SYMBOLS = {name: f"${latex_name(name)}$" for name in [*"qvwpxyKhJ", "v1", "v2", "v3"]}
+SYMBOLS["temperature"] = "$kT/J$"
 
 # Without a date, the same picture is the same file.
 _METADATA: dict[str, dict[str, Any]] = {
@@ -80,8 +83,8 @@ def describe(ax: "Axes", title: str, *, is_new: bool) -> None:
 
 def label_plane(ax: "Axes", variable: str) -> None:
     """Label the axes as the complex plane of a variable, and give them one scale."""
-    is_letter = len(variable) == 1 and variable.isascii() and variable.isalpha()
-    name = f"${variable}$" if is_letter else variable
+    is_letter = re.fullmatch("[A-Za-z][0-9]*", variable)
+    name = f"${latex_name(variable)}$" if is_letter else variable
     options: dict[str, Any] = {} if is_letter else {"parse_math": False, "usetex": False}
     ax.set_xlabel(f"Re {name}", **options)
     ax.set_ylabel(f"Im {name}", **options)

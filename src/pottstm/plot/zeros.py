@@ -17,8 +17,8 @@ _FARTHEST = 1e150
 def plot_zeros(zeros: "Zeros", ax: "Axes | None" = None, **style: Any) -> "Axes":
     """Draw each zero as a dot, with a ring round those that are repeated.
 
-    Further keywords, such as `color`, `markersize` and `label`, go to `Axes.plot`. A title is
-    set only on a new Axes.
+    Further keywords, such as `color`, `markersize` and `label`, go to `Axes.plot`. A title, and
+    for Yang–Lee zeros the unit circle, are drawn only on a new Axes.
 
     >>> import pottstm as pt
     >>> pt.plot.zeros(pt.zeros(pt.Polynomial.variable("q") ** 5 - 1)).get_xlabel()
@@ -27,6 +27,7 @@ def plot_zeros(zeros: "Zeros", ax: "Axes | None" = None, **style: Any) -> "Axes"
     import numpy as np
     from matplotlib.cbook import normalize_kwargs
     from matplotlib.lines import Line2D
+    from matplotlib.patches import Circle
 
     from pottstm.analysis.zeros.results import Zeros
 
@@ -35,11 +36,16 @@ def plot_zeros(zeros: "Zeros", ax: "Axes | None" = None, **style: Any) -> "Axes"
     points = np.array([complex(zero) for zero in zeros], dtype=complex)
     if not np.all(abs(points) < _FARTHEST):
         raise InputError(f"a zero beyond {_FARTHEST:g} cannot be drawn; leave the picture out")
-    is_new = ax is None
+    is_new, request = ax is None, zeros.request or {}
+    # A weight may be named w too.
+    is_yang_lee = zeros.variable == "w" and bool(request.get("field"))
     ax = axes_or_new(ax, _figure_size(points))
-    describe(ax, request_title(zeros.request or {}), is_new=is_new)
+    title = ["Yang–Lee zeros"] * is_yang_lee + [request_title(request)]
+    describe(ax, ", ".join(filter(None, title)), is_new=is_new)
     if is_new:
         ax.axhline(0, color=FAINT, linewidth=0.5, zorder=1)
+    if is_new and is_yang_lee:
+        ax.add_patch(Circle((0, 0), 1, fill=False, color=FAINT, linewidth=0.5, zorder=1))
     size = min(4.0, max(1.2, 30 / (len(points) + 1) ** 0.5))
     dots = {"linestyle": "none", "marker": "o", "color": INK, "markersize": size, "zorder": 4}
     if "marker" not in style:
