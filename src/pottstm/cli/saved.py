@@ -78,7 +78,8 @@ def show(
     """
     from pottstm.exact.polynomials import density
     from pottstm.formats.results.polynomials import density_text, polynomial_text
-    from pottstm.formats.results.saving import load_with_kind
+    from pottstm.formats.results.saving import load_answer, load_with_kind
+    from pottstm.model.request import Request
 
     path, precision = _required(result, "show"), read_digits(digits)
     fixed = exact_numbers(
@@ -92,8 +93,10 @@ def show(
         output.write(density_text(polynomial, format))
         return
     if is_density:  # its request describes Z(v), and this polynomial is in y = v + 1
-        polynomial += 0
+        polynomial = load_answer(path) if density_of_states else polynomial + 0
     polynomial = polynomial.substitute(**fixed)
+    if (request := polynomial.request) and request.get("polynomial") == "reliability":
+        Request.from_json(request)  # refuses a value that is no probability
     if density_of_states:
         output.write(density_text(density.colouring_counts(polynomial), format))
     else:

@@ -17,7 +17,7 @@ _HINTS = {
     },
     **{
         (command, "--plot"): f"to draw its zeros, use 'zeros' with --polynomial {command}"
-        for command in ("partition", "tutte", "chromatic", "flow")
+        for command in ("partition", "tutte", "chromatic", "flow", "reliability")
     },
     **{
         (
@@ -33,12 +33,21 @@ _HINTS = {
     **{("thermo", name): "use --temperature" for name in ("--T", "-T", "--t", "-t", "--temp")},
     **{("thermo", name): "use --h, which is ln w" for name in ("--field", "--w")},
     **{("thermo", name): "use --J, as in --J 1,-0.5" for name in ("--v1", "--v2", "--v3")},
+    **{(name, "--h"): "use --w, which is exp(h)" for name in ("partition", "zeros", "show")},
+    **{
+        (command, name): "a saved result already says which model it is; leave the option out"
+        for command in ("show", "check")
+        for name in ("--field", "--anisotropic", "--weights")
+    },
     ("thermo", "--beta"): "use --K, which is J/kT",
 }
 _FEATURES = {
-    **dict.fromkeys(("--field", "--w", "--h"), "a field"),
-    **dict.fromkeys(("--anisotropic", "--v1", "--v2", "--v3", "--J"), "this option for couplings"),
-    "--weights": "weights on the edges",
+    **dict.fromkeys(("--field", "--w", "--h"), "a field; 'partition', 'zeros' and 'thermo' can"),
+    **dict.fromkeys(
+        ("--anisotropic", "--v1", "--v2", "--v3", "--J"),
+        "a coupling for each direction; 'partition' can",
+    ),
+    "--weights": "weights on the edges; 'partition', 'zeros' and 'reliability' can",
 }
 # What a user may ask for by name, and the command that gives it.
 _TOPICS = {
@@ -84,9 +93,10 @@ def _unknown_option(option: str, name: str, commands: Mapping[str, Any]) -> str:
     flags = {flag.lstrip("-").lower(): flag for flag in options[name] if flag.startswith("--")}
     if (name, option) in _HINTS:
         hint = _HINTS[name, option]
+    elif option in ("--J", "--anisotropic") and ("v1" in flags or "j" in flags):
+        hint = "use --v1, --v2 and --v3" if "v1" in flags else "use --J, as in --J 1,-0.5"
     elif option in _FEATURES:
         hint = f"it cannot take {_FEATURES[option]}"
-        hint += f"; {option} belongs to {', '.join(map(repr, owners))}"
     elif option in ("--width", "--length", "--size"):
         hint = _SIZE_HINT
     elif option[2:] in ("partition", "tutte", "chromatic", "flow") and "polynomial" in flags:

@@ -63,7 +63,9 @@ def zeros(
     format = output.prepare(source=saved or source.graph, plot=plot)
     run.spare_checkpoint(output.output, plot)
     if saved:
-        exact = _load(saved, source, polynomial).substitute(**fixed)
+        loaded = _load(saved, source, polynomial)
+        analysis.check_model(loaded, **extras.flags())
+        exact = loaded.substitute(**fixed)
     else:
         model = extras.flags() | {"weight": "weight" if source.weights else None}
         exact = run.compute(analysis.zeros_request(source.read(), polynomial, fixed, **model))

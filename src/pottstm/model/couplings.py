@@ -69,6 +69,7 @@ def terminal_numbers(graph: Any, terminals: Any) -> tuple[int, ...]:
     for terminal in terminals:
         if terminal not in vertices:
             example = f"; its vertices are like {quoted(vertices[0])}" if vertices else ""
+            example += ", which a command spells x:y" * isinstance(graph, Strip)
             raise InputError(f"the terminal {quoted(terminal)} is not in the graph{example}")
         numbers.add(vertices.index(terminal))
     if not numbers:

@@ -143,6 +143,9 @@ class Request(Variables):
 
     def __str__(self) -> str:
         extras = ["in a field"] * self.has_field + ["with weights"] * (self.weights is not None)
+        extras += ["anisotropic"] * self.is_anisotropic
+        if self.terminals:
+            extras.append(f"terminals numbered {' '.join(map(str, self.terminals))}")
         extras += [f"{name} = {text}" for name, text in self.texts().items()]
         return ", ".join([f"{self.polynomial} of {self.graph}", *extras])
 

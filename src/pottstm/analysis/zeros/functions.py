@@ -61,6 +61,7 @@ def zeros(
     if isinstance(source, Polynomial):
         if polynomial is not None:
             raise InputError("a polynomial is already given, so leave out the choice of one")
+        check_model(source, field=field, weights=weight)
         return _zeros_of(source.substitute(**fixed), digits)
     request = zeros_request(source, polynomial, fixed, field=field, weight=weight)
     return _zeros_of(compute(request, threads=threads, progress=progress), digits)
@@ -70,6 +71,16 @@ def check_digits(digits: int) -> None:
     """Refuse a number of digits that `zeros` cannot give."""
     if whole_number(digits, "number of digits", 1) > MOST_DIGITS:
         raise InputError(f"zeros are given to at most {MOST_DIGITS} digits, not {digits}")
+
+
+def check_model(polynomial: Polynomial, **wanted: object) -> None:
+    """Refuse to pass off a finished polynomial as one with a field or couplings that it lacks."""
+    has = {"field": "w" in polynomial.variables} | (polynomial.request or {})
+    if lacking := [key for key, value in wanted.items() if value and not has.get(key)]:
+        raise InputError(
+            f"this polynomial was computed without --{lacking[0]}, which cannot be added now; "
+            "name the strip or the graph in its place"
+        )
 
 
 def zeros_request(

@@ -57,7 +57,7 @@ def _of_partition(request: Request, point: Values, prime: int) -> Iterator[tuple
         one_colour *= pow(1 + (point[v] if isinstance(v, str) else residue(v, prime)), count, prime)
     field, power = (", w", "(q - 1 + w)") if request.has_field else ("", "q")
     edges = "product of the edges' 1 + v" if len(bonds) > 1 else "(1 + v)^edges"
-    yield f"Z(1, v{field}) = {'w^vertices ' * bool(field)}{edges}", {**point, "q": 1}, one_colour
+    yield f"Z(1, v{field}) = {'w^vertices * ' * bool(field)}{edges}", {**point, "q": 1}, one_colour
     if all(isinstance(v, str) or not v for v in bonds):
         free = {**point, **{v: 0 for v in bonds if isinstance(v, str)}}
         yield f"Z(q, 0{field}) = {power}^vertices", free, pow(q - 1 + w, vertices, prime)
