@@ -2,11 +2,13 @@
 
 import random
 from collections.abc import Callable
+from functools import partial
 from itertools import permutations
 from pathlib import Path
 from typing import NamedTuple
 
 import checks
+import model_checks as models
 import networkx
 
 
@@ -33,11 +35,35 @@ EXACT = [
     Case("chromatic square 9x9", quick=False),
     Case("chromatic square 10x10", quick=False),
     Case("chromatic square 4x1000"),
+    Case("chromatic square 4x1500", quick=False),
     Case("chromatic square 6x100"),
+    Case("flow square 7x7", models.flows),
+    Case("flow square 8x8", models.flows, quick=False),
+    Case("flow square 9x9", models.flows, quick=False, compared=False),
     Case("partition square 4x100000 --q 3 --v 1", checks.long_value),
     Case("tutte --graph C60", checks.fullerene),
-    Case("partition square 10x10 --boundary free", quick=False),
+    Case("partition square 11x11 --boundary free", quick=False),
     Case("chromatic square 14x14 --boundary free", quick=False),
+]
+
+#: The released version refuses these, or would take hours.
+_new = partial(Case, quick=False, compared=False)
+MODELS = [
+    _new("partition square 12x12 --q 2 --method spins", models.ising_torus, quick=True),
+    _new("partition square 16x16 --q 2 --boundary free", models.spin_sum),
+    _new("partition square 32x32 --q 2 --density-of-states", models.ising_torus, quick=True),
+    _new("partition square 64x64 --q 2 --density-of-states", models.ising_torus),
+    _new("partition square 9x9 --q 3", models.three_colourings),
+    _new("partition square 10x10 --q 3", models.three_colourings),
+    _new("partition square 10x10 --q 2 --field", models.ising_torus),
+    _new("chromatic square 12x12 --q 3", models.three_colourings, quick=True),
+    _new("chromatic square 16x16 --q 3", models.itself),
+    _new("tutte square 50x50 --x 1 --y 1", models.square_trees, quick=True),
+    _new("tutte square 100x500 --x 1 --y 1 --boundary free", models.square_trees),
+    _new("partition square 5x5 --anisotropic", models.isotropic_case, quick=True),
+    _new("partition square 6x6 --anisotropic", models.isotropic_case),
+    _new("tutte --graph K18", models.complete_graph),
+    _new("tutte --graph K20", models.complete_graph),
 ]
 
 CLOSED_FORMS = [
@@ -56,11 +82,29 @@ INFINITE = [
     Case("locus square 10 --v -1 --q-c", checks.crossing, quick=False),
     Case("locus triangular 10 --v -1 --q-c", checks.crossing, quick=False),
     Case("thermo square 12 --q 2 --v 1.5", checks.ising_free_energy),
-    Case("thermo square 14 --q 2 --v 1.5", checks.ising_free_energy, quick=False),
+    _new("locus square 4 --q 2", models.itself),
+    _new("locus square 8 --q 2", models.itself),
+    _new(f"thermo square 24 --q 2 --v {2**0.5}", checks.ising_free_energy),
+    _new(f"thermo square 15 --q 3 --v {3**0.5}", models.self_dual_energy),
+    Case("thermo square 14 --q 2.25 --v 1.5", models.self_dual_energy, quick=False),
+    _new("thermo square 16x16 --q 2 --v 1.5", models.ising_torus),
+    _new("thermo square 10x30 --q 3 --v 1.5", models.itself),
+    _new("thermo triangular 4x1000000 --q 2 --K -25", models.itself),
+    _new("critical kagome --q 1", models.kagome),
+    _new("critical kagome 10 --q 1 --digits 25", models.kagome),
 ]
 
 
-def write_fullerene(path: Path) -> None:
+def write_graphs(folder: Path) -> dict[str, Path]:
+    """The file of each graph that a command names."""
+    paths = {name: folder / f"{name}.txt" for name in ("C60", "K18", "K20")}
+    _write_fullerene(paths["C60"])
+    for size in (18, 20):
+        networkx.write_edgelist(networkx.complete_graph(size), paths[f"K{size}"], data=False)
+    return paths
+
+
+def _write_fullerene(path: Path) -> None:
     """C60, the truncated icosahedron, as an edge list with shuffled labels."""
     solid = networkx.icosahedral_graph()
     edges = [((a, b), (b, a)) for a, b in solid.edges]

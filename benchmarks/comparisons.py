@@ -1,19 +1,23 @@
 """Ratios of two things measured side by side. Each function yields rows of the report."""
 
 import json
+import random
 import shutil
 import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
+from fractions import Fraction
 from functools import partial
 from importlib.util import find_spec
+from itertools import islice
 from pathlib import Path
 
 import checks
+import networkx
 import numpy as np
 from checks import oracles
-from measure import Measurement, median, pottstm, require, run
+from measure import POTTSTM, Measurement, median, pottstm, require, run
 
 import pottstm as pt
 from pottstm.geometry.route import strip_route
@@ -40,6 +44,57 @@ def _alternating(what: str, first: Side, second: Side, rounds: int = 3) -> Row:
     return _row(what, *map(median, zip(*pairs, strict=True)))
 
 
+def _peer(job: str, argument: object, limit: float | None = None) -> Measurement:
+    script = str(Path(__file__).with_name("peer.py"))
+    measurement = run([sys.executable, script, job, json.dumps(argument)], limit=limit)
+    return measurement._replace(output=json.loads(measurement.output))
+
+
+def numpy_spins(full: bool) -> Iterator[Row]:
+    size, width = (9, 22) if full else (8, 18)
+    command = f"partition square {size}x{size} --q 2 --density-of-states --method spins"
+    ours, theirs = pottstm(command), _peer("numpy_density", size)
+    counts = checks.terms_of(ours.output)
+    same = all(counts.get((k,), 0) % 2**64 == c for k, c in enumerate(theirs.output))
+    require(same, "NumPy's counts differ")
+    yield _row(f"`{command}`: pottstm, NumPy modulo 2^64", ours, theirs)
+    command = f"thermo square {width} --q 2 --v 1.5"
+    ours, theirs = pottstm(command), _peer("numpy_free_energy", width)
+    require(abs(ours.output["free_energy"] - theirs.output) < 1e-11, "NumPy's value differs")
+    yield _row(f"`{command}`: pottstm, NumPy's free energy alone", ours, theirs)
+
+
+def reliability(full: bool) -> Iterator[Row]:
+    for size in (11, 12) if full else (9,):
+        chance, sites = random.Random(size), range(size**2)
+        edges = ((a, b) for a in sites for b in (a + 1, a + size) if b > a + 1 or b % size)
+        rows = [(a, b, chance.randint(1, 99) / 100) for a, b in edges if b in sites]
+        with tempfile.NamedTemporaryFile("w", suffix=".txt") as file:
+            print(*(" ".join(map(str, row)) for row in rows), sep="\n", file=file, flush=True)
+            ours = pottstm(f"reliability --graph {file.name} --weights --quiet")
+        theirs = _peer("graphillion", rows)
+        ratio = float(Fraction(ours.output["value"])) / theirs.output
+        require(abs(ratio - 1) < 1e-9, "Graphillion differs")
+        yield _row(f"reliability of a {size}x{size} grid: pottstm, Graphillion", ours, theirs)
+
+
+def many_graphs(full: bool) -> Iterator[Row]:
+    """As many connected graphs as there are on 8 vertices, but drawn at random."""
+    chance = random.Random(8)
+    drawn = iter(lambda: networkx.gnp_random_graph(8, 0.5, chance), None)
+    graphs = list(islice(filter(networkx.is_connected, drawn), 11_117))
+    with tempfile.NamedTemporaryFile(suffix=".g6") as file:
+
+        def timed(count: int, *options: str) -> Measurement:
+            codes = (networkx.to_graph6_bytes(graph, header=False) for graph in graphs[:count])
+            Path(file.name).write_bytes(b"".join(codes))
+            return run([*POTTSTM, "tutte", "--graph", file.name, "--quiet", *options])
+
+        together, singly = timed(len(graphs)), timed(300, "--method", "sweep")
+    require(together.output.startswith(singly.output), "the two methods differ")
+    yield _row("`tutte` on 8 vertices: 11,117 graphs, 300 by `sweep`", together, singly)
+
+
 def peers(full: bool) -> Iterator[Row]:
     limit = 60 if full else 10
     for library, sizes in (("networkx", [(3, 3), (3, 4)]), ("sage", [(3, 3), (4, 4), (5, 5)])):
@@ -49,16 +104,15 @@ def peers(full: bool) -> Iterator[Row]:
         for width, length in sizes if full else sizes[:1]:
             what = f"`tutte square {width}x{length}`: pottstm, {library}"
             ours = pottstm(f"tutte square {width}x{length}")
-            edges = json.dumps(oracles.Shape("square", width, length).graph().edges)
-            script = str(Path(__file__).with_name("peer.py"))
+            edges = oracles.Shape("square", width, length).graph().edges
             try:
-                theirs = run([sys.executable, script, library, edges], limit=limit)
+                theirs = _peer(library, edges, limit)
             except TimeoutError:
                 ratio = f"over {limit / ours.seconds:.0f}"
                 yield what, _row(what, ours, ours)[1], f"stopped at {limit} s", ratio
                 break
             value = oracles.evaluate(checks.terms_of(ours.output), 3, 5)
-            require(value == int(theirs.output), f"{library} differs")
+            require(value == theirs.output, f"{library} differs")
             yield _row(what, ours, theirs)
 
 
@@ -157,4 +211,16 @@ def _least_time(function: Callable[[], object], repeats: int) -> float:
     return min(times)
 
 
-ALL = [peers, root_finders, variants, threads, bandwidth, growth, checkpoints, cluster]
+ALL = [
+    peers,
+    numpy_spins,
+    reliability,
+    many_graphs,
+    root_finders,
+    variants,
+    threads,
+    bandwidth,
+    growth,
+    checkpoints,
+    cluster,
+]

@@ -1,6 +1,6 @@
 """Time pottstm as whole processes, check every answer, and print the tables of docs/performance.md.
 
-The quick set takes about two minutes, and the full one about half an hour on two cores.
+The quick set takes about two minutes, and the full one about an hour and a half on two cores.
 """
 
 import argparse
@@ -39,8 +39,8 @@ def processor() -> str:
     return names[0] if names else platform.machine()
 
 
-def time_case(case: cases.Case, fullerene: Path, compared: bool) -> list[str]:
-    command = case.command.replace("C60", str(fullerene))
+def time_case(case: cases.Case, graphs: dict[str, Path], compared: bool) -> list[str]:
+    command = " ".join(str(graphs.get(word, word)) for word in case.command.split())
     ours, released = [], []
     while not ours or (ours[0].seconds < BRIEF_SECONDS and len(ours) < BRIEF_RUNS):
         # Taking turns lets a drift of the machine's speed fall on both.
@@ -54,7 +54,7 @@ def time_case(case: cases.Case, fullerene: Path, compared: bool) -> list[str]:
         f"{median(released).seconds / seconds:.2f}" if released else "",
         case.check(document),
     ]
-    if case in cases.EXACT:
+    if case in cases.EXACT + cases.MODELS:
         guess = pottstm(f"{command} --estimate").output
         ratios = (
             guess["seconds"] / seconds,
@@ -83,15 +83,16 @@ def main() -> None:
         f"Python {platform.python_version()}. `--help` takes {start.seconds:.2f} s."
     )
     with tempfile.TemporaryDirectory() as folder:
-        fullerene = Path(folder, "c60.txt")
-        cases.write_fullerene(fullerene)
-        for group in (cases.EXACT, cases.CLOSED_FORMS, cases.INFINITE):
+        graphs = cases.write_graphs(Path(folder))
+        for group in (cases.EXACT, cases.MODELS, cases.CLOSED_FORMS, cases.INFINITE):
             chosen = [case for case in group if (full or case.quick) and wanted(case.command)]
             if chosen:
-                more = ["method", "estimate ÷ actual"] if group is cases.EXACT else []
+                more = (
+                    ["method", "estimate ÷ actual"] if group in (cases.EXACT, cases.MODELS) else []
+                )
                 table("command", "time", "memory", "times quicker than 0.1.0", "checked by", *more)
             for case in chosen:
-                row(time_case(case, fullerene, not arguments.alone))
+                row(time_case(case, graphs, not arguments.alone))
     table("what: first, second", "first", "second", "ratio")
     for comparison in comparisons.ALL:
         for cells in comparison(full) if wanted(comparison.__name__) else []:

@@ -1,6 +1,7 @@
 """Pictures of the chromatic loci of the first widths."""
 
 import io
+import sys
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -63,4 +64,8 @@ def _checked_locus(strip):
     points = points[abs(points.imag) > 0.01]  # at a whole q, terms vanish or merge
     for q in points[:: max(1, len(points) // POINTS_CHECKED)]:
         require(gap(spectrum_terms(strip, q)) < 1e-6, "no tie on the locus of", strip, "at", q)
+    zeros = np.array(list(map(complex, pt.zeros(strip.with_length(5 * LENGTH), v=-1, digits=6))))
+    for q in locus.isolated:
+        agree(abs(zeros - q).min(), 0, f"the zero of {strip} nearest to {q}", 1e-4)
+    print(f"          isolated points of {strip}:", *locus.isolated, file=sys.stderr)
     return locus

@@ -1,44 +1,85 @@
-// The inner loop of spectra and thermodynamics. Its twin is analysis/spectra/kernel.py.
+// The inner loops of spectra and thermodynamics. Their twins are in analysis/spectra/kernel.py.
+//
+// The last axis of an array holds the words of one number: one for a double, two for a complex
+// number, and more for a wide one.
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
 
-#include <complex>
-
+#include "../shared/spins.hpp"
+#include "numbers.hpp"
 #include "program.hpp"
 
 namespace nb = nanobind;
+using namespace floating;
 
 namespace {
 
-template <typename T, typename Shape>
-using Array = nb::ndarray<T, Shape, nb::c_contig, nb::device::cpu>;
+template <typename T, int Dimensions>
+using Array = nb::ndarray<T, nb::ndim<Dimensions>, nb::c_contig, nb::device::cpu>;
+using Indices = Array<const std::int32_t, 1>;
+using Table = Array<const std::uint64_t, 3>;
+using Vectors = Array<std::uint64_t, 4>;
 
-template <typename Stored, typename T>
-void apply(Array<const std::int32_t, nb::ndim<1>> code,
-           Array<const Stored, nb::shape<-1, 2>> multipliers, Array<Stored, nb::ndim<3>> vectors,
-           bool transposed) {
-  nb::gil_scoped_release released;
-  const auto* table = reinterpret_cast<const floating::Multiplier<T>*>(multipliers.data());
-  const auto runs = floating::runs_of(code.data(), code.size(), table);
-  const std::size_t length = vectors.shape(1), terms = vectors.shape(2);
-  for (std::size_t vector = 0; vector < vectors.shape(0); ++vector) {
-    T* x = reinterpret_cast<T*>(vectors.data()) + vector * length * terms;
-    if (terms == 1)
-      floating::apply<false>(runs, x, 1, transposed);
-    else
-      floating::apply<true>(runs, x, terms, transposed);
-  }
+// Calls `use` with the numbers, as the first of these kinds that has their size.
+template <typename... Kinds, typename Use>
+void as_one_of(const Vectors &vectors, size_t words, Use use) {
+    if (!((sizeof(Kinds) == 8 * words && (use(reinterpret_cast<Kinds *>(vectors.data())), true)) || ...))
+        throw std::invalid_argument("no such kind of number");
 }
 
-template <typename Stored, typename T>
-void define(nb::module_& m) {
-  m.def("apply", apply<Stored, T>, nb::arg("code"), nb::arg("multipliers").noconvert(),
-        nb::arg("vectors").noconvert(), nb::arg("transposed"));
+template <typename Use>
+void as_numbers(const Vectors &vectors, Use use) {
+    as_one_of<double, Complex, Wide<3>, Wide<6>, Wide<10>, Wide<18>, Wide<34>, Wide<66>>(vectors, vectors.shape(3), use);
+}
+
+// Doubles with three terms go faster as one number each.
+void run_program(Indices code, Table table, Vectors vectors, bool transposed, size_t threads) {
+    const auto run = [&](auto *x, Size columns, Size terms) {
+        const auto runs = runs_of(code.data(), code.size(), (const std::decay_t<decltype(*x)> *)table.data(), columns);
+        for (size_t vector = 0; vector < vectors.shape(0); ++vector)
+            apply(runs, x + vector * vectors.shape(1) * terms, terms, transposed, threads);
+    };
+    if (vectors.shape(3) == 1 && vectors.shape(2) == 3 && table.shape(1) == 3)
+        run(reinterpret_cast<Series<3> *>(vectors.data()), 1, 1);
+    else
+        as_numbers(vectors, [&](auto *x) { run(x, table.shape(1), vectors.shape(2)); });
+}
+
+// For doubles, with as many terms in the table as in the vectors.
+void run_passes(Indices code, std::uint32_t q, Table table, Vectors vectors, size_t threads) {
+    as_one_of<Series<1>, Series<3>>(vectors, vectors.shape(2), [&](auto *x) {
+        using T = std::decay_t<decltype(*x)>;
+        const std::uint8_t go_on = 0;
+        const auto shared = [&](size_t count, size_t states, auto work) {
+            in_parts(count, states * sizeof(T), threads, [&](size_t first, size_t last) {
+                std::vector<T> scratch(q);
+                work(first, last, scratch.data());
+            });
+        };
+        for (size_t vector = 0; vector < vectors.shape(0); ++vector)
+            spins::run(Ring(), code.data(), code.data() + code.size(), q, (const T *)table.data(),
+                       x + vector * vectors.shape(1), 0, shared, &go_on);
+    });
+}
+
+void fold(Vectors vectors, Indices bins, Vectors totals) {
+    as_numbers(vectors, [&](auto *x) {
+        const size_t terms = vectors.shape(2);
+        auto *sums = reinterpret_cast<decltype(x)>(totals.data());
+        for (size_t vector = 0; vector < vectors.shape(0); ++vector) {
+            for (size_t state = 0; state < bins.size(); ++state)
+                for (size_t k = 0; k < terms && bins(state) >= 0; ++k)
+                    sums[bins(state) * terms + k] = sums[bins(state) * terms + k] + x[state * terms + k];
+            x += vectors.shape(1) * terms, sums += totals.shape(1) * terms;
+        }
+    });
 }
 
 }  // namespace
 
 NB_MODULE(_floating, m) {
-  define<double, double>(m);
-  define<std::complex<double>, floating::Complex>(m);
+    const auto unlocked = nb::call_guard<nb::gil_scoped_release>();
+    m.def("run_program", run_program, unlocked);
+    m.def("run_passes", run_passes, unlocked);
+    m.def("fold", fold, unlocked);
 }

@@ -1,91 +1,118 @@
 // A program of transfer/program.py, or its transpose, applied in place to floating-point vectors.
 //
-// Each entry is a power series in t, cut after `terms` terms, and each multiplier is a + b·t.
-// One term is the plain product, three give two derivatives, and enough give polynomials.
+// Entries and multipliers are power series in t, and an entry is cut after `terms` terms. One term
+// is the plain product, three give two derivatives, and enough give polynomials.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <cstring>
 #include <vector>
+
+#include "threads.hpp"
 
 namespace floating {
 
-// Unlike std::complex, this multiplies without a call that looks for infinities.
-struct Complex {
-  double re, im;
-  Complex(double re = 0, double im = 0) : re(re), im(im) {}
-  Complex operator+(Complex z) const { return {re + z.re, im + z.im}; }
-  Complex operator*(Complex z) const { return {re * z.re - im * z.im, re * z.im + im * z.re}; }
-  bool operator==(Complex z) const { return re == z.re && im == z.im; }
-};
+using Size = std::ptrdiff_t;
 
+// No terms stand for 0.
 template <typename T>
 struct Multiplier {
-  T value, slope;
+    const T *terms;
+    Size count;
+    bool is_one;
+
+    T times(const T *x, Size k) const {
+        if (is_one || !count) return count ? x[k] : T{};
+        T sum = terms[0] * x[k];
+        for (Size j = 1; j < count && j <= k; ++j) sum = sum + terms[j] * x[k - j];
+        return sum;
+    }
 };
 
 template <typename T>
 struct Run {
-  const std::int32_t *begin, *end;
-  std::ptrdiff_t sources;
-  Multiplier<T> own, shared;
+    const std::int32_t *begin, *end;
+    Size sources;
+    Multiplier<T> own, shared;
 };
 
-// The runs that change something.
 template <typename T>
-std::vector<Run<T>> runs_of(const std::int32_t* code, std::size_t size, const Multiplier<T>* m) {
-  std::vector<Run<T>> runs;
-  for (const std::int32_t* header = code; header < code + size;) {
-    const std::ptrdiff_t rows = header[0], sources = header[1];
-    const Multiplier<T> own = header[2] < 0 ? Multiplier<T>{T(0), T(0)} : m[header[2]];
-    const std::int32_t* end = header + 4 + rows * (sources + 1);
-    if (sources || !(own.value == T(1) && own.slope == T(0)))
-      runs.push_back({header + 4, end, sources, own, m[header[3]]});
-    header = end;
-  }
-  return runs;
+std::vector<Run<T>> runs_of(const std::int32_t *code, size_t size, const T *table, Size columns) {
+    const auto multiplier = [&](Size index) {
+        const T zero{}, *terms = table + std::max<Size>(index, 0) * columns;
+        Size count = index < 0 ? 0 : columns;
+        while (count && !std::memcmp(terms + count - 1, &zero, sizeof zero)) --count;
+        return Multiplier<T>{terms, count, index == 0};
+    };
+    std::vector<Run<T>> runs;
+    for (const std::int32_t *header = code; header < code + size; header = runs.back().end)
+        runs.push_back({header + 4, header + 4 + Size(header[0]) * (header[1] + 1), header[1], multiplier(header[2]),
+                        multiplier(header[3])});
+    return runs;
 }
 
-// With Series false the compiler knows that there is one term.
-template <bool Series, typename T>
-void forward(const Run<T> run, T* x, std::ptrdiff_t series_terms) {
-  const std::ptrdiff_t terms = Series ? series_terms : 1;
-  for (const std::int32_t* row = run.begin; row < run.end; row += run.sources + 1) {
-    T carry(0);
-    for (std::ptrdiff_t k = 0; k < terms; ++k) {
-      T sum(0);
-      for (std::ptrdiff_t s = 1; s <= run.sources; ++s) sum = sum + x[row[s] * terms + k];
-      T& target = x[row[0] * terms + k];
-      const T old = target, product = run.own.value * old + run.shared.value * sum;
-      target = Series ? product + carry : product;
-      carry = run.own.slope * old + run.shared.slope * sum;
+// One term, with a number of sources that the compiler knows unless it is ANY.
+constexpr Size ANY = -1;
+
+template <Size Sources, typename T>
+void plain(const Run<T> &run, T *x) {
+    const Size sources = Sources == ANY ? run.sources : Sources;
+    const T own = run.own.count ? run.own.terms[0] : T{}, shared = run.shared.count ? run.shared.terms[0] : T{};
+    const bool keeps = run.own.count, adds = run.shared.is_one;
+    for (const std::int32_t *row = run.begin, *end = run.end; row < end; row += sources + 1) {
+        T sum = sources ? x[row[1]] : T{};
+        for (Size s = 2; s <= sources; ++s) sum = sum + x[row[s]];
+        if (sources && !adds) sum = shared * sum;
+        x[row[0]] = !keeps ? sum : sources ? own * x[row[0]] + sum : own * x[row[0]];
     }
-  }
 }
 
-template <bool Series, typename T>
-void backward(const Run<T> run, T* x, std::ptrdiff_t series_terms) {
-  const std::ptrdiff_t terms = Series ? series_terms : 1;
-  for (const std::int32_t* row = run.begin; row < run.end; row += run.sources + 1) {
-    T before(0);
-    for (std::ptrdiff_t k = 0; k < terms; ++k) {
-      T& target = x[row[0] * terms + k];
-      T share = run.shared.value * target, kept = run.own.value * target;
-      if (Series) share = share + run.shared.slope * before, kept = kept + run.own.slope * before;
-      before = target;
-      target = kept;
-      for (std::ptrdiff_t s = 1; s <= run.sources; ++s)
-        x[row[s] * terms + k] = x[row[s] * terms + k] + share;
+template <typename T>
+void forward(const Run<T> run, T *x, Size terms) {
+    if (terms == 1) switch (sizeof(T) > 24 ? ANY : run.sources) {
+        case 0: return plain<0>(run, x);
+        case 1: return plain<1>(run, x);
+        case 2: return plain<2>(run, x);
+        case 3: return plain<3>(run, x);
+        default: return plain<ANY>(run, x);
+        }
+    std::vector<T> sums(terms);
+    for (const std::int32_t *row = run.begin; row < run.end; row += run.sources + 1) {
+        T *target = x + row[0] * terms;
+        for (Size k = 0; k < terms; ++k) {
+            T sum{};
+            for (Size s = 1; s <= run.sources; ++s) sum = sum + x[row[s] * terms + k];
+            sums[k] = sum;
+        }
+        for (Size k = terms; k--;) target[k] = run.own.times(target, k) + run.shared.times(sums.data(), k);
     }
-  }
 }
 
-template <bool Series, typename T>
-void apply(const std::vector<Run<T>>& runs, T* x, std::ptrdiff_t terms, bool transposed) {
-  if (transposed)
-    for (auto run = runs.rbegin(); run != runs.rend(); ++run) backward<Series>(*run, x, terms);
-  else
-    for (const Run<T>& run : runs) forward<Series>(run, x, terms);
+template <typename T>
+void backward(const Run<T> run, T *x, Size terms) {
+    for (const std::int32_t *row = run.begin; row < run.end; row += run.sources + 1) {
+        T *target = x + row[0] * terms;
+        for (Size k = terms; k--;) {
+            const T share = run.shared.times(target, k);
+            target[k] = run.own.times(target, k);
+            for (Size s = 1; s <= run.sources; ++s) x[row[s] * terms + k] = x[row[s] * terms + k] + share;
+        }
+    }
+}
+
+template <typename T>
+void apply(const std::vector<Run<T>> &runs, T *x, Size terms, bool transposed, size_t threads) {
+    if (transposed)
+        for (auto run = runs.rbegin(); run != runs.rend(); ++run) backward(*run, x, terms);
+    else
+        for (const Run<T> &run : runs) {
+            const size_t words = run.sources + 1;
+            in_parts((run.end - run.begin) / words, words * terms * sizeof(T), threads, [&](size_t first, size_t last) {
+                forward<T>({run.begin + first * words, run.begin + last * words, run.sources, run.own, run.shared}, x, terms);
+            });
+        }
 }
 
 }  // namespace floating

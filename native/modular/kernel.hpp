@@ -80,7 +80,14 @@ struct Kernel {
     void (*inner_product)(const int64_t *moduli, const Line *a, const Line *b, size_t count, Line *result);
     void (*eliminate_last)(const int64_t *primes, Line *matrix, size_t n, size_t count, Line *product,
                            Line *scratch, Stop stop);
+    // Adds one piece to `sums`. `scratch` holds `subset_scratch` lines, and `counts` 2 << low numbers.
+    void (*subset_sums)(const int64_t *moduli, const int32_t *adjacency, int n, int low, int32_t piece, const Line *y,
+                        int32_t edges, Line *scratch, int32_t *counts, Line *sums, Stop stop);
 };
+
+constexpr int MOST_SUBSET_VERTICES = 32;
+
+constexpr size_t subset_scratch(size_t n, size_t low, size_t edges) { return edges + 1 + ((2 * (n - low) + 4) << low); }
 
 constexpr size_t trace_scratch(size_t largest, size_t blocks) {
     return 2 * (largest + 2) * (largest + 2) + 3 * blocks;

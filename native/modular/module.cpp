@@ -9,7 +9,7 @@
 #include <memory>
 #include <stdexcept>
 
-#include "prune.hpp"
+#include "column.hpp"
 
 namespace nb = nanobind;
 
@@ -23,7 +23,6 @@ using Lanes = Array<const int64_t, 1>;
 using LaneTable = Array<const int64_t, 2>;
 using Results = Array<int64_t, 2>;
 using StopFlag = Array<const std::uint8_t, 1>;
-using Lines = std::vector<Line>;
 
 Program program_of(const Indices &code) { return {code.data(), code.data() + code.size()}; }
 using ::program_of;
@@ -44,44 +43,6 @@ std::vector<std::pair<std::string, const Kernel *>> supported() {
     kernels.emplace_back("portable", &portable::kernel);
     return kernels;
 }
-
-// The programs that take one state through `cells` cells and a closing, to the `wanted` states.
-class Column {
-    struct Stage {
-        Program program;
-        int64_t times;
-    };
-    int32_t start;
-    std::vector<Code> pruned;
-    std::vector<Stage> stages;
-
-  public:
-    Flags nonzero;
-
-    Column(Program cell, int64_t cells, Program closing, size_t slots, int32_t start, Flags wanted,
-           Program opening = {})
-        : start(start), nonzero(slots) {
-        if (opening.begin != opening.end) stages.push_back({opening, 1});
-        if (cells > 0) stages.push_back({cell, 1});
-        if (cells > 2) stages.push_back({cell, cells - 2});
-        if (cells > 1) stages.push_back({cell, 1});
-        if (closing.begin != closing.end) stages.push_back({closing, 1});
-        nonzero[start] = 1;
-        if (stages.empty()) return;
-        pruned.reserve(2);
-        stages.front().program = program_of(pruned.emplace_back(rows_reached(stages.front().program, nonzero)));
-        if (!wanted.empty())
-            stages.back().program = program_of(pruned.emplace_back(rows_needed(stages.back().program, wanted)));
-    }
-    Column(Column &&) = default;
-
-    void sweep(const Kernel &kernel, const int64_t *moduli, const Lines &multipliers, Lines &x, Stop stop) const {
-        std::fill(x.begin(), x.end(), Line{});
-        x[start] = multipliers[ONE];
-        for (const Stage &stage : stages)
-            kernel.run(moduli, stage.program, stage.times, multipliers.data(), x.data(), stop);
-    }
-};
 
 class Variant {
     const Kernel *kernel = nullptr;
@@ -320,6 +281,30 @@ class Variant {
         }
     }
 
+    void subset_sums(Array<const int32_t, 3> graphs, int low, Indices pieces, Lanes y, Lanes moduli,
+                     Array<int64_t, 3> sums, StopFlag stop) const {
+        const int n = graphs.shape(1);
+        if (n > MOST_SUBSET_VERTICES) throw std::invalid_argument("too many vertices");
+        Lines scratch, totals;
+        Code counts(size_t(2) << low);
+        for (size_t g = 0; g < graphs.shape(0); ++g) {
+            int32_t edges = 0;
+            for (int a = 0; a < n; ++a)
+                for (int b = 0; b <= a; ++b) edges += graphs(g, a, b);
+            scratch.resize(subset_scratch(n, low, edges));
+            for (size_t first = 0, lanes = lane_count(moduli); first < lanes && !stop(0); first += LANES) {
+                const int64_t *batch = moduli.data() + first;
+                Line point;
+                kernel->load(batch, y.data() + first, 0, &point, 1);
+                totals.assign(n, Line{});
+                for (size_t k = 0; k < pieces.size(); ++k)
+                    kernel->subset_sums(batch, &graphs(g, 0, 0), n, low, pieces(k), &point, edges, scratch.data(),
+                                        counts.data(), totals.data(), stop.data());
+                kernel->store(batch, totals.data(), &sums(g, 0, first), lanes, n);
+            }
+        }
+    }
+
     void interpolate(Results values, Indices points, Indices ends, int64_t first_node, int conversion,
                      Lanes primes, StopFlag stop) const {
         Lines x;
@@ -358,5 +343,6 @@ NB_MODULE(_modular, module) {
         .def("spin_sums", &Variant::spin_sums, unlocked)
         .def("spin_halves", &Variant::spin_halves, unlocked)
         .def("eliminate", &Variant::eliminate, unlocked)
+        .def("subset_sums", &Variant::subset_sums, unlocked)
         .def("interpolate", &Variant::interpolate, unlocked);
 }

@@ -8,8 +8,8 @@ namespace {
 
 void run_passes(const int64_t *moduli, Program passes, int32_t colours, const Line *multipliers, Line *x,
                 int32_t start, Line *scratch, Stop stop) {
-    spins::run(Ring(moduli), passes.begin, passes.end, colours, values(multipliers), values(x), start,
-               values(scratch), stop);
+    const auto alone = [&](size_t count, size_t, auto work) { work(0, count, values(scratch)); };
+    spins::run(Ring(moduli), passes.begin, passes.end, colours, values(multipliers), values(x), start, alone, stop);
 }
 
 void inner_product(const int64_t *moduli, const Line *a, const Line *b, size_t count, Line *result) {

@@ -5,10 +5,11 @@
 #include "polynomials.hpp"
 #include "program.hpp"
 #include "spin_passes.hpp"
+#include "subsets.hpp"
 #include "traces.hpp"
 
 namespace VARIANT {
 const Kernel kernel = {load, store, run, accumulate, gather, pair, weigh, multiply_add, power,
                        traces, polynomials, to_newton, to_powers, from_powers,
-                       run_passes, inner_product, eliminate_last};
+                       run_passes, inner_product, eliminate_last, subset_sums};
 }

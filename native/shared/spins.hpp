@@ -2,6 +2,7 @@
 // Time: about q + 1 products for every q states and pass. Memory: the vector.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 
@@ -55,18 +56,19 @@ inline void finish(const Ring &ring, Value *__restrict x, uint32_t q, size_t str
         }
 }
 
-// One pass on the states from `first` to `last`, in runs along which no bonded slot changes colour.
+// One pass on the blocks from `first` to `last`, and of each on the `width` columns from `column`.
+// It goes in runs along which no bonded slot changes colour.
 template <uint32_t Q, typename Ring, typename Value>
 void apply(const Ring &ring, const Pass &pass, uint32_t colours, const Value *m, Value *x,
-           uint32_t first, uint32_t last, Value *scratch) {
+           uint32_t first, uint32_t last, uint32_t column, uint32_t width, Value *scratch) {
     const uint32_t q = Q ? Q : colours, stride = pass.stride;
     const Bond *const bonds = pass.bonds(), *const bonds_end = bonds + pass.bond_count;
-    uint32_t run = stride;
+    uint32_t run = width;
     for (const Bond *bond = bonds; bond != bonds_end; ++bond)
         if (bond->stride && bond->stride < run) run = bond->stride;
     while (run * sizeof(Value) > 8192 && run >= q) run /= q;  // bonds leave it in the first cache
     for (uint32_t block = first; block < last; block += q * stride)
-        for (uint32_t i = block; i < block + stride; i += run) {
+        for (uint32_t i = block + column; i < block + column + width; i += run) {
             for (const Bond *bond = bonds; bond != bonds_end; ++bond) {
                 const uint32_t theirs = bond->stride ? i / bond->stride % q : 0;
                 if (pass.kind == SWAP) {
@@ -93,25 +95,47 @@ void apply(const Ring &ring, const Pass &pass, uint32_t colours, const Value *m,
         }
 }
 
-// A pass covers the `span` states round `start`. Neighbouring passes that stay within small tiles
-// finish each tile while it is in the cache. `scratch` holds q values.
-template <typename Ring, typename Value>
+// A pass covers the `span` states round `start`. Neighbouring passes finish a tile while it is in the
+// cache: a stretch of states if their strides are short, and else a few columns of each of its rows.
+// shared(tiles, states in each, work) calls work(first, last, room for q values) on all the tiles.
+template <typename Ring, typename Value, typename Shared>
 void run(const Ring &ring, const int32_t *code, const int32_t *code_end, uint32_t q, const Value *m,
-         Value *x, uint32_t start, Value *scratch, const volatile std::uint8_t *stop) {
-    uint32_t tile = 1;
+         Value *x, uint32_t start, Shared shared, const volatile std::uint8_t *stop) {
+    uint32_t tile = 1, narrow = 1;
     while (q > 1 && size_t(tile) * q * sizeof(Value) <= 1 << 18) tile *= q;
+    while (q > 1 && size_t(narrow) * q * sizeof(Value) <= 1 << 13) narrow *= q;
+    const auto kernel = q == 2 ? apply<2, Ring, Value> : q == 3 ? apply<3, Ring, Value> : apply<0, Ring, Value>;
     const Pass *pass = reinterpret_cast<const Pass *>(code), *end = reinterpret_cast<const Pass *>(code_end);
-    const auto is_local = [&](const Pass *p) { return p->kind != SWAP && p->stride < tile && p->span >= tile; };
-    while (pass != end && !*stop) {
-        const Pass *after = pass->next();
-        while (is_local(pass) && after != end && is_local(after) && after->span == pass->span) after = after->next();
-        const uint32_t step = is_local(pass) ? tile : pass->span, base = start - start % pass->span;
-        for (uint32_t first = base; first < base + pass->span; first += step)
-            for (const Pass *p = pass; p != after; p = p->next())
-                (q == 2   ? apply<2, Ring, Value>
-                 : q == 3 ? apply<3, Ring, Value>
-                          : apply<0, Ring, Value>)(ring, *p, q, m, x, first, first + step, scratch);
-        pass = after;
+    for (const Pass *after; pass != end && !*stop; pass = after) {
+        const uint32_t span = pass->span, base = start - start % span;
+        const bool is_short = pass->stride < tile;
+        uint32_t least = pass->stride, most = least;
+        for (after = pass->next(); after != end && pass->kind != SWAP; after = after->next()) {
+            const uint32_t low = std::min(least, after->stride), high = std::max(most, after->stride);
+            if (after->kind == SWAP || after->span != span) break;
+            if (is_short ? high >= tile : low < tile || size_t(high / low) * q * narrow > tile) break;
+            least = low, most = high;
+        }
+        if (pass->kind == SWAP || span <= tile) {
+            shared(1, span, [&](size_t, size_t, Value *scratch) {
+                for (const Pass *p = pass; p != after; p = p->next()) kernel(ring, *p, q, m, x, base, base + span, 0, p->stride, scratch);
+            });
+        } else if (is_short) {
+            shared(span / tile, tile, [&](size_t first, size_t last, Value *scratch) {
+                for (uint32_t at = base + first * tile; at < base + last * tile; at += tile)
+                    for (const Pass *p = pass; p != after; p = p->next()) kernel(ring, *p, q, m, x, at, at + tile, 0, p->stride, scratch);
+            });
+        } else {
+            const uint32_t across = least / narrow;
+            shared(size_t(span / most / q) * across, size_t(most / least) * q * narrow, [&](size_t first, size_t last, Value *scratch) {
+                for (size_t t = first; t < last; ++t) {
+                    const uint32_t at = base + t / across * most * q;
+                    for (const Pass *p = pass; p != after; p = p->next())
+                        for (uint32_t column = t % across * narrow; column < p->stride; column += least)
+                            kernel(ring, *p, q, m, x, at, at + most * q, column, narrow, scratch);
+                }
+            });
+        }
     }
 }
 

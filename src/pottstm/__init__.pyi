@@ -1,6 +1,10 @@
 from pottstm import formulas as formulas
 from pottstm import plot as plot
 from pottstm.algebra.polynomial import Polynomial as Polynomial
+from pottstm.analysis.critical.functions import critical_point as critical_point
+from pottstm.analysis.critical.results import CriticalCurve as CriticalCurve
+from pottstm.analysis.critical.results import CriticalPoint as CriticalPoint
+from pottstm.analysis.critical.results import CylinderPoint as CylinderPoint
 from pottstm.analysis.locus.functions import locus as locus
 from pottstm.analysis.locus.functions import q_c as q_c
 from pottstm.analysis.locus.results import Locus as Locus

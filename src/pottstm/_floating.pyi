@@ -1,8 +1,11 @@
-from typing import Any
-
 import numpy as np
 from numpy.typing import NDArray
 
-def apply(
-    code: NDArray[np.int32], multipliers: NDArray[Any], vectors: NDArray[Any], transposed: bool
+Code = NDArray[np.int32]
+Words = NDArray[np.uint64]
+
+def run_program(
+    code: Code, table: Words, vectors: Words, transposed: bool, threads: int
 ) -> None: ...
+def run_passes(code: Code, q: int, table: Words, vectors: Words, threads: int) -> None: ...
+def fold(vectors: Words, bins: Code, totals: Words) -> None: ...

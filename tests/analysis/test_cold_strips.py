@@ -9,9 +9,6 @@ import pottstm as pt
 from oracles import spin_limit
 from oracles.graphs import Shape
 from oracles.spins import proper_colourings
-from pottstm.analysis.spectra.operator import Point
-from pottstm.analysis.thermo.spins import dominant_on_spins
-from pottstm.geometry.route import strip_route
 
 NAMES = ("free_energy", "energy", "specific_heat")
 
@@ -47,12 +44,15 @@ def test_cold_correlation_lengths(lattice, width, q, K):
     assert state.correlation_length == pytest.approx(expected, rel=1e-8)
 
 
-def test_the_way_for_wide_strips_is_honest_when_cold():
-    sweep = strip_route(pt.Strip("triangular", 5))
-    growth = dominant_on_spins(sweep, Point(Fraction(2), Fraction(math.exp(-12)) - 1))
-    f, energy, heat = spin_limit.free_energy("triangular", 5, "torus", 2, -12)
-    assert (abs(growth.values / 5 - [f, -energy, heat / 144]) <= growth.errors / 5).all()
-    assert growth.errors.max() < 1e-8
+def test_the_way_for_wide_strips_is_honest_when_cold(monkeypatch):
+    monkeypatch.setattr("pottstm.analysis.spectra.branch.SMALL_BLOCK", 4)
+    monkeypatch.setattr("pottstm.analysis.spectra.branch.CHEAP_SECONDS", 0)
+    monkeypatch.setattr("pottstm.analysis.thermo.growth.DEAR_SECONDS", 0)
+    state = pt.thermodynamics(pt.Strip("triangular", 6), q=2, K=-9, correlation_length=False)
+    for name, value in zip(
+        NAMES, spin_limit.free_energy("triangular", 6, "torus", 2, -9), strict=True
+    ):
+        assert abs(getattr(state, name) - value) <= state.errors[name] < 1e-6
 
 
 def test_a_long_cold_strip_is_near_the_infinite_one():
@@ -61,9 +61,10 @@ def test_a_long_cold_strip_is_near_the_infinite_one():
     assert state.free_energy == pytest.approx(f, abs=1e-6)
 
 
-def test_just_below_the_ground_state_is_refused_if_frustrated():
-    with pytest.raises(pt.ComputationError, match="farther from -1"):
-        pt.thermodynamics(pt.Strip("triangular", 4), q=2, v=-1 - 1e-11)
+def test_just_below_the_ground_state():
+    state = pt.thermodynamics(pt.Strip("triangular", 4), q=2, v=-1 - 1e-11)
+    f = spin_limit.growth_of_z("triangular", 4, "torus", 2, Fraction("-1.00000000001"), 0)
+    assert state.free_energy == pytest.approx(f, rel=1e-12)
 
 
 @pytest.mark.parametrize(

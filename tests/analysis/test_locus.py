@@ -10,7 +10,7 @@ import sympy
 
 import pottstm as pt
 from oracles import Shape, cluster_sum, reference
-from pottstm.analysis.locus import sampler
+from pottstm.analysis.locus import sampler, sources
 
 PAPER = reference("paper")["honeycomb_4_torus_limit"]
 
@@ -159,7 +159,7 @@ def test_q_c_by_arnoldi_and_on_an_executor(monkeypatch):
     from_tables = pt.q_c(strip)
     first, second = pt.spectrum(strip, q=from_tables, v=-1, top=2)
     assert abs(first) == pytest.approx(abs(second), rel=1e-10) and first.level != second.level
-    monkeypatch.setattr(sampler, "SMALL_BLOCK", 4)
+    monkeypatch.setattr(sources, "_LARGEST_TABLE", 4)
     sampler.sampler_of.cache_clear()
     with ThreadPoolExecutor(1) as pool:
         assert pt.q_c(strip, executor=pool) == pytest.approx(from_tables, abs=1e-10)

@@ -6,11 +6,14 @@ from itertools import product
 
 import numpy as np
 import pytest
+from flint import acb, arb, arb_poly
 
 import pottstm as pt
 from oracles import reference
-from pottstm.analysis.spectra import arnoldi, kernel, modes
-from pottstm.analysis.spectra.operator import Operator, Point, level_of
+from pottstm.algebra.precision import precision
+from pottstm.analysis.spectra import arnoldi, modes
+from pottstm.analysis.spectra.operator import Operator, Space
+from pottstm.analysis.spectra.wide import DOUBLE, WIDE, as_balls, as_doubles, widened
 from pottstm.geometry.route import strip_route
 
 ENDS = [("torus", 0), ("torus", 1), ("klein", 0), ("cyclic", 0), ("mobius", 0)]
@@ -94,15 +97,37 @@ def test_a_failure_to_converge_is_an_error(monkeypatch):
 
 @pytest.mark.parametrize("transposed", [False, True])
 @pytest.mark.parametrize("terms", [1, 3])
-@pytest.mark.parametrize("q", [2.5, 2.5 + 1j])
-def test_the_kernel_equals_its_twin(q, terms, transposed):
-    level = level_of(strip_route(pt.Strip("kagome", 2)), 1, False)
-    table = Operator(level, Point(q, 0.7, 0.3, 1.7)).table
-    native = np.random.default_rng(1).random((2, level.length, terms)).astype(table.dtype)
-    twin = native.copy()
-    kernel.apply(level.cell.code, table, native, transposed)
-    kernel.apply_in_numpy(level.cell.code, table, twin, transposed)
-    assert native == pytest.approx(twin, rel=1e-13)
+@pytest.mark.parametrize("colours", [None, 3])
+@pytest.mark.parametrize(
+    ("q", "bits"), [(2.5, DOUBLE), (2.5 + 1j, DOUBLE), (2.5, WIDE[0]), (2.5, WIDE[2])]
+)
+def test_the_kernel_equals_its_twin(q, bits, colours, terms, transposed, monkeypatch):
+    level = Space(strip_route(pt.Strip("kagome", 2)), colours=colours).level(int(not colours))
+    operator = Operator(
+        level,
+        lambda: [acb(q) if q.imag else arb(q), acb(q) if q.imag else arb_poly([-0.7, 1e30, 1.7])],
+        bits,
+    )
+    numbers = np.random.default_rng(1).uniform(-1, 1, (2, level.size, terms))
+    found = []
+    for kernel in ("portable", "numpy"):
+        monkeypatch.setenv("POTTSTM_KERNEL", kernel)
+        work = operator.room(2, terms, transposed=transposed)
+        work[:, : level.size] = numbers if bits == DOUBLE else widened(numbers, bits)
+        operator.run(work, transposed)
+        found.append(work[:, : level.size].copy())
+    if bits == DOUBLE:
+        assert found[0] == pytest.approx(found[1], rel=1e-10)
+        return
+    with precision(bits + 64):
+        native, twin = map(as_balls, found)
+        assert all(abs(x) < arb(2) ** (20 - bits) for x in (native / twin - 1).ravel())
+    assert as_doubles(found[0]) == pytest.approx(twin.astype(float), rel=1e-15)
+
+
+def test_a_sector_whose_matrix_is_zero_lists_all_that_are_asked_for():
+    found = pt.spectrum(pt.Strip("square", 6, boundary="cyclic"), q=3, v=0, level=1, top=8)
+    assert [e.value for e in found] == [0] * 8
 
 
 @pytest.mark.parametrize(

@@ -14,10 +14,7 @@ import pytest
 
 import pottstm as pt
 from oracles import reference
-from pottstm.analysis.spectra.operator import Point
-from pottstm.analysis.thermo.perturbation import Branch
-from pottstm.analysis.thermo.spins import dominant_on_spins
-from pottstm.geometry.route import strip_route
+from pottstm.analysis.thermo.model import Model
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 NAMES = ("free_energy", "energy", "specific_heat")
@@ -104,11 +101,14 @@ def test_finite_strips_against_their_polynomials(strip, q):
     ("lattice", "width", "boundary"),
     [("triangular", 3, "torus"), ("honeycomb", 4, "cyclic"), ("kagome", 3, "torus")],
 )
-def test_spins_agree_with_partitions(lattice, width, boundary):
-    sweep = strip_route(pt.Strip(lattice, width, boundary=boundary))
-    point = Point(Fraction(3), Fraction(-1, 2))
-    on_partitions = Branch(sweep, point, 0).growth().values
-    assert dominant_on_spins(sweep, point).values == pytest.approx(on_partitions, rel=1e-10)
+@pytest.mark.parametrize("v", [-0.5, 2])
+def test_spins_agree_with_clusters(lattice, width, boundary, v, monkeypatch):
+    found = []
+    for choice in (True, False):
+        monkeypatch.setattr(Model, "prefers_spins", lambda *_, choice=choice: choice)
+        state = pt.thermodynamics(pt.Strip(lattice, width, boundary=boundary), q=3, v=v)
+        found.append([getattr(state, name) for name in NAMES])
+    assert found[0] == pytest.approx(found[1], rel=1e-13)
 
 
 def test_one_colour():
@@ -167,8 +167,12 @@ def test_a_zero_or_negative_z_is_said():
     assert "Z is negative" in triangle.notes[0]
 
 
-def test_a_loss_that_cannot_be_mended_is_said():
-    state = pt.thermodynamics(pt.Strip("square", 9), q=2, K=12)
+def test_a_tiny_specific_heat_is_found_or_its_loss_is_said(monkeypatch):
+    strip = pt.Strip("square", 9)
+    assert_matches(pt.thermodynamics(strip, q=2, K=12), lambda k: kaufman(9, k, 1) / 9, 12)
+    monkeypatch.setattr("pottstm.analysis.spectra.branch.CHEAP_SECONDS", 0)
+    monkeypatch.setattr("pottstm.analysis.thermo.growth.DEAR_SECONDS", 0)
+    state = pt.thermodynamics(strip, q=2, K=12)
     assert abs(state.specific_heat) <= state.errors["specific_heat"] < 1e-8
     assert "specific heat" in state.notes[0]
 

@@ -76,7 +76,7 @@ def test_the_library_saves_what_the_command_prints(output, tmp_path):
         ("thermo square 3 --q 3 --K 0:1:2:3", "FROM:TO:POINTS"),
         ("thermo square 3 --q 3 --K 1 --plot a.png", "needs a range"),
         ("thermo square 30 --q 3 --K 1", "GB"),
-        ("thermo square 30x30 --q 3 --K 1", "GB"),
+        ("thermo square 30x30 --q 3 --K 1", "too wide for its length"),
         ("locus square 30 --v -1", "GB"),
         ("locus square 3x9 --v -1", "--plot"),
         ("locus square 3 --q 2 --q-c", "--q-c takes --v"),

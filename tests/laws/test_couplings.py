@@ -21,6 +21,10 @@ def variable(value):
     return pt.Polynomial.variable(value) if isinstance(value, str) else Fraction(value)
 
 
+def slow(seeds):
+    return [pytest.param(seed, marks=pytest.mark.slow) for seed in seeds]
+
+
 def cluster_sum(graph, q, weights):
     graph = nx.convert_node_labels_to_integers(graph)
     return oracles.cluster_sum(oracles.Graph(len(graph), tuple(graph.edges())), q, weights)
@@ -61,7 +65,7 @@ def test_weighted_multigraphs(seed):
         assert not pt.check(pt.Polynomial(found.variables, (found + 1).terms(), found.request))
 
 
-@pytest.mark.parametrize("seed", range(120))
+@pytest.mark.parametrize("seed", [*range(40), *slow(range(40, 120))])
 def test_strips_against_their_graphs(seed):
     chance = random.Random(seed)
     strip = random_strip(chance, 26, most_width=3 + seed % 2)
@@ -120,6 +124,7 @@ def test_the_duality_of_a_planar_weighted_graph(seed):
     assert z == q ** (1 - len(dual)) * prod(weights) * dual_z
 
 
+@pytest.mark.slow
 def test_a_name_on_every_edge():
     graph = nx.petersen_graph()
     nx.set_edge_attributes(graph, {edge: f"e{k}" for k, edge in enumerate(graph.edges)}, "v")
@@ -156,7 +161,7 @@ def test_the_reliability_of_multigraphs(seed):
             assert pt.reliability_polynomial(graph, p=p, terminals=ends) == found(Fraction(p))
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", [0, 1, *slow(range(2, 6))])
 def test_reliability_against_graphillion(seed):
     graph_set = pytest.importorskip("graphillion").GraphSet
     chance = random.Random(seed)

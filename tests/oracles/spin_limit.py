@@ -70,9 +70,9 @@ def correlation_length(lattice, width, boundary, q, K):
 
 
 def _exact_parts(lattice, width, boundary, q, v, shift):
-    """For a whole 2v: the matrix, what its powers multiply, and the entries that add up to Z."""
+    """The matrix, what its powers multiply, and the entries that add up to Z."""
     spins, alike, seam = column_matrices(lattice, width, boundary, q, shift)
-    y, matrix = fmpq(int(2 + 2 * v), 2), 1
+    y, matrix = fmpq(*(1 + v).as_integer_ratio()), 1
     for part in alike.tolist():
         matrix = matrix * fmpq_mat([[y**k for k in row] for row in part])
     if boundary not in ("cylinder", "free"):

@@ -85,7 +85,9 @@ def test_names_parameters_and_flags(folder):
             now = new["names"][name]
             positional = [p for p in parameters if p[1].startswith("POSITIONAL")]
             assert now[: len(positional)] == positional, name
-            assert all(p in now for p in parameters), name
+            # A keyword that had to be given may gain a default.
+            required = [[*p[:2], "<class 'inspect._empty'>"] for p in now]
+            assert all(p in now or p in required for p in parameters), name
             added = [p for p in now if p not in parameters and not p[1].startswith("VAR")]
             assert all("_empty" not in default for _, _, default in added), name
     for command, flags in old["flags"].items():

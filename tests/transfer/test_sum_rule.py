@@ -7,7 +7,7 @@ import pytest
 
 import pottstm as pt
 from pottstm.geometry.slab import SiteMap
-from pottstm.transfer.clusters import basis, transformed
+from pottstm.transfer.clusters import basis, permuted, with_marks_moved
 from pottstm.transfer.weights import character
 
 q = pt.Polynomial.variable("q")
@@ -44,7 +44,8 @@ def test_sum_rule(width, periodic):
         for seam in totals:
             # Only states whose coloured sites the seam keeps can count, which saves most time.
             kept = states[(bits[:, seam.images(width)] == bits).all(axis=1)[coloured]]
-            images = transformed(kept, level, seam, width)
+            images = permuted(kept, level, seam.images(width))
+            images = images if seam.sign > 0 else with_marks_moved(images, level, -1, -1)
             turns = first_colours(images, level) if level else np.zeros((len(kept), 1), np.uint8)
             turned = np.where(kept < level, (kept + turns) % max(level, 1), kept)
             for turn, count in enumerate(np.bincount(turns[(turned == images).all(axis=1), 0])):

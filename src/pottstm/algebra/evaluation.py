@@ -12,9 +12,10 @@ from collections.abc import Mapping, Sequence
 from numbers import Complex, Real
 from typing import Any
 
-from flint import acb, arb, ctx, fmpz_poly
+from flint import acb, arb, fmpz_poly
 
 from pottstm.algebra.numbers import Exact, quoted
+from pottstm.algebra.precision import precision
 from pottstm.algebra.terms import dense
 from pottstm.errors import ComputationError, InputError
 
@@ -54,18 +55,21 @@ class FloatEvaluator:
 
     def _at(self, *point: Any) -> float | complex:
         balls = [_ball(value) for value in point]
-        precision = 2 * _GOOD_BITS
+        bits = 2 * _GOOD_BITS
         while True:
-            with ctx.workprec(precision):
+            with precision(bits):
                 value = acb(_horner(self._nest, balls)) / self._denominator
                 radius = value.real.rad() + value.imag.rad()
                 if radius * 2**_GOOD_BITS <= value.abs_lower() or radius < arb(_BELOW_EVERY_FLOAT):
                     break
-            precision *= 2
-        real, imag = (0.0 if part.contains(0) else float(part) for part in (value.real, value.imag))
+            bits *= 2
+        with precision(bits):
+            parts = value.real, value.imag
+            real, imag = (0.0 if part.contains(0) else float(part) for part in parts)
+            size = value.abs_upper()
         if math.isinf(real) or math.isinf(imag):
             raise ComputationError(
-                f"the value, of size {value.abs_upper().str(3, radius=False)}, overflows a float; "
+                f"the value, of size {size.str(3, radius=False)}, overflows a float; "
                 "give int or Fraction arguments to get it exactly"
             )
         return real if all(isinstance(x, Real) for x in point) else complex(real, imag)

@@ -53,7 +53,7 @@ class Polynomial:
     ) -> None:
         self._variables = checked_variables(variables)
         self._terms = checked_terms(terms, len(self._variables))
-        self._request = None if request is None else deepcopy(dict(request))
+        self._request = None if request is None else _copied(dict(request))
 
     @classmethod
     def variable(cls, name: str) -> "Polynomial":
@@ -89,7 +89,7 @@ class Polynomial:
     @property
     def request(self) -> dict[str, Any] | None:
         """What was computed, as JSON. Fixing a variable updates it, and arithmetic drops it."""
-        return deepcopy(self._request)
+        return _copied(self._request)  # type: ignore[no-any-return]
 
     def terms(self) -> Terms:
         """The nonzero coefficients by their exponents, highest first.
@@ -303,3 +303,12 @@ def _in_one_ring(polynomials: list[Polynomial], rational: bool) -> list[Any]:
         flint_polynomial(renamed(p._terms, p.variables, names), names, rational)
         for p in polynomials
     ]
+
+
+def _copied(value: Any) -> Any:
+    """As `deepcopy`, which takes as long on a small graph's edges as its polynomial does."""
+    if type(value) is list:
+        return [item if type(item) is int else _copied(item) for item in value]
+    if type(value) is dict:
+        return {key: _copied(item) for key, item in value.items()}
+    return deepcopy(value)

@@ -2,6 +2,7 @@
 
 import cmath
 import re
+from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 from numbers import Complex, Real
 from typing import Any
@@ -10,9 +11,12 @@ from pottstm.algebra.numbers import exact_number, number_text, quoted
 from pottstm.arguments import one_of
 from pottstm.errors import InputError
 from pottstm.geometry.route import strip_route
+from pottstm.geometry.slab import Classes
 from pottstm.geometry.strip import Strip, slab
+from pottstm.model.couplings import class_names, merged_classes
 
 LIMITS = ("q-first", "length-first")
+MOST_POINTS = 100_000
 _LARGEST = 10**100
 _UNSIGNED = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 _COMPLEX = re.compile(rf"\(?(?:([+-]?{_UNSIGNED})(?=[+-]))?([+-]?)({_UNSIGNED})?\*?[ijI]\)?")
@@ -49,6 +53,50 @@ def real_number(value: object, name: str) -> Fraction:
     if not isinstance(number, Fraction):
         raise InputError(f"{name} must be real here; the spectrum takes complex values")
     return number
+
+
+def is_list(value: object) -> bool:
+    is_text = isinstance(value, str | bytes | Mapping)
+    return isinstance(value, Iterable) and not is_text and getattr(value, "ndim", 1) > 0
+
+
+def read_values(value: Any, name: str) -> list[Fraction]:
+    values = []
+    for item in value if is_list(value) else [value]:
+        values.append(real_number(item.item() if getattr(item, "ndim", 1) == 0 else item, name))
+        if len(values) > MOST_POINTS:
+            raise InputError(f"a scan has at most {MOST_POINTS:,} points; take a larger step")
+    if not values:
+        raise InputError(f"the list of values of {name} is empty")
+    return values
+
+
+def read_couplings(
+    strip: Strip, given: Mapping[str, object], read: Callable[[object, str], Any]
+) -> tuple[Classes, tuple[Any, ...], dict[str, Any]]:
+    """From v, v1, v2 and v3: a route's classes, the v of each or None, and fields for a request."""
+    fixed = {name: read(value, name) for name, value in given.items() if value is not None}
+    names = class_names(strip)
+    if strays := sorted(fixed.keys() - {"v", *names}):
+        raise InputError(f"this lattice has no variable {strays[0]}, only {', '.join(names)}")
+    if fixed.keys() == {"v", *names}:
+        raise InputError(f"{', '.join(names)} leave no bond for v; leave one of them out")
+    classes, couplings = merged_classes(strip, [fixed.get(name, fixed.get("v")) for name in names])
+    record = {"anisotropic": True} if fixed.keys() - {"v"} else {}
+    return classes, couplings, record | {"fixed": {k: value_text(v) for k, v in fixed.items()}}
+
+
+def read_strengths(strip: Strip, J: Any) -> tuple[Fraction, ...]:
+    """One number for each class of the lattice's bonds, which is 1 unless given."""
+    names = class_names(strip, "J")
+    if J is None:
+        return (Fraction(1),) * len(names)
+    items = J.split(",") if isinstance(J, str) else list(J) if isinstance(J, Iterable) else [J]
+    if len(items) != len(names):
+        raise InputError(
+            f"J needs one number for each class of this lattice's bonds: {', '.join(names)}"
+        )
+    return tuple(map(real_number, items, names))
 
 
 def value_text(number: Fraction | complex) -> str:

@@ -6,6 +6,7 @@ from importlib import import_module
 from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 from pottstm import __version__
 from pottstm.cli.parameters import hide_argument_types, skip_text_validation, with_option_groups
@@ -14,29 +15,52 @@ from pottstm.errors import InputError
 
 # Each command is the function of its name (with _ for -) in a module of this package. `--help`
 # imports all these modules, so they import the mathematics only inside their functions.
-COMMANDS = {
-    "partition": "polynomials",
-    "tutte": "polynomials",
-    "chromatic": "polynomials",
-    "flow": "polynomials",
-    "reliability": "polynomials",
-    "matrix": "matrices",
-    "basis": "matrices",
-    "closed-form": "closed_forms",
-    "counts": "formulas",
-    "weights": "formulas",
-    "formulas": "formulas",
-    "spectrum": "infinite",
-    "thermo": "infinite",
-    "zeros": "zeros",
-    "locus": "infinite",
-    "lattices": "lattices",
-    "draw": "draw",
-    "check": "saved",
-    "show": "saved",
+GROUPS = {
+    "Exact polynomials and values, of a strip or a graph": {
+        "partition": "polynomials",
+        "tutte": "polynomials",
+        "chromatic": "polynomials",
+        "flow": "polynomials",
+        "reliability": "polynomials",
+    },
+    "Thermodynamics, transitions and zeros": {
+        "thermo": "infinite",
+        "critical": "critical",
+        "spectrum": "infinite",
+        "zeros": "zeros",
+        "locus": "infinite",
+    },
+    "Transfer matrices": {
+        "closed-form": "closed_forms",
+        "matrix": "matrices",
+        "basis": "matrices",
+        "counts": "formulas",
+        "weights": "formulas",
+        "formulas": "formulas",
+    },
+    "Lattices and saved results": {
+        "lattices": "lattices",
+        "draw": "draw",
+        "show": "saved",
+        "check": "saved",
+    },
 }
+COMMANDS = {name: module for group in GROUPS.values() for name, module in group.items()}
 
 _SETTINGS: dict[str, Any] = {"help_option_names": ["-h", "--help"], "max_content_width": 100}
+
+
+class _Program(TyperGroup):
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        width = max(map(len, COMMANDS))
+        for title, names in GROUPS.items():
+            with formatter.section(title):
+                formatter.write_dl(
+                    [
+                        (name.ljust(width), self.commands[name].get_short_help_str(80))
+                        for name in names
+                    ]
+                )
 
 
 def dispatch(arguments: list[str]) -> int:
@@ -62,6 +86,7 @@ def dispatch(arguments: list[str]) -> int:
 def build_program(names: Iterable[str]) -> Any:
     """Make the Typer group that holds the named commands."""
     app = typer.Typer(
+        cls=_Program,
         callback=_program,
         add_completion=False,
         rich_markup_mode=None,  # Rich takes longer to import than a small case takes to run
@@ -95,10 +120,13 @@ def _program(
     \b
     Examples:
       pottstm partition square 4x4
+      pottstm partition square 8x8 --q 3 --density-of-states
       pottstm chromatic triangular 4x6 --boundary klein --q 4
       pottstm tutte --graph edges.txt -o tutte.json
       pottstm zeros triangular 4x20 --polynomial chromatic --plot zeros.pdf
       pottstm thermo square 6 --q 3 --temperature 0.8:1.2:41
+      pottstm critical kagome --q 1
+      pottstm reliability --graph links.csv --weights
 
     A size WxL is the width, which sets the cost, and then the length. 'pottstm COMMAND --help'
     gives the options of a command.

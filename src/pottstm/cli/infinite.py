@@ -1,18 +1,27 @@
 """The commands spectrum, thermo and locus."""
 
-from fractions import Fraction
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 import pottstm as pt
-from pottstm.algebra.numbers import exact_number, quoted
-from pottstm.cli.options import AnyStrip, Family, Plot, Q, Scheduler, V, read_whole, text_option
+from pottstm.algebra.numbers import exact_numbers
+from pottstm.cli.options import (
+    AnyStrip,
+    Directions,
+    Family,
+    Plot,
+    Q,
+    Scheduler,
+    Strengths,
+    V,
+    read_range,
+    read_whole,
+    text_option,
+)
 from pottstm.cli.output import NumbersOutput
 from pottstm.cli.progress import activity_bar, progress_bar
 from pottstm.errors import InputError
-
-_DEFAULT_POINTS, _MOST_POINTS = 101, 100_000
 
 Limit = Annotated[
     str,
@@ -25,6 +34,7 @@ def spectrum(
     family: Family,
     q: Q = None,
     v: V = None,
+    directions: Directions,
     top: Annotated[str, text_option("--top", "N", "How many eigenvalues, or all.")] = "10",
     level: Annotated[str | None, text_option("--level", "D", "Only this level.")] = None,
     twist: Annotated[str | None, text_option("--twist", "K", "Only this twist.")] = None,
@@ -42,7 +52,7 @@ def spectrum(
     """
     strip = family.read()
 
-    if q is None or v is None:
+    if q is None or not any([v, *directions.values().values()]):
         raise InputError("give both --q and --v, as in --q 3 --v 1.7")
     format = output.prepare()
     with activity_bar("spectrum"):
@@ -50,6 +60,7 @@ def spectrum(
             strip,
             q=q,
             v=v,
+            **directions.values(),
             top=None if top.strip().lower() == "all" else read_whole(top, "--top", 1),
             level=read_whole(level, "--level"),
             twist=read_whole(twist, "--twist"),
@@ -68,6 +79,11 @@ def thermo(
         str | None,
         text_option("--temperature", "NUMBER", "Fix kT/J = 1/K; negative for an antiferromagnet."),
     ] = None,
+    h: Annotated[
+        str | None,
+        text_option("--h", "NUMBER", "A field on the first colour; 0 gives m and χ too."),
+    ] = None,
+    J: Strengths = None,
     limit: Limit = "q-first",
     correlation_length: Annotated[
         bool | None,
@@ -89,6 +105,7 @@ def thermo(
     Examples:
       pottstm thermo square 8 --q 3 --v 1.7
       pottstm thermo triangular 4x1000 --q 2 --temperature 0.5:4:200 -o C.csv --plot C.pdf
+      pottstm thermo square 10 --q 2 --K 0.88 --h -0.1:0.1 --J 1,0.5 --plot m.pdf
       pottstm thermo honeycomb 4 --q 2 --v -1 --limit length-first
     """
     strip = family.read()
@@ -96,8 +113,8 @@ def thermo(
 
     if q is None or [v, K, temperature].count(None) != 2:
         raise InputError("give --q and one of --v, --K and --temperature, as in --q 3 --v 1.7")
-    given = {"q": q, "v": v, "K": K, "temperature": temperature}
-    values = {name: _read_range(text, name) for name, text in given.items() if text is not None}
+    given = {"q": q, "v": v, "K": K, "temperature": temperature, "h": h}
+    values = {name: read_range(text, name) for name, text in given.items() if text is not None}
     format = output.prepare(plot=plot)
     if plot is not None and not any(isinstance(value, list) for value in values.values()):
         raise InputError("--plot needs a range, such as --temperature 0.5:4:100")
@@ -105,6 +122,7 @@ def thermo(
         found = pt.thermodynamics(
             strip,
             **values,
+            J=J,
             limit=limit,
             correlation_length=correlation_length,
             executor=client,
@@ -122,6 +140,7 @@ def locus(
     family: AnyStrip,
     q: Q = None,
     v: V = None,
+    directions: Directions,
     only_q_c: Annotated[
         bool, typer.Option("--q-c", help="Give q_c alone, which is far quicker.")
     ] = False,
@@ -148,21 +167,24 @@ def locus(
       pottstm locus square 3 --q 2 --window -3:1,-2:2 -o curves.csv
     """
     strip = family.read()
-    from pottstm.analysis.values import value_text
+    from pottstm.analysis.values import read_couplings, real_number
     from pottstm.formats.results.infinite import q_c_text
+    from pottstm.model.couplings import class_names
     from pottstm.model.records import strip_to_json
     from pottstm.runtime.executors import connect
 
     format = output.prepare(plot=plot)
+    own = {name: directions.values()[name] for name in class_names(strip)}
     if strip.length is not None and plot is None:
         raise InputError("a length only adds its zeros to the picture; drop it, or add --plot FILE")
     if only_q_c:
         if (q, window, resolution, plot) != (None,) * 4:
             raise InputError("--q-c takes --v, and none of --q, --window, --resolution and --plot")
-        fixed = exact_number("-1" if v is None else v, "--v")
+        given = {"v": "-1" if v is None and None in own.values() else v, **directions.values()}
+        fixed: dict[str, Any] = exact_numbers(given, "--")
         with connect(scheduler) as client, activity_bar("q_c"):
-            value = pt.q_c(strip, v=fixed, executor=client)
-        request = {**strip_to_json(strip), "fixed": {"v": value_text(fixed)}}
+            value = pt.q_c(strip, **fixed, executor=client)
+        request = {**strip_to_json(strip), **read_couplings(strip, fixed, real_number)[2]}
         output.write(q_c_text(value, request, format))
         return
     with connect(scheduler) as client, progress_bar("locus") as progress:
@@ -170,6 +192,7 @@ def locus(
             strip,
             q=q,
             v=v,
+            **directions.values(),
             window=None if window is None else window.replace(",", ":").split(":"),
             resolution=read_whole(resolution, "--resolution", 16) or 200,
             limit=limit,
@@ -179,24 +202,8 @@ def locus(
     output.deliver(found, format)
     if plot is not None:
         with activity_bar("zeros"):
-            dots = None if strip.length is None else pt.zeros(strip, q=q, v=v)
+            values: dict[str, Any] = (
+                {k: text or v for k, text in own.items()} if any(own.values()) else {"v": v}
+            )
+            dots = None if strip.length is None else pt.zeros(strip, q=q, **values)
         pt.plot.save(pt.plot.locus(found, zeros=dots), plot)
-
-
-def _read_range(text: str, name: str) -> str | list[Fraction]:
-    """Read FROM:TO or FROM:TO:POINTS as evenly spaced values; a single number stays text.
-
-    >>> [str(value) for value in _read_range("0:1:3", "K")]
-    ['0', '1/2', '1']
-    """
-    if ":" not in text:
-        return text
-    first, last, *rest = text.split(":")
-    points = f"the number of points of --{name} FROM:TO:POINTS"
-    count = read_whole(rest[0], points, 2) if rest else _DEFAULT_POINTS
-    if len(rest) > 1 or count is None or count > _MOST_POINTS:
-        raise InputError(
-            f"a range is FROM:TO:POINTS with at most {_MOST_POINTS} points, not {quoted(text)}"
-        )
-    start, end = (exact_number(part, f"--{name}") for part in (first, last))
-    return [start + (end - start) * Fraction(index, count - 1) for index in range(count)]

@@ -6,11 +6,12 @@ Values arrive as text and are read here, so that each fault gets a message with 
 import os
 import re
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from pottstm.algebra.numbers import check_digits, quoted
+from pottstm.algebra.numbers import check_digits, exact_number, quoted
 from pottstm.errors import InputError
 from pottstm.formats.files import path_text
 from pottstm.geometry.cells import DUAL
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from pottstm.geometry.lattice import Lattice
     from pottstm.geometry.strip import Strip
 
+_DEFAULT_POINTS, _MOST_POINTS = 101, 100_000
 _SIZE = re.compile(r"\s*([0-9]{1,30})\s*(?:[xX×*]\s*([0-9]{1,30})\s*)?")
 _SEVERAL = re.compile(r"[0-9](?:[:,-]|\.\.)[0-9]")
 _WHOLE = re.compile(r"\s*[+-]?[0-9]{1,30}\s*")
@@ -49,6 +51,9 @@ W = Annotated[str | None, text_option("--w", "NUMBER", "Fix w = exp(h), the fiel
 P = Annotated[str | None, text_option("--p", "NUMBER", "Fix p, the chance that an edge works.")]
 Anisotropic = Annotated[
     bool, typer.Option("--anisotropic", help="Split v into v1, v2 and v3, by direction.")
+]
+Strengths = Annotated[
+    str | None, text_option("--J", "A,B", "Bonds of each class have this many times the coupling.")
 ]
 X = Annotated[str | None, text_option("--x", "NUMBER", "Fix x.")]
 Y = Annotated[str | None, text_option("--y", "NUMBER", "Fix y.")]
@@ -105,6 +110,25 @@ def read_size(text: str, *, needs_length: bool = True) -> tuple[int, int | None]
     if length is None and needs_length:
         raise InputError(f"the size needs a length as well as a width, as in {width or 4}x10")
     return width, length
+
+
+def read_range(text: str, name: str) -> str | list[Fraction]:
+    """Read FROM:TO or FROM:TO:POINTS as evenly spaced values; a single number stays text.
+
+    >>> [str(value) for value in read_range("0:1:3", "K")]
+    ['0', '1/2', '1']
+    """
+    if ":" not in text:
+        return text
+    first, last, *rest = text.split(":")
+    points = f"the number of points of --{name} FROM:TO:POINTS"
+    count = read_whole(rest[0], points, 2) if rest else _DEFAULT_POINTS
+    if len(rest) > 1 or count is None or count > _MOST_POINTS:
+        raise InputError(
+            f"a range is FROM:TO:POINTS with at most {_MOST_POINTS} points, not {quoted(text)}"
+        )
+    start, end = (exact_number(part, f"--{name}") for part in (first, last))
+    return [start + (end - start) * Fraction(index, count - 1) for index in range(count)]
 
 
 def lattice_file(text: str | None) -> str | None:

@@ -2,7 +2,8 @@
 
 import os
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Annotated, Any, ClassVar
 
@@ -10,7 +11,7 @@ import typer
 
 from pottstm.cli.options import lattice_file
 from pottstm.errors import FileError, InputError
-from pottstm.formats.files import check_writable, path_text, write_file
+from pottstm.formats.files import check_writable, growing_file, path_text, write_file
 from pottstm.formats.results import names
 
 _PICTURE_SUFFIXES = (".png", ".pdf", ".svg", ".eps", ".jpg", ".jpeg")
@@ -55,9 +56,17 @@ class Output:
         if self.format is None and (self.output or "").lower().endswith(_PICTURE_SUFFIXES):
             raise InputError(
                 f"-o writes text, but {self.output!r} is the name of a picture; "
-                "zeros, locus, thermo and basis draw one with --plot FILE"
+                "zeros, locus, thermo, critical and basis draw one with --plot FILE"
             )
         return format
+
+    @property
+    def is_file(self) -> bool:
+        """Whether a second `write` would replace the first, as it would not on a pipe."""
+        path = self.output
+        return path not in (None, "-") and (
+            os.path.isfile(path or "") or not os.path.exists(path or "")
+        )
 
     def deliver(self, result: object, format: str) -> None:
         """Write any result that `save` takes."""
@@ -70,6 +79,15 @@ class Output:
             _write_standard_output(text)
         else:
             write_file(self.output, text)
+
+    @contextmanager
+    def stream(self) -> Iterator[Callable[[str], object]]:
+        """A `write` for a result in parts. A file gets what was written, even after Ctrl-C."""
+        if self.output is None or self.output == "-":
+            yield _write_standard_output
+            return
+        with growing_file(self.output) as write:
+            yield write
 
 
 @dataclass(frozen=True)

@@ -2,14 +2,15 @@
 
 import csv
 import os
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Container, Iterable, Iterator
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from pottstm.algebra.numbers import exact_numbers
+from pottstm.cli.many import require_line_format, write_lines
 from pottstm.cli.options import (
     Digits,
     Extras,
@@ -28,7 +29,7 @@ from pottstm.cli.options import (
 from pottstm.cli.output import Output, ReportOutput
 from pottstm.cli.progress import progress_bar
 from pottstm.cli.source import Source
-from pottstm.errors import InputError, TooLargeError
+from pottstm.errors import InputError, PottsError, TooLargeError
 from pottstm.formats.files import path_text
 
 if TYPE_CHECKING:
@@ -103,6 +104,23 @@ class Run:
                 executor=client,
                 force=self.force,
             )
+
+    def compute_each(
+        self, requests: "Iterable[Request | PottsError]"
+    ) -> "Iterator[Polynomial | PottsError]":
+        from pottstm.exact.polynomials.computation import compute
+        from pottstm.exact.polynomials.many import each_result
+        from pottstm.exact.polynomials.methods import methods_named
+        from pottstm.runtime.executors import connect
+        from pottstm.runtime.machine import thread_count
+
+        threads = thread_count(read_whole(self.threads, "--threads", 1))
+        together = any(method.name == "dense" for method in methods_named(self.method))
+        with connect(self.scheduler) as client:
+            alone = partial(
+                compute, method=self.method, threads=threads, executor=client, force=self.force
+            )
+            yield from each_result(requests, alone, threads, together)
 
 
 @dataclass(frozen=True)
@@ -246,7 +264,7 @@ def _request(
 def _vertices(text: str, graph: Any) -> list[Any]:
     """The vertices that a list of labels names. Unknown labels stay text, to be refused."""
     if hasattr(graph, "to_networkx"):
-        labels = {f"{x:g}:{y:g}": (x, y) for x, y in graph.to_networkx()}
+        labels = {f"{x:.15g}:{y:.15g}": (x, y) for x, y in graph.to_networkx()}
         labels |= {str(number): vertex for number, vertex in enumerate(labels.values())}
     else:
         labels = {str(vertex): vertex for vertex in graph}
@@ -265,8 +283,28 @@ def _write_polynomial(
     from pottstm.formats.results.polynomials import polynomial_text
 
     digits = read_digits(run.digits)
-    request = _request(name, source, output, run, values, **model)
+    text, format = partial(polynomial_text, digits=digits), run.format_for(output, source.graph)
+    fixed, (is_many, graphs) = exact_numbers(values, "--"), source.stream()
+    if not is_many:
+        request = _request(name, source, output, run, values, **model)
+        _check_rounding(request, digits, values)
+        run.deliver(request, output, text)
+        return
+    from pottstm.geometry.graph import Graph
+    from pottstm.model.request import Request
+
+    if source.weights or model.get("terminals") or run.estimate or run.checkpoint:
+        raise InputError("--weights, --terminals, --estimate and --checkpoint take one graph only")
+    first = Request.make(name, Graph(1, ()), **model, **fixed)
+    _check_rounding(first, digits, values)
+    require_line_format(format)
+    requests = (replace(first, graph=g) if isinstance(g, Graph) else g for g in graphs)
+    write_lines(run.compute_each(requests), output, format, text)
+
+
+def _check_rounding(request: "Request", digits: int | None, options: Container[str]) -> None:
     if digits and request.free:
         free = " and ".join(f"--{variable}" for variable in request.free)
-        raise InputError(f"--digits rounds a value, not a polynomial; give {free} too")
-    run.deliver(request, output, partial(polynomial_text, digits=digits))
+        are_options = all(variable in options for variable in request.free)
+        cure = f"give {free} too" if are_options else "give every edge a number"
+        raise InputError(f"--digits rounds a value, not a polynomial; {cure}")

@@ -13,7 +13,7 @@ from pottstm.modular.lanes import Lanes
 from pottstm.modular.types import Residues, StopFlag
 from pottstm.transfer.level import Level
 from pottstm.transfer.multipliers import Ring
-from pottstm.transfer.symmetry import Projection, Sector, root_order
+from pottstm.transfer.symmetry import Projection, Sector
 
 
 def q_in(lanes: Lanes) -> Residues:
@@ -80,7 +80,7 @@ def characteristic_pairs(
 def _roots(level: Level, lanes: Lanes) -> Residues:
     """The powers of this level's root of unity."""
     order = level.symmetry.order
-    return lanes.root_powers(root_order(level.route) // order, order)
+    return lanes.root_powers(level.root_order // order, order)
 
 
 def _arguments(level: Level, sectors: list[Sector], lanes: Lanes) -> list[Any]:

@@ -4,7 +4,7 @@ import errno
 import os
 import re
 import stat
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
 from pottstm.errors import FileError, InputError
@@ -48,6 +48,17 @@ def write_file(path: PathLike, content: str | bytes) -> None:
                 stream.write(data)
         else:
             _replace(target, data)
+
+
+@contextmanager
+def growing_file(path: PathLike) -> Iterator[Callable[[str], object]]:
+    """A function that adds text to a file, which it empties first."""
+    with _reporting(path):
+        target = _target(path)
+        with open(
+            target, "w", encoding="utf-8", buffering=1, closefd=isinstance(target, str)
+        ) as file:
+            yield file.write
 
 
 def _replace(target: str, data: bytes) -> None:

@@ -64,19 +64,20 @@ def _candidates(partial: _Partial, neighbours: dict[int, int], everything: int) 
     """The vertices in play, and some beside them that bring at most one more into play."""
     unfinished = everything & ~partial.finished
     if not partial.in_play & everything:
-        yield from _members(unfinished)
+        yield from members(unfinished)
         return
     beside = 0
-    for vertex in _members(partial.in_play & everything):
+    for vertex in members(partial.in_play & everything):
         beside |= neighbours[vertex]
         yield vertex
     outside = ~partial.in_play
-    for vertex in islice(_members(beside & unfinished & outside), MOST_BESIDE):
+    for vertex in islice(members(beside & unfinished & outside), MOST_BESIDE):
         if (neighbours[vertex] & outside).bit_count() <= 1:
             yield vertex
 
 
-def _members(mask: int) -> Iterator[int]:
+def members(mask: int) -> Iterator[int]:
+    """The places of the bits that are set."""
     while mask:
         lowest = mask & -mask
         yield lowest.bit_length() - 1

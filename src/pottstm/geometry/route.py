@@ -14,8 +14,12 @@ from pottstm.geometry.steps import (
     TIE,
     Edge,
     Kind,
+    Pairs,
     Step,
     occupied_slots,
+    pending_advances,
+    pending_bonds,
+    reversed_steps,
     schedule,
     slots_needed,
 )
@@ -53,6 +57,12 @@ class Route:
     field: int | None = None
     #: The last vertex is left unfinished, which takes away a factor q.
     rooted: bool = False
+    #: Its reduced basis is that of v = −q, and not that of v = −1.
+    for_flows: bool = False
+
+    def forbidden(self, steps: tuple[Step, ...], afterwards: Pairs = frozenset()) -> list[Pairs]:
+        """Before each step and after the last: what makes a state of the reduced basis vanish."""
+        return (pending_advances if self.for_flows else pending_bonds)(steps, afterwards)
 
     @cached_property
     def slots(self) -> int:
@@ -160,6 +170,16 @@ def graph_route(
 def rooted(route: Route) -> Route:
     """The route of a connected graph without its last step, which only multiplies by q."""
     return replace(route, closing=(route.closing or ())[:-1], rooted=True)
+
+
+def flow_route(route: Route) -> Route | None:
+    """The route backwards, if it is that of a closed strip or of a graph."""
+    if route.closing is None:
+        cell = reversed_steps(route.cell, route.frontier)
+        return replace(route, cell=cell, seam=route.seam.inverse(), for_flows=True)
+    if route.cell:
+        return None
+    return replace(route, closing=reversed_steps(route.closing, 0), for_flows=True)
 
 
 def with_ghost(route: Route) -> Route:

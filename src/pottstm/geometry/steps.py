@@ -111,6 +111,25 @@ def occupied_slots(steps: Sequence[Step], frontier: int) -> list[int]:
     return counts
 
 
+def reversed_steps(steps: Sequence[Step], frontier: int) -> tuple[Step, ...]:
+    """The same graph from its other end, so that each bond comes as early as it can."""
+    held, backward = set(range(frontier)), []
+    for step in steps:
+        kind, slot, other, _ = step
+        ends = {slot} if kind == Kind.MOVE else {slot, other}
+        backward += [Step(Kind.DETACH, new, new) for new in sorted(ends - held)]
+        held |= ends
+        if kind in (Kind.DETACH, Kind.MOVE):
+            held.remove(slot)
+        if kind == Kind.MOVE:
+            held.add(other)
+        if kind != Kind.DETACH:
+            backward.append(step._replace(slot=other, other=slot))
+    backward += [Step(Kind.DETACH, new, new) for new in sorted(set(range(frontier)) - held)]
+    return tuple(backward[::-1])
+
+
+#: Slots that no state may join. A slot that is paired with itself may not be an unmarked lone site.
 Pairs = frozenset[tuple[int, int]]
 
 
@@ -128,4 +147,19 @@ def pending_bonds(steps: Sequence[Step], afterwards: Pairs = frozenset()) -> lis
         elif kind not in (Kind.BOND, Kind.FIELD):
             pairs = frozenset(pair for pair in pairs if slot not in pair)
         stages.append(pairs)
+    return stages[::-1]
+
+
+def pending_advances(steps: Sequence[Step], afterwards: Pairs = frozenset()) -> list[Pairs]:
+    """The same for the slots that have only a plain advance left, each paired with itself."""
+    stages = [afterwards]
+    for kind, slot, other, coupling in reversed(steps):
+        slots = {a for a, _ in stages[-1]}
+        if kind == Kind.MOVE:
+            slots = {{slot: other, other: slot}.get(a, a) for a in slots}
+        else:
+            slots -= {slot, other}
+        if kind == Kind.ADVANCE and coupling == PLAIN:
+            slots.add(slot)
+        stages.append(frozenset((a, a) for a in slots))
     return stages[::-1]

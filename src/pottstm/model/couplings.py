@@ -1,15 +1,19 @@
 """The coupling of each bond, as an exact number or the name of a variable."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeVar
 
 from pottstm.algebra.numbers import exact_number, number_text, quoted
 from pottstm.errors import InputError
+from pottstm.geometry.lattice import CLASSES
+from pottstm.geometry.slab import Classes
+from pottstm.geometry.steps import PLAIN
 from pottstm.geometry.strip import Strip
 
 Coupling = Fraction | str
+Value = TypeVar("Value")
 
 _NAME = re.compile(r"[A-Za-z][A-Za-z0-9]*")
 #: What programs write for a number that is missing or not finite.
@@ -19,6 +23,17 @@ _NO_NUMBERS = {"nan", "inf", "infinity", "na", "null", "none", "true", "false"}
 def class_names(strip: Strip, letter: str = "v") -> tuple[str, ...]:
     """The variable of each class of bonds that the lattice has."""
     return tuple(f"{letter}{number}" for number in sorted(set(strip.lattice.classes)))
+
+
+def merged_classes(strip: Strip, values: Sequence[Value]) -> tuple[Classes, tuple[Value, ...]]:
+    """The classes of a route for these values of a lattice's classes, and the value of each.
+
+    Classes with one value become one, which keeps the symmetries that exchange them.
+    """
+    own = dict(zip(sorted(set(strip.lattice.classes)), values, strict=True))
+    distinct = tuple(dict.fromkeys(values))
+    first, second, third = (distinct.index(own[c]) if c in own else PLAIN for c in CLASSES)
+    return (first, second, third), distinct
 
 
 def edge_weights(graph: Any, attribute: object) -> tuple[Coupling, ...]:

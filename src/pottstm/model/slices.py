@@ -4,8 +4,10 @@ Tutte form is the cheapest to reconstruct: its coefficients are not negative, so
 value of T, and they fill only about half of their box.
 """
 
+from collections import defaultdict
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 
 from pottstm.algebra.shifts import IntegerTerms
 
@@ -47,6 +49,26 @@ class Slice:
         first = self.x if self.q is None else self.q
         return 1 if first is None else first.denominator, self.y.denominator if self.y else 1
 
+    def of(self, tutte: IntegerTerms, rank: int, nullity: int) -> IntegerTerms:
+        """The terms of the slice, from those of the whole polynomial."""
+        if self.x is self.y is self.q is None:
+            return tutte
+        first, second = self.denominators()
+        terms: IntegerTerms = defaultdict(int)
+        if self.q is not None:
+            bridge = (self.q.numerator - first, first)
+            for (i, j), c in tutte.items():
+                for k, factor in enumerate(_product(bridge, i, (-first, first), rank - i)):
+                    terms[0, j + k] += c * factor
+        else:
+            for (i, j), c in tutte.items():
+                if self.x is not None:
+                    c, i = c * self.x.numerator**i * first ** (rank - i), 0
+                if self.y is not None:
+                    c, j = c * self.y.numerator**j * second ** (nullity - j), 0
+                terms[i, j] += c
+        return {powers: c for powers, c in terms.items() if c}
+
     def bridge(self) -> IntegerTerms:
         """The polynomial of a bridge, which is x."""
         if self.q is not None:
@@ -56,6 +78,14 @@ class Slice:
     def loop(self) -> IntegerTerms:
         """The polynomial of a loop, which is y."""
         return {(0, 1): 1} if self.y is None else {(0, 0): self.y.numerator}
+
+
+@lru_cache(maxsize=256)
+def _product(a: tuple[int, int], i: int, b: tuple[int, int], j: int) -> list[int]:
+    """The coefficients of a^i·b^j, where a and b are linear."""
+    from flint import fmpz_poly
+
+    return [int(c) for c in (fmpz_poly(list(a)) ** i * fmpz_poly(list(b)) ** j).coeffs()]
 
 
 #: The chromatic and the flow polynomial at q = 2, where T is 0 or ±1.

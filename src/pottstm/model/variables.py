@@ -92,6 +92,8 @@ class Variables:
         """The terms in the free variables, from those of the slice."""
         plane = self.slice or Slice()
         changed: Terms
+        if self.polynomial == "tutte" and not self.fixed:
+            return dict(terms)
         if self.polynomial == "tutte" or plane.is_point:
             axes = [axis for axis, value in enumerate((plane.x, plane.y)) if value is None]
             changed = {tuple(e[axis] for axis in axes): c for e, c in terms.items()}

@@ -8,6 +8,7 @@ import numpy as np
 
 from pottstm.modular.kernels import chosen, multiply_add, padded, power
 from pottstm.modular.types import Residues
+from pottstm.transfer.clusters import Mask
 from pottstm.transfer.program import Indices
 
 
@@ -29,7 +30,7 @@ class Lanes:
     def size(self) -> int:
         return int(self.table.shape[1])
 
-    def take(self, indices: Indices | slice) -> "Lanes":
+    def take(self, indices: Indices | Mask | slice) -> "Lanes":
         return Lanes(np.ascontiguousarray(self.table[:, indices]))
 
     def in_batches(self) -> "Lanes":

@@ -224,6 +224,40 @@ class Kernel:
             factors = multiply_add(matrix[k, :k], scale % primes, 0, primes)
             matrix[:k, :k] = multiply_add(matrix[k, :k, None], factors, matrix[:k, :k], primes)
 
+    def subset_sums(
+        self,
+        graphs: Code,
+        low: int,
+        pieces: Code,
+        y: Residues,
+        moduli: Residues,
+        sums: Residues,
+        stop: StopFlag,
+    ) -> None:
+        """Set sums[g, k − 1] = Σ (−1)^(n−|X|) [z^n] (F_X − 1)^k, for the matrix graphs[g].
+
+        F_X is Σ y^(edges inside S) z^|S| over S ⊆ X. X is any bit mask with X >> low in `pieces`.
+        """
+        n = graphs.shape[1]
+        masks = np.arange(2**n)
+        members = masks[:, None] >> np.arange(n) & 1
+        sizes, is_taken = members.sum(axis=1), np.isin(masks >> low, pieces)
+        for graph, totals in zip(graphs, sums, strict=True):
+            inside = np.einsum("sa,ab,sb->s", members, np.tril(graph), members)
+            weights = np.tile(y, (2**n, 1))
+            self.power(moduli, inside[:, None], weights)
+            f = np.zeros((n + 1, 2**n, len(y)), np.int64)
+            f[sizes[1:], masks[1:]] = weights[1:]
+            for bit in 1 << np.arange(n):
+                holders = masks[masks & bit > 0]
+                f[:, holders] = (f[:, holders] + f[:, holders - bit]) % moduli
+            power = f = f[:, is_taken]
+            for k in range(n):
+                signed = power[n].astype(object) * (-1) ** (n - sizes[is_taken, None])
+                totals[k] = signed.sum(axis=0) % moduli
+                terms = (multiply_add(power[: d + 1], f[d::-1], 0, moduli) for d in range(n + 1))
+                power = np.array([products.sum(axis=0) for products in terms]) % moduli
+
     def interpolate(
         self,
         values: Residues,

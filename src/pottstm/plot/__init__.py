@@ -5,6 +5,7 @@
 'square 3×6 Klein bottle'
 """
 
+from pottstm.plot.critical import plot_critical as critical
 from pottstm.plot.figure import save_picture as save
 from pottstm.plot.locus import plot_locus as locus
 from pottstm.plot.states import plot_states as states
@@ -12,4 +13,4 @@ from pottstm.plot.strip import plot_strip as strip
 from pottstm.plot.thermodynamics import plot_thermodynamics as thermodynamics
 from pottstm.plot.zeros import plot_zeros as zeros
 
-__all__ = ["locus", "save", "states", "strip", "thermodynamics", "zeros"]
+__all__ = ["critical", "locus", "save", "states", "strip", "thermodynamics", "zeros"]

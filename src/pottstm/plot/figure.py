@@ -109,7 +109,8 @@ def request_title(request: Mapping[str, Any]) -> str:
         parts.append(f"shift {request['shift']}")
     if request.get("polynomial", "partition") != "partition":
         parts.append(f"{request['polynomial']} zeros".replace("tutte", "Tutte"))
-    return ", ".join([*map(_escaped, parts), *_fixed_text(request.get("fixed", {}))])
+    strengths = {"J": ":".join(request["J"])} if "J" in request else {}
+    return ", ".join([*map(_escaped, parts), *_fixed_text(request.get("fixed", {}) | strengths)])
 
 
 def _escaped(text: str) -> str:

@@ -20,13 +20,15 @@ if TYPE_CHECKING:
 
     from pottstm.analysis.thermo.results import Scan
 
-_PARAMETERS = {"q": "$q$", "v": "$v$", "K": "$K$", "temperature": "$kT/J$"}
+_PARAMETERS = {"q": "$q$", "v": "$v$", "K": "$K$", "h": "$h$", "temperature": "$kT/J$"}
 _QUANTITIES = {
     "free-energy": r"free energy $\ln Z\,/\,N$",
     "energy": "energy $E/NJ$",
     "specific-heat": "specific heat $C/Nk$",
     "correlation-length": r"correlation length $\xi$",
     "w": "ground-state degeneracy $W$",
+    "magnetisation": "magnetisation $m$",
+    "susceptibility": r"susceptibility $\chi$",
 }
 
 
@@ -35,8 +37,8 @@ def plot_thermodynamics(
 ) -> "Axes":
     """Draw one quantity against the parameter of a scan, with a gap wherever it is undefined.
 
-    `quantity` is free_energy, energy, specific_heat, correlation_length or W. Further keywords
-    go to `Axes.plot`. A title is set only on a new Axes.
+    `quantity` is free_energy, energy, specific_heat, correlation_length, W, magnetisation or
+    susceptibility. Further keywords go to `Axes.plot`. A title is set only on a new Axes.
 
     >>> import pottstm as pt
     >>> scan = pt.thermodynamics(pt.Strip("square", 3), q=2, K=[0.5, 1, 1.5])
@@ -64,8 +66,8 @@ def overview(scan: "Scan") -> "Figure":
 
     keys = [key for key in _QUANTITIES if np.nan_to_num(scan.column(_column(key))).any()]
     keys = keys or ["free-energy"]
-    columns = 2 if len(keys) == 4 else len(keys)
-    rows = len(keys) // columns
+    columns = 2 if len(keys) == 4 else min(3, len(keys))
+    rows = -(-len(keys) // columns)
     figure = new_figure((3.5 * columns, 2.7 * rows + 0.3))
     for index, key in enumerate(keys, 1):
         ax = styled(figure.add_subplot(rows, columns, index))

@@ -10,7 +10,15 @@ from pottstm.runtime.limits import fits, require_memory
 from pottstm.runtime.machine import available_memory, return_freed_memory
 from pottstm.transfer.level import MOST_STATES, Level, pairs_kept_apart
 from pottstm.transfer.multipliers import Gauge
-from pottstm.transfer.sizes import BYTES_TO_COMPILE, LevelSize, SpinSize, level_size, spin_size
+from pottstm.transfer.sizes import (
+    BYTES_TO_COMPILE,
+    LevelSize,
+    SpinSize,
+    level_size,
+    spin_level_size,
+    spin_size,
+)
+from pottstm.transfer.spin_level import SpinLevel
 from pottstm.transfer.spins import AllSpins, ProperSpins
 
 Built = TypeVar("Built")
@@ -36,9 +44,13 @@ def spins_of(route: Route, q: int, proper: bool) -> AllSpins | ProperSpins:
     return _found(_spins, replace(route, cells=min(route.cells, 2)), q, proper)
 
 
+def spin_level_of(route: Route, q: int, reduced: bool) -> SpinLevel:
+    return _found(_spin_level, replace(route, cells=0), q, reduced)
+
+
 def _found(build: Callable[..., tuple[Built, float]], *key: Hashable) -> Built:
     with building:
-        _kept[key] = entry = _kept.pop(key, None) or build(*key)
+        _kept[build, key] = entry = _kept.pop((build, key), None) or build(*key)
     return entry[0]
 
 
@@ -47,6 +59,13 @@ def _spins(route: Route, q: int, proper: bool) -> tuple[AllSpins | ProperSpins, 
     make_room("the spin basis", size)
     spins = ProperSpins(route, q) if proper else AllSpins(route, q)
     return spins, _OVERHEAD_BYTES + size.held_bytes + size.build_bytes / 8
+
+
+def _spin_level(route: Route, q: int, reduced: bool) -> tuple[SpinLevel, float]:
+    size = spin_level_size(route, q, reduced)
+    make_room("the spin basis", size)
+    level = SpinLevel(route, q, pairs_kept_apart(route) if reduced else None)
+    return level, _OVERHEAD_BYTES + size.held_bytes + 30 * (size.cell_products + size.states)
 
 
 def _level(route: Route, number: int, gauge: Gauge, reduced: bool) -> tuple[Level, float]:

@@ -7,6 +7,7 @@ It is stored as a row of labels, one for each site. A block with the mark c is l
 other d + its first site, so equal states have equal rows. Arrays have one state in each row.
 """
 
+import os
 from collections.abc import Iterable, Sequence
 from math import prod
 from typing import Any
@@ -14,6 +15,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from pottstm import _clusters
 from pottstm.geometry.slab import SiteMap
 
 States = NDArray[np.uint8]
@@ -21,25 +23,40 @@ Mask = NDArray[np.bool_]
 
 
 def basis(sites: int, level: int, periodic: bool, apart: Iterable[tuple[int, int]] = ()) -> States:
-    """The non-crossing states, in the order of `keys`, in which no pair of `apart` is joined.
+    """The non-crossing states, in the order of `keys`, that `apart` allows.
 
     Marks stand in the order 0, 1, ... of their first sites. With periodic sides every
     rotation of that order is included, so there are d·n(W,d) states.
     """
     earlier: list[list[int]] = [[] for _ in range(sites)]
+    company = []
     for a, b in apart:
-        if a == b:  # a site is always joined to itself
-            return np.zeros((0, sites), np.uint8)
-        earlier[max(a, b)].append(min(a, b))
+        if a == b:
+            company.append((a, a))
+        else:
+            earlier[max(a, b)].append(min(a, b))
     leaders = _non_crossing(earlier, least_blocks=level)
     rows, marked = _choose_blocks(leaders, level, periodic)
     leaders = leaders[rows]
     states = leaders + np.uint8(level)
     for mark in range(level):
         states[leaders == marked[:, mark, None]] = mark
+    if company:
+        states = states[are_allowed(states, level, company)]
     if periodic and level > 1:
         states = np.concatenate([with_marks_moved(states, level, 1, turn) for turn in range(level)])
     return states[np.argsort(keys(states, level))]
+
+
+def are_allowed(states: States, level: int, apart: Iterable[tuple[int, int]]) -> Mask:
+    """No pair may be joined, and a site that is paired with itself may not be lone and unmarked."""
+    allowed = np.ones(len(states), bool)
+    for a, b in apart:
+        if a == b:
+            allowed &= (states[:, a] < level) | ((states == states[:, a, None]).sum(axis=1) > 1)
+        else:
+            allowed &= states[:, a] != states[:, b]
+    return allowed
 
 
 def _non_crossing(earlier: Sequence[Sequence[int]], least_blocks: int) -> States:
@@ -166,10 +183,19 @@ def with_marks_moved(states: States, level: int, sign: int, turn: int) -> States
     return label[states]
 
 
-def transformed(states: States, level: int, site_map: SiteMap, frontier: int) -> States:
-    """The images under a map of the frontier.
+def image_indices(states: States, level: int, site_map: SiteMap, turn: int) -> NDArray[Any]:
+    """Where each state of a basis goes, or −1, under a map of the sites and a turn of the marks.
 
     A reflection reverses the marks too, c → d−1−c, which restores their order.
     """
-    moved = permuted(states, level, site_map.images(frontier))
-    return moved if site_map.sign == 1 else with_marks_moved(moved, level, -1, -1)
+    sites, sign = site_map.images(states.shape[1]), site_map.sign
+    turn -= sign < 0
+    if os.environ.get("POTTSTM_KERNEL") == "numpy":
+        images = with_marks_moved(permuted(states, level, sites), level, sign, turn)
+        return find(keys(states, level), keys(images, level))
+    found, marks = (
+        np.empty(len(states), np.int32),
+        [(sign * c + turn) % level for c in range(level)],
+    )
+    _clusters.find_images(states, level, sites, marks, found)
+    return found

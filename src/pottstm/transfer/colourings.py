@@ -1,4 +1,4 @@
-"""Colourings as rows of colours, and steps at v = −1 compiled to programs on the proper ones."""
+"""Colourings as rows of colours, and steps compiled to programs on them."""
 
 from collections.abc import Sequence
 
@@ -6,13 +6,15 @@ import numpy as np
 
 from pottstm.errors import TooLargeError
 from pottstm.geometry.route import Route
-from pottstm.geometry.steps import TIE, Kind, Pairs, Step, pending_bonds
+from pottstm.geometry.steps import PLAIN, TIE, Kind, Pairs, Step, pending_bonds
 from pottstm.transfer.clusters import Mask, States, find
-from pottstm.transfer.program import NONE, ONE, Code, Indices, Program, run_code
+from pottstm.transfer.multipliers import SpinMultipliers
+from pottstm.transfer.program import NO_CODE, NONE, ONE, Code, Indices, Program, joined, run_code
 
 
-def proper_colourings(sites: int, q: int, apart: Pairs) -> States:
-    return first_of_kind(sites, q, q, apart)
+def proper_keys(sites: int, q: int, apart: Pairs) -> Indices:
+    """The keys Σ colour·q^slot, in order, of the colourings in which those pairs differ."""
+    return np.sort(first_of_kind(sites, q, q, apart) @ q ** np.arange(sites, dtype=np.intp))
 
 
 def first_of_kind(sites: int, q: int, fixed: int, apart: Pairs) -> States:
@@ -41,58 +43,69 @@ def renamed(colourings: States, fixed: int) -> States:
 
 
 def compile_colourings(
-    route: Route, q: int, basis: Indices, apart: Pairs, most_states: int
-) -> tuple[Program, Program, Program]:
-    """The opening, the cell and the closing. The `basis` holds the keys Σ colour·q^slot."""
+    route: Route,
+    steps: Sequence[Step] | None,
+    q: int,
+    basis: Indices,
+    apart: Pairs | None,
+    scaled: bool,
+) -> Program:
+    """The program of the route's cell or closing, on the colourings with the keys `basis`.
 
-    def compiled(steps: Sequence[Step], afterwards: Pairs, wanted: Indices) -> Program:
-        compiler = _Compiler(q, basis, route.frontier)
-        for step, pairs in zip(steps, pending_bonds(steps, afterwards)[1:], strict=True):
-            compiler.add(step, pairs)
-            if compiler.length > most_states:
-                raise TooLargeError(f"there are over {most_states:,} colourings to hold at once")
-        return compiler.finish(wanted, route.frontier if wanted is basis else 0, afterwards)
-
-    size = max(1, len(basis))
-    others = np.column_stack([np.arange(1, size), np.zeros(size - 1, np.intp)])
-    opening = Program(run_code(NONE, ONE, others), size, 1)
-    closing = compiled(route.closing or (), frozenset(), np.zeros(1, np.intp))
-    return opening, compiled(route.cell, apart, basis), closing
+    With `apart` the plain bonds have v = −1, and need no multiplier unless advances are `scaled`.
+    An empty slot has the same value at every colour, so a closing ends on the sum of all states.
+    """
+    if steps is None:
+        return Program(NO_CODE, len(basis), 1)
+    compiler = _Compiler(q, basis, route.frontier, apart is not None, scaled)
+    stages = pending_bonds(steps, apart if apart and steps is route.cell else frozenset())
+    for step, pairs in zip(steps, stages[1:], strict=True):
+        compiler.add(step, frozenset() if apart is None else pairs)
+        if compiler.length >= 2**31:
+            raise TooLargeError("there are over 2^31 colourings to hold at once")
+    compiler.finish(basis, route.frontier, apart or frozenset())
+    return Program(joined(compiler.code), compiler.length, len(SpinMultipliers(route)))
 
 
 class _Compiler:
     """Follows the states that are alive. A step writes beside the places that it reads."""
 
-    def __init__(self, q: int, basis: Indices, frontier: int) -> None:
+    def __init__(self, q: int, basis: Indices, frontier: int, frozen: bool, scaled: bool) -> None:
         self.q, self.keys, self.held = q, basis, set(range(frontier))
+        self.frozen, self.scale = frozen, SpinMultipliers.SCALE if scaled else ONE
         self.places: Indices = np.arange(len(basis))
         self.length, self.start, self.end = max(1, len(basis)), 0, len(basis)
-        self.code: list[Code] = [np.zeros(0, np.int32)]
+        self.code: list[Code] = []
 
     def add(self, step: Step, apart: Pairs) -> None:
         kind, slot, other, coupling = step
         for end in sorted({slot, slot if kind == Kind.MOVE else other} - self.held):
-            self._recolour(end, apart, may_repeat=True)
-        if kind == Kind.BOND:
-            kept = (self._colours(self.keys, slot) == self._colours(self.keys, other)) == (
-                coupling == TIE
-            )
-            self.keys, self.places = self.keys[kept], self.places[kept]
+            self._recolour(end, apart, ONE, ONE)
+        y = NONE if self.frozen and coupling == PLAIN else SpinMultipliers.of(coupling)
+        if kind in (Kind.BOND, Kind.FIELD):
+            theirs = self._colours(self.keys, other) if kind == Kind.BOND else 0
+            agree = self._colours(self.keys, slot) == theirs
+            if y == NONE or coupling == TIE:
+                kept = agree == (coupling == TIE)
+                self.keys, self.places = self.keys[kept], self.places[kept]
+            else:
+                self.code.append(run_code(y, ONE, self.places[agree, None]))
         elif kind == Kind.MOVE:
             self.keys = self.keys + self._colours(self.keys, slot) * (self.q**other - self.q**slot)
             self.held ^= {slot, other}
         elif kind == Kind.DETACH:
-            self._recolour(slot, None, may_repeat=True)
-        elif coupling != TIE:
-            self._recolour(slot, apart, may_repeat=False)
+            self._recolour(slot, None, ONE, ONE)
+        elif coupling == TIE:
+            self.code.append(run_code(self.scale, ONE, self.places[:, None]))
+        else:
+            self._recolour(slot, apart, NONE if y == NONE else y + 1, self.scale)
 
-    def finish(self, wanted: Indices, frontier: int, apart: Pairs) -> Program:
+    def finish(self, wanted: Indices, frontier: int, apart: Pairs) -> None:
         for slot in sorted(set(range(frontier)) - self.held):
-            self._recolour(slot, apart, may_repeat=True)
+            self._recolour(slot, apart, ONE, ONE)
         if self.start < len(wanted):  # out of the way of the places that are to be written
             self._write(self.keys, self.places[:, None], max(self.end, len(wanted)))
         self._write(wanted, self._places_of(wanted[:, None]), 0)
-        return Program(np.concatenate(self.code), self.length, 1)
 
     def _colours(self, keys: Indices, slot: int) -> Indices:
         return keys // self.q**slot % self.q  # type: ignore[no-any-return]
@@ -104,11 +117,14 @@ class _Compiler:
             keys.shape
         )
 
-    def _recolour(self, slot: int, apart: Pairs | None, may_repeat: bool) -> None:
-        """Sum over the slot's colour. Unless `apart` is None, a new vertex then takes the slot."""
+    def _recolour(self, slot: int, apart: Pairs | None, same: int, other: int) -> None:
+        """Sum over the slot's colour. Unless `apart` is None, a new vertex then takes the slot.
+
+        `same` is the multiplier if the new colour is the old, and `other` if not.
+        """
         shifts = np.arange(self.q) * self.q**slot
         rests = np.unique(self.keys - self._colours(self.keys, slot) * self.q**slot)
-        sources = self._places_of(rests[:, None] + shifts)
+        sources, own = self._places_of(rests[:, None] + shifts), np.full(len(rests), -1)
         self.held.discard(slot)
         if apart is not None:
             allowed: Mask = np.ones(sources.shape, bool)
@@ -116,19 +132,24 @@ class _Compiler:
                 if slot in (a, b) and a + b - slot in self.held:
                     allowed[np.arange(len(rests)), self._colours(rests, a + b - slot)] = False
             parents, colours = np.nonzero(allowed)
-            rests, sources = rests[parents] + shifts[colours], sources[parents]
-            if not may_repeat:
+            rests, sources, own = rests[parents] + shifts[colours], sources[parents], own[parents]
+            if same != other:
+                own = own if same == NONE else sources[np.arange(len(rests)), colours]
                 sources[np.arange(len(rests)), colours] = -1
             self.held.add(slot)
-        fed = (sources >= 0).any(axis=1)
-        self._write(rests[fed], sources[fed], 0 if fed.sum() <= self.start else self.end)
+        fed = (sources >= 0).any(axis=1) | (own >= 0)
+        self._write(rests[fed], sources[fed], 0 if fed.sum() <= self.start else self.end, other)
+        rows = np.column_stack([self.places, own[fed]])
+        self.code.append(run_code(ONE, same, rows[rows[:, 1] >= 0]))
 
-    def _write(self, keys: Indices, sources: Indices, start: int) -> None:
+    def _write(self, keys: Indices, sources: Indices, start: int, multiplier: int = ONE) -> None:
         """Give the states consecutive places, each with the sum of its sources that are not −1."""
         places, counts = start + np.arange(len(keys)), (sources >= 0).sum(axis=1)
         for count in np.flatnonzero(np.bincount(counts)):
             some = sources[counts == count]
-            table = some[some >= 0].reshape(len(some), count)
-            self.code.append(run_code(NONE, ONE, np.column_stack([places[counts == count], table])))
+            rows = np.column_stack(
+                [places[counts == count], some[some >= 0].reshape(len(some), count)]
+            )
+            self.code.append(run_code(NONE, multiplier, rows))
         self.keys, self.places, self.start, self.end = keys, places, start, start + len(keys)
         self.length = max(self.length, self.end)

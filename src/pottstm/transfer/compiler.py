@@ -4,59 +4,90 @@ J and D are idempotent up to a factor. So a step writes only the states that its
 reads only the others, and the program can work in place.
 """
 
+import os
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from pottstm import _clusters
 from pottstm.errors import ComputationError, TooLargeError
 from pottstm.geometry.steps import Kind, Pairs, Step
-from pottstm.transfer.clusters import Mask, States, detach, find, join, keys, permuted
-from pottstm.transfer.multipliers import Factors, Multipliers
-from pottstm.transfer.program import NONE, ONE, Code, Indices, Program, run_code
+from pottstm.transfer.clusters import (
+    Mask,
+    States,
+    are_allowed,
+    detach,
+    find,
+    join,
+    keys,
+    permuted,
+    with_lone_sites,
+)
+from pottstm.transfer.multipliers import Multipliers
+from pottstm.transfer.program import NONE, ONE, Code, Indices, Program, joined, run_code
 
 
 def compile_steps(
     steps: Sequence[Step],
     basis: States,
     level: int,
+    slots: int,
     multipliers: Multipliers,
     apart: Sequence[Pairs] | None,
     most_states: int,
 ) -> Program:
     """The program of the steps. Before and after it, state i of the basis is x[i].
 
-    With `apart`, a state is dropped when it joins a pair of slots listed for its stage.
+    With `apart`, a state is dropped when it breaks a rule of its stage.
     """
-    compiler = _Compiler(basis, level)
+    compiler: _Compiler | _clusters.Compiler
+    if os.environ.get("POTTSTM_KERNEL") == "numpy":
+        compiler = _Compiler(with_lone_sites(basis, level, slots), level)
+    else:
+        compiler = _clusters.compiler(basis, level, slots)
+    code = []
     for stage, step in enumerate(steps, 1):
-        compiler.add(step, multipliers.of(step), apart[stage] if apart else frozenset())
-        if compiler.length > most_states:
+        pairs = sorted(apart[stage]) if apart else []
+        code.append(compiler.add(step.kind, step.slot, step.other, *multipliers.of(step), pairs))
+        if compiler.length() > most_states:
             raise TooLargeError(
-                f"the sweep is too wide: with {basis.shape[1]} vertices in play it passes "
+                f"the sweep is too wide: with {slots} vertices in play it passes "
                 f"{most_states:,} states, which is all that fits in memory"
             )
-    return Program(compiler.finish(), compiler.length, len(multipliers))
+    alive = compiler.alive()
+    del compiler
+    if alive[len(basis) :].any():
+        raise ComputationError("the steps lead to a crossing state: the lattice is not planar")
+    code.append(run_code(NONE, ONE, np.flatnonzero(alive[: len(basis)] == 0)[:, None]))
+    return Program(joined(code), len(alive), len(multipliers))
 
 
 class _Compiler:
-    """Follows the states that are alive, in the order of their keys, and their places in x."""
+    """The definition of native/clusters/compiler.hpp, which may choose other spare places.
+
+    It follows the states that are alive, in the order of their keys, and their places in x.
+    """
 
     def __init__(self, basis: States, level: int) -> None:
         self.level = level
         self.states = basis
         self.keys = self.basis_keys = keys(basis, level)
         self.places: Indices = np.arange(len(basis))
-        self.length = len(basis)
+        self._length = len(basis)
         self.free: Indices = self.places[:0]
         self.code: list[Code] = []
 
-    def add(self, step: Step, factors: Factors, apart: Pairs) -> None:
-        images, nonzero = self._images(step)
+    def add(
+        self, kind: int, slot: int, other: int, own: int, shared: int, others: int,
+        apart: list[tuple[int, int]],
+    ) -> Code:  # fmt: skip
+        """The code of one step, whose multipliers are the `Factors` own, shared and others."""
+        images, nonzero = self._images(Step(Kind(kind), slot, other))
         image_keys = keys(images, self.level)
         fixed = nonzero & (image_keys == self.keys)
-        moving = np.flatnonzero(nonzero & ~fixed & _are_apart(images, apart))
+        moving = np.flatnonzero(nonzero & ~fixed & are_allowed(images, self.level, apart))
         moving = moving[np.argsort(image_keys[moving], kind="stable")]
         arriving = image_keys[moving]
         is_first = np.ones(len(moving), bool)
@@ -64,7 +95,6 @@ class _Compiler:
         starts = np.flatnonzero(is_first)
         counts, sources = np.diff(starts, append=len(moving)), self.places[moving]
 
-        own, shared, others = factors
         known = find(self.keys, arriving[starts])
         old, new = known >= 0, known < 0
         born = moving[starts[new]]
@@ -76,7 +106,7 @@ class _Compiler:
         unfed[known[old]] = False
         if own == NONE:  # what gets nothing new is gone
             fixed &= ~unfed
-        staying = (fixed | (others != NONE)) & _are_apart(self.states, apart)
+        staying = (fixed | (others != NONE)) & are_allowed(self.states, self.level, apart)
         for factor, scaled in ((own, unfed), (others, ~fixed)):
             if factor not in (NONE, ONE):
                 self._emit_run(factor, ONE, self.places[scaled & staying, None])
@@ -89,15 +119,13 @@ class _Compiler:
             self.keys = merged[order]
             self.states = np.concatenate([self.states[staying], images[born]])[order]
             self.places = np.concatenate([self.places[staying], born_places])[order]
+        return joined(self.code)
 
-    def finish(self) -> Code:
-        size = len(self.basis_keys)
-        if (self.places >= size).any():
-            raise ComputationError("the steps lead to a crossing state: the lattice is not planar")
-        unreached = np.ones(size, bool)
-        unreached[self.places] = False
-        self._emit_run(NONE, ONE, np.flatnonzero(unreached)[:, None])
-        return np.concatenate([np.zeros(0, np.int32), *self.code])
+    def length(self) -> int:
+        return self._length
+
+    def alive(self) -> Mask:
+        return np.bincount(self.places, minlength=self._length) > 0
 
     def _images(self, step: Step) -> tuple[States, Mask]:
         if step.kind == Kind.BOND:
@@ -115,8 +143,8 @@ class _Compiler:
         count = int(homeless.sum())
         kept = max(0, len(self.free) - count)
         reused, self.free = self.free[kept:], self.free[:kept]
-        fresh = np.arange(self.length, self.length + count - len(reused))
-        self.length += len(fresh)
+        fresh = np.arange(self._length, self._length + count - len(reused))
+        self._length += len(fresh)
         places[homeless] = np.sort(np.concatenate([reused, fresh]))
         return places
 
@@ -136,10 +164,3 @@ class _Compiler:
 
     def _emit_run(self, own: int, shared: int, table: Indices) -> None:
         self.code.append(run_code(own, shared, table))
-
-
-def _are_apart(states: States, pairs: Pairs) -> Mask:
-    apart = np.ones(len(states), bool)
-    for a, b in pairs:
-        apart &= states[:, a] != states[:, b]
-    return apart

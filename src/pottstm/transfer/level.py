@@ -13,13 +13,13 @@ from typing import Any, TypeVar
 import numpy as np
 
 from pottstm.geometry.route import Route
-from pottstm.geometry.steps import Pairs, Step, pending_bonds
-from pottstm.transfer.clusters import basis, with_lone_sites
+from pottstm.geometry.steps import Pairs, Step
+from pottstm.transfer.clusters import basis
 from pottstm.transfer.compiler import compile_steps
-from pottstm.transfer.multipliers import Gauge, Multipliers
+from pottstm.transfer.multipliers import Gauge, Multipliers, SpinMultipliers
 from pottstm.transfer.program import Indices, Program
-from pottstm.transfer.symmetry import Sector, Symmetry
-from pottstm.transfer.weights import Coefficients, twist_weight
+from pottstm.transfer.symmetry import Sector, Symmetry, root_order
+from pottstm.transfer.weights import Coefficients, character, twist_weight
 
 Derived = TypeVar("Derived")
 
@@ -32,8 +32,10 @@ class Level:
 
     x[i] belongs to `states[i]`, and x has `length` places. `cell` is T, and `closing` sums an open
     end onto the state of lone sites, which is the last state of level 0. With `apart` the level
-    is reduced: it holds at v = −1 only, and no state joins those pairs of sites.
+    is reduced: it holds only at v = −1, or for flows at v = −q, and heeds those `Pairs`.
     """
+
+    multipliers: Multipliers | SpinMultipliers
 
     def __init__(
         self,
@@ -46,19 +48,42 @@ class Level:
         self.route, self.number = route, number
         self.states = basis(route.frontier, number, route.periodic, apart or ())
         self.size = len(self.states)
-        self.multipliers = Multipliers(route, gauge)
-        widened = with_lone_sites(self.states, number, route.slots)
+        self.multipliers = multipliers = Multipliers(route, gauge)
+        #: The states whose sum begins an open strip.
+        self.start = slice(-1, None)
 
         def compiled(steps: tuple[Step, ...] | None, afterwards: Pairs) -> Program:
             if not steps or not self.size:
                 return Program(np.zeros(0, np.int32), self.size, len(self.multipliers))
-            stages = None if apart is None else pending_bonds(steps, afterwards)
-            return compile_steps(steps, widened, number, self.multipliers, stages, most_states)
+            stages = None if apart is None else route.forbidden(steps, afterwards)
+            return compile_steps(
+                steps, self.states, number, route.slots, multipliers, stages, most_states
+            )
 
-        self.cell = compiled(route.cell, apart or frozenset())
-        self.closing = compiled(route.closing, frozenset())
-        self.length = max(self.cell.length, self.closing.length)
+        cell = compiled(route.cell, apart or frozenset())
+        self._compiled = cell, compiled(route.closing, frozenset())
         self._derived: dict[Hashable, Any] = {}
+
+    @property
+    def _programs(self) -> tuple[Program, Program]:
+        return self._compiled
+
+    @property
+    def cell(self) -> Program:
+        return self._programs[0]
+
+    @property
+    def closing(self) -> Program:
+        return self._programs[1]
+
+    @property
+    def length(self) -> int:
+        return max(program.length for program in self._programs)
+
+    @property
+    def root_order(self) -> int:
+        """The order of a root of unity that serves every level of the route."""
+        return root_order(self.route)
 
     def derived(self, build: Callable[..., Derived], *arguments: Hashable) -> Derived:
         """`build(self, *arguments)`, which is kept as long as the level is."""
@@ -98,6 +123,10 @@ class Level:
         """The weight of the sector's twist, times the number of twists, as a polynomial in q."""
         return twist_weight(self.number, self.route.periodic, sector.twist, self.route.seam.sign)
 
+    def character(self, turn: int) -> Coefficients:
+        """The weight of a column's entry at its own start, after so many turns."""
+        return character(self.number, self.route.periodic, self.route.seam.sign, turn)
+
     def seam_phase(self, sector: Sector) -> int:
         """The exponent of ω by which the seam acts. It is 0 where the seam is a matrix."""
         return self.symmetry.phase(sector, 0, self.route.seam_index or 0)
@@ -121,12 +150,13 @@ class Level:
 def pairs_kept_apart(route: Route) -> Pairs:
     """The pairs of frontier sites that no state of the reduced basis joins.
 
-    At v = −1 a bond removes every state that joins its ends. A pair counts if it is bonded
-    whatever comes next, and if the seam and the symmetries keep it so.
+    At v = −1 a bond removes every state that joins its ends. At v = −q an advance removes every
+    state in which its site is lone and unmarked. A pair counts if that comes next in any case, and
+    if the seam and the symmetries keep it so.
     """
-    pairs = frozenset(pair for pair in pending_bonds(route.cell)[0] if pair[1] < route.frontier)
+    pairs = frozenset(pair for pair in route.forbidden(route.cell)[0] if pair[1] < route.frontier)
     if route.closing is not None:
-        pairs &= pending_bonds(route.closing)[0]
+        pairs &= route.forbidden(route.closing)[0]
     maps = [site_map.images(route.frontier) for site_map in (route.seam, *route.symmetries)]
     while lost := {
         (a, b) for a, b in pairs for to in maps if tuple(sorted((to[a], to[b]))) not in pairs

@@ -129,3 +129,30 @@ class Multipliers:
             if kind == Kind.ADVANCE and advance_scale is not None:
                 table[-1] = multiply_add(table[-1], advance_scale, zero)
         return table
+
+
+class SpinMultipliers:
+    """The table for spins: 1, the scale of an advance, and for each class y and y·scale."""
+
+    SCALE = 1
+    divided: frozenset[int] = frozenset()
+
+    def __init__(self, route: Route) -> None:
+        self.classes = route.class_count
+
+    def __len__(self) -> int:
+        return self.of(self.classes)
+
+    @staticmethod
+    def of(coupling: int) -> int:
+        return 2 + 2 * coupling
+
+    def table(
+        self, q: Any, v: Any, ring: Ring, classes: Sequence[Any] = (), advance_scale: Any = None
+    ) -> list[Any]:
+        """As `Multipliers.table` in the Potts gauge."""
+        zero, one, multiply_add, _ = ring
+        table = [one, scale := one if advance_scale is None else advance_scale]
+        for coupling in (v, *classes):
+            table += [y := multiply_add(coupling, one, one), multiply_add(y, scale, zero)]
+        return table

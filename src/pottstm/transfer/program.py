@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 from pottstm.errors import ComputationError
 
 Code = NDArray[np.int32]
-Indices = NDArray[np.intp]
+Indices = NDArray[np.signedinteger[Any]]
 
 #: m[ONE] is 1.
 NONE, ONE = -1, 0
@@ -75,6 +75,15 @@ def run_code(own: int, shared: int, rows: Indices) -> Code:
     """The run of these rows, each a target and its sources. No rows make no run."""
     header = [len(rows), rows.shape[1] - 1, own, shared] if len(rows) else []
     return np.concatenate([np.array(header, np.int32), rows.astype(np.int32).ravel()])
+
+
+def joined(parts: list[Code]) -> Code:
+    """The parts as one. The list is emptied as they are copied, which halves the memory."""
+    code = np.empty(end := sum(map(len, parts)), np.int32)
+    while parts:
+        part = parts.pop()
+        code[end - len(part) : end], end = part, end - len(part)
+    return code
 
 
 def run_in_python(code: Code, multipliers: Sequence[Any], x: list[Any]) -> None:

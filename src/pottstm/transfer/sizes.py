@@ -1,4 +1,4 @@
-"""How large a level is, and what it costs to build and to sweep, from formulas alone.
+"""How large a level is, and what it costs to build and to sweep.
 
 The constants are fitted to measurements. They choose among methods and refuse what cannot fit, and
 never change a result.
@@ -8,11 +8,14 @@ from functools import cache, lru_cache
 from math import comb, log2
 from typing import NamedTuple
 
+import numpy as np
+
 from pottstm.geometry.route import Route
 from pottstm.geometry.steps import Kind, Pairs, Step, occupied_slots, pending_bonds
 from pottstm.transfer.counts import state_count
 from pottstm.transfer.level import pairs_kept_apart
 from pottstm.transfer.multipliers import Gauge
+from pottstm.transfer.sampling import sampled_states
 from pottstm.transfer.weights import twist_count
 
 #: Seconds for a batch of lanes: to pass one state through one step, and for one product.
@@ -20,9 +23,9 @@ STATE_SECONDS = 2.4e-9
 PRODUCT_SECONDS = 4e-9
 #: Seconds to compile one step, and each state in it.
 STEP_SECONDS = 8e-4
-COMPILE_SECONDS = 2.5e-7
+COMPILE_SECONDS = 1.2e-7
 #: What the compiler holds at its peak for each state.
-BYTES_TO_COMPILE = 170
+BYTES_TO_COMPILE = 70
 #: The bytes of program for each state in each step.
 PROGRAM_BYTES = {Gauge.TUTTE: 5, Gauge.POTTS: 5.5}
 #: One residue in each lane of a batch.
@@ -30,6 +33,8 @@ LINE_BYTES = 64
 CACHE_BYTES = 2**20
 #: The share of the states that keep one more pair of sites apart.
 APART = 0.735
+#: From this width on, so many steps of a graph are sampled. The power makes up for greedy paths.
+LEAST_SAMPLED, SAMPLES, GREED = 9, 16, 1.025
 
 
 class LevelSize(NamedTuple):
@@ -57,7 +62,9 @@ def level_size(route: Route, number: int, gauge: Gauge, reduced: bool) -> LevelS
 
     def stages(steps: tuple[Step, ...], afterwards: Pairs) -> list[float]:
         held = occupied_slots(steps, route.frontier)
-        pending = pending_bonds(steps, afterwards) if reduced else [frozenset()] * len(held)
+        pending = route.forbidden(steps, afterwards) if reduced else [frozenset()] * (len(held) + 1)
+        if route.crossing and max(held, default=0) >= LEAST_SAMPLED:
+            return _sampled(route, held, pending[1:])
         pairs = (max(0, len(some) - 1) for some in pending)  # a bond's own targets join its ends
         return [_states(route, number, h, p) for h, p in zip(held, pairs, strict=False)]
 
@@ -119,9 +126,35 @@ def spin_size(route: Route, q: int, proper: bool) -> SpinSize:
         costs = 0.02 + 1e-9 * orbits_bytes * route.frontier, 0, orbits_bytes
         return SpinSize(states, widest, 0.7 * sum(cell), 0.7 * sum(closing), *costs)
     widest = 2 * max([states, *cell, *closing])
-    seconds = 0.02 + STEP_SECONDS * (len(cell) + len(closing)) + 2 * COMPILE_SECONDS * updates
+    seconds = 0.02 + STEP_SECONDS * (len(cell) + len(closing)) + 4 * COMPILE_SECONDS * updates
     costs = seconds, 4 * q * updates, (4 * q * updates + 40 * q * widest)
     return SpinSize(states, widest, 1.2 * sum(cell), 1.2 * sum(closing), *costs)
+
+
+def spin_level_size(route: Route, q: int, reduced: bool) -> SpinSize:
+    """The same for spins in floating point, which hold a vector of series and a projection."""
+    size = spin_size(route, q, reduced)
+    return size._replace(
+        held_bytes=size.held_bytes + 40 * size.widest + 30 * size.states,
+        build_bytes=size.build_bytes * reduced,
+    )
+
+
+def _sampled(route: Route, held: list[int], pending: list[Pairs]) -> list[float]:
+    """The states in each step of a graph that is not planar: a rough guess, scaled by samples."""
+    guesses = np.array(
+        [
+            max(1.0, _states(route, 0, h, 0) * APART ** min(len(p), h))
+            for h, p in zip(held, pending, strict=True)
+        ]
+    )
+    totals = np.cumsum(np.sqrt(guesses))
+    steps = np.unique(np.searchsorted(totals, totals[-1] * (np.arange(SAMPLES) + 0.5) / SAMPLES))
+    found = np.array(
+        list(sampled_states(route.closing or (), {k: pending[k] for k in steps.tolist()}))
+    )
+    ratios = np.log(np.maximum(found, 1) ** GREED / guesses[steps])
+    return list(guesses * np.exp(np.interp(np.arange(len(held)), steps, ratios)))
 
 
 def state_seconds(vector_bytes: float) -> float:

@@ -18,12 +18,12 @@ from pottstm.transfer.clusters import States, find
 from pottstm.transfer.colourings import (
     compile_colourings,
     first_of_kind,
-    proper_colourings,
+    proper_keys,
     renamed,
 )
-from pottstm.transfer.level import MOST_STATES, pairs_kept_apart
+from pottstm.transfer.level import pairs_kept_apart
 from pottstm.transfer.passes import Action, Pass, Passes
-from pottstm.transfer.program import NO_CODE, ONE, Indices, Program
+from pottstm.transfer.program import NO_CODE, NONE, ONE, Indices, Program, run_code
 
 MOST_COLOURS = 255
 
@@ -55,6 +55,8 @@ class Spins:
         For a symmetry h, the entry of h·s is that of s at the place h⁻¹S⁻¹h·s, whatever the seam.
         """
         route, fixed = self.route, int(self.route.field is not None)
+        if not self.size:
+            return []
         if route.closing is not None:
             return [Column(0, [0], 1)]
         starts = first_of_kind(route.frontier, self.q, fixed, self.apart)
@@ -78,12 +80,12 @@ class AllSpins(Spins):
 
     `opening` makes the first cell from one state (or, with open ends, the sum of all states from
     state 0), `cell` makes each further one, and `closing` sums an open end onto state 0. An empty
-    slot has the same value at every colour.
+    slot has the same value at every colour. If `is_in_order`, the states are a `SpinLevel`'s.
     """
 
-    def __init__(self, route: Route, q: int) -> None:
+    def __init__(self, route: Route, q: int, is_in_order: bool = False) -> None:
         super().__init__(route, q)
-        steps = route.cell + (route.closing or ())
+        steps = () if is_in_order else route.cell + (route.closing or ())
         # The slot that varies first has the least stride, so that early passes are short.
         order = dict.fromkeys([*_varying(steps, route.frontier), *range(route.slots)])
         self.strides = {slot: q**rank for rank, slot in enumerate(order)}
@@ -93,7 +95,8 @@ class AllSpins(Spins):
         frontier_span = max((q * self.strides[s] for s in range(route.frontier)), default=1)
         self.opening = self._compiled(() if is_open else route.cell, 1, is_open, frontier_span)
         self.cell = self._compiled(route.cell, frontier_span, True, frontier_span)
-        self.closing = self._compiled(route.closing or (), frontier_span, True, 1)
+        last_span = frontier_span if is_in_order else 1
+        self.closing = self._compiled(route.closing or (), frontier_span, True, last_span)
         self.span = frontier_span
 
     def places(self, colourings: States) -> Indices:
@@ -167,20 +170,22 @@ class AllSpins(Spins):
 class ProperSpins(Spins):
     """At v = −1: the states are the proper colourings of the frontier, and T is a program.
 
-    With open ends the strip starts from `opening`, applied to state 0, and ends on that state.
+    With open ends the strip starts from `opening`, applied to state 0, and is read there.
     """
 
-    def __init__(self, route: Route, q: int, most_states: int = MOST_STATES) -> None:
+    def __init__(self, route: Route, q: int) -> None:
         super().__init__(route, q)
         self.apart = pairs_kept_apart(route)
         self._weights = q ** np.arange(route.frontier, dtype=np.intp)
-        self._keys = np.sort(proper_colourings(route.frontier, q, self.apart) @ self._weights)
+        self._keys = proper_keys(route.frontier, q, self.apart)
         self.size = len(self._keys)
-        self.opening, self.cell, self.closing = compile_colourings(
-            route, q, self._keys, self.apart, most_states
+        self.cell, self.closing = (
+            compile_colourings(route, steps, q, self._keys, self.apart, scaled=False)
+            for steps in (route.cell, route.closing)
         )
-        if route.closing is None:
-            self.opening = self.closing = Program(NO_CODE, 0, 1)
+        others = np.column_stack([np.arange(1, self.size), np.zeros_like(self._keys[1:])])
+        spreading = NO_CODE if route.closing is None else run_code(NONE, ONE, others)
+        self.opening = Program(spreading, max(1, self.size), 1)
         self.length = max(program.length for program in (self.opening, self.cell, self.closing))
 
     def places(self, colourings: States) -> Indices:

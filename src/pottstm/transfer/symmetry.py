@@ -15,7 +15,7 @@ import numpy as np
 from pottstm.errors import ComputationError
 from pottstm.geometry.route import Route
 from pottstm.geometry.slab import SiteMap
-from pottstm.transfer.clusters import States, find, keys, transformed, with_marks_moved
+from pottstm.transfer.clusters import Mask, States, image_indices
 from pottstm.transfer.program import Indices
 from pottstm.transfer.weights import twist_count
 
@@ -44,30 +44,41 @@ class Projection(NamedTuple):
     phases: Indices
 
 
+class Columns(NamedTuple):
+    """For a trace, one column of T^m serves each orbit.
+
+    For a symmetry h, the entry of h·s is that of s at the place h⁻¹S⁻¹h·g·s, whatever the seam S.
+    """
+
+    starts: Indices
+    #: places[h, j, c] is read for column c if distinct[h, c], with the weight of j turns.
+    places: Indices
+    distinct: Mask
+
+
 class Symmetry:
     """The group of one level, as permutations of the indices of its states."""
 
     def __init__(self, route: Route, level: int, states: States) -> None:
-        self.route, self.level, self.states = route, level, states
-        self.turns = twist_count(level, route.periodic)
+        self.level, self.states = level, states
+        self._set_group(route, len(states), twist_count(level, route.periodic))
+
+    def _set_group(self, route: Route, size: int, turns: int) -> None:
+        self.route, self.size, self.turns = route, size, turns
         self.translations = route.translations
         self.has_reflection = len(route.symmetries) > self.translations
         #: The order of the root of unity in which the sectors' phases are given.
         self.order = lcm(2, self.turns, self.translations)
-        self._keys = keys(states, level)
 
-    def permutation(self, site_map: SiteMap) -> Indices:
+    def permutation(self, site_map: SiteMap, turn: int = 0) -> Indices:
         """The index of each state's image."""
-        return self._indices(transformed(self.states, self.level, site_map, self.route.frontier))
-
-    def _indices(self, states: States) -> Indices:
-        indices = find(self._keys, keys(states, self.level))
+        indices = image_indices(self.states, self.level, site_map, turn)
         if (indices < 0).any():
             raise ComputationError("a symmetry leads out of the basis; please report it")
         return indices
 
     def _powers(self, generator: Indices | None, count: int) -> list[Indices]:
-        powers = [np.arange(len(self.states))]
+        powers = [np.arange(self.size)]
         while generator is not None and len(powers) < count:
             powers.append(generator[powers[-1]])
         return powers
@@ -75,12 +86,7 @@ class Symmetry:
     @cached_property
     def turned(self) -> list[Indices]:
         """The permutation for each number of turns of the marks."""
-        turn = (
-            self._indices(with_marks_moved(self.states, self.level, 1, 1))
-            if self.turns > 1
-            else None
-        )
-        return self._powers(turn, self.turns)
+        return self._powers(self.permutation(SiteMap(), 1) if self.turns > 1 else None, self.turns)
 
     @cached_property
     def moved(self) -> list[Indices]:
@@ -105,6 +111,20 @@ class Symmetry:
             np.minimum(first, self.pattern[move], out=first)
         return np.flatnonzero(first == np.arange(len(first)))
 
+    @cached_property
+    def columns(self) -> Columns:
+        starts, unglued = self.representatives, self.permutation(self.route.seam.inverse())
+        places, patterns = [], []
+        for move in self.moved:
+            undone = np.empty_like(move)
+            undone[move] = np.arange(len(move))
+            image = move[starts]
+            places.append([turn[undone[unglued[image]]] for turn in self.turned])
+            patterns.append(self.pattern[image])
+        images = np.array(patterns)
+        distinct = [(images[:h] != images[h]).all(axis=0) for h in range(len(images))]
+        return Columns(starts, np.array(places), np.array(distinct))
+
     def phase(self, sector: Sector, turn: int, move: int) -> int:
         """The exponent of ω by which `turn` turns and symmetry number `move` act on a sector."""
         twist, momentum, parity = sector
@@ -115,6 +135,9 @@ class Symmetry:
 
     def opposite(self, sector: Sector) -> Sector:
         """The image of a sector under any reflection."""
+        return self.conjugate(sector)
+
+    def conjugate(self, sector: Sector) -> Sector:
         twist, momentum, parity = sector
         return Sector(-twist % self.turns, -momentum % self.translations, parity)
 
@@ -129,8 +152,10 @@ class Symmetry:
 
     def projection(self, sector: Sector) -> Projection:
         """It has no columns if the sector is empty."""
+        if not (sector.twist or sector.momentum or sector.parity < 0):
+            return self._symmetric_projection(bool(sector.parity))
         moves = len(self.moved) if sector.parity else self.translations
-        first = np.arange(len(self.states))
+        first = np.arange(self.size)
         phases = np.zeros_like(first)
         survives = np.ones(len(first), bool)
         own = first.copy()
@@ -145,6 +170,20 @@ class Symmetry:
         row_of = np.full(len(first), -1)
         row_of[columns] = np.arange(len(columns))
         return Projection(columns, row_of[first], phases)
+
+    def _symmetric_projection(self, reflects: bool) -> Projection:
+        """The widest strips need only this one, so it holds no more than a generator at a time."""
+        maps, count = self.route.symmetries, self.translations
+        first = np.arange(self.size, dtype=np.int32)
+        cycles = (1, 0, count), (count, 0, 1 + reflects), (0, 1, self.turns)
+        for index, turn, order in (cycle for cycle in cycles if cycle[2] > 1):
+            step = self.permutation(maps[index], turn)
+            for doubling in range((order - 1).bit_length()):
+                step = step[step] if doubling else step
+                np.minimum(first, first[step], out=first)
+        is_first = first == np.arange(self.size, dtype=np.int32)
+        rows = (np.cumsum(is_first, dtype=np.int32) - 1)[first]
+        return Projection(np.flatnonzero(is_first), rows, np.zeros_like(rows))
 
 
 def root_order(route: Route) -> int:

@@ -10,7 +10,7 @@ from itertools import pairwise, product
 
 import numpy as np
 
-from pottstm.analysis.locus.sampler import SAMPLE, Sample
+from pottstm.analysis.locus.sampler import SAMPLE, Sampling
 from pottstm.analysis.locus.segments import crossings
 from pottstm.analysis.spectra.kernel import Array
 
@@ -21,13 +21,12 @@ Cell = tuple[int, int, int]
 
 #: The sides of a fine and of a coarse cell, in those of the smallest.
 FINE, COARSE = 16, 64
-_TOLERANCE = 2e-5
 
 
 class Mesh:
     """Node (i, j) lies at origin + (i + j·1j)·spacing/FINE."""
 
-    def __init__(self, sample: Sample, origin: complex, spacing: float, shape: Node) -> None:
+    def __init__(self, sample: Sampling, origin: complex, spacing: float, shape: Node) -> None:
         """`shape` counts the coarse cells."""
         self.sample, self.origin, self.spacing = sample, origin, spacing
         self.columns, self.rows = (count * COARSE for count in shape)
@@ -42,7 +41,7 @@ class Mesh:
         nodes = list(nodes)
         new = sorted(set(nodes) - self.samples.keys())
         self.samples.update(
-            zip(new, self.sample(np.array([*map(self.position, new)])), strict=True)
+            zip(new, self.sample(np.array([*map(self.position, new)], complex)), strict=True)
         )
         return np.array([self.samples[node] for node in nodes], SAMPLE)
 
@@ -50,20 +49,20 @@ class Mesh:
         """Find the roots on the edges of the cells, and give the edges that were new."""
         edges = sorted({edge for cell in cells for edge in _edges(cell)} - self.roots.keys())
         starts, ends = self.at(edge[0] for edge in edges), self.at(edge[1] for edge in edges)
-        owners, found = crossings(self.sample, starts, ends, _TOLERANCE * self.spacing)
+        owners = (found := crossings(self.sample, starts, ends))["owner"]
         self.roots.update(dict.fromkeys(edges, found[:0]))
         for owner in np.unique(owners):
             self.roots[edges[owner]] = found[owners == owner]
         return edges
 
-    def find_seeds(self) -> set[Cell]:
-        """The fine cells in which curves cross the coarse grid."""
+    def find_seeds(self, hints: Iterable[complex]) -> set[Cell]:
+        """The fine cells in which curves cross the coarse grid, and those that hold a hint."""
         cells = product(range(0, self.columns, COARSE), range(0, self.rows, COARSE), [COARSE])
-        seeds = set()
-        for edge in self._solve(cells):
-            for z in self.roots[edge]["z"]:
-                place = (z - self.origin) / self.spacing
-                i, j = (FINE * int(part + 1e-9) for part in (place.real, place.imag))
+        seeds, met = set(), [z for edge in self._solve(cells) for z in self.roots[edge]["z"]]
+        for z in (*met, *hints):
+            place = (z - self.origin) / self.spacing
+            i, j = (FINE * int(part + 1e-9) for part in (place.real, place.imag))
+            if 0 <= i <= self.columns and 0 <= j <= self.rows:
                 seeds.add((min(i, self.columns - FINE), min(j, self.rows - FINE), FINE))
         return seeds
 
@@ -117,31 +116,36 @@ class Mesh:
         samples = self.at([*path, (0, self.rows), *((0, j) for j in reversed(up))])
         return float(np.trapezoid(samples["slope"], samples["z"]).imag / np.pi)
 
-    def sectors(self) -> Array:
-        """The dominant sector at each fine node [row, column]: that of the nearest sample."""
+    def unresolved(self) -> list[complex]:
+        places = [complex(s["z"]) for s in self.samples.values() if not s["is_resolved"]]
+        blurred = (r["z"][r["error"] > self.spacing / FINE] for r in self.roots.values() if len(r))
+        return places + [complex(z) for some in blurred for z in some]
+
+    def levels(self) -> Array:
+        """The dominant level at each fine node [row, column]: that of the nearest sample."""
         from scipy.ndimage import distance_transform_edt
 
         known = np.full((self.rows // FINE + 1, self.columns // FINE + 1), -1)
         for (i, j), sample in self.samples.items():
             if i % FINE == j % FINE == 0:
-                known[j // FINE, i // FINE] = sample["sector"]
+                known[j // FINE, i // FINE] = sample["level"]
         nearest = distance_transform_edt(known < 0, return_distances=False, return_indices=True)
-        sectors: Array = known[tuple(nearest)]
-        return sectors
+        levels: Array = known[tuple(nearest)]
+        return levels.astype(np.int8)
 
-    def parts(self, sectors: Array) -> Array:
+    def parts(self, levels: Array) -> Array:
         """For each fine node, the number of the part of the grid that the curves leave it in."""
         from scipy.sparse import coo_array
         from scipy.sparse.csgraph import connected_components
 
-        shape = sectors.shape
+        shape = levels.shape
         is_cut = np.zeros((2, *shape), bool)
         for ((i, j), (k, m)), roots in self.roots.items():
             if len(roots) and k + m - i - j == FINE:
                 is_cut[int(m > j), j // FINE, i // FINE] = True
         number = np.arange(shape[0] * shape[1]).reshape(shape)
-        along = ~is_cut[0, :, :-1] & (sectors[:, :-1] == sectors[:, 1:])
-        up = ~is_cut[1, :-1] & (sectors[:-1] == sectors[1:])
+        along = ~is_cut[0, :, :-1] & (levels[:, :-1] == levels[:, 1:])
+        up = ~is_cut[1, :-1] & (levels[:-1] == levels[1:])
         starts = np.concatenate([number[:, :-1][along], number[:-1][up]])
         ends = np.concatenate([number[:, 1:][along], number[1:][up]])
         links = coo_array((np.ones(len(starts)), (starts, ends)), (number.size, number.size))

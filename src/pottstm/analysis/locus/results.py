@@ -1,5 +1,6 @@
 """The types that `locus` returns."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -48,8 +49,12 @@ class Locus:
     `curves` are arrays of points, each of which is a root of |λ₁| = |λ₂|. `crossings` are the
     points where curves meet the real axis or end on it, `intervals` the stretches of the axis
     that belong to the locus, and `q_c` is the largest crossing in the q plane. `isolated` are the
-    zeros of the dominant amplitude. `regions` are listed largest first. `is_complete` is False if
-    the locus goes beyond the `window`, and `limit` names the order of limits where it matters.
+    zeros of the dominant amplitude. `regions` are listed largest first. `limit` names the order of
+    limits where it matters.
+
+    `errors` bounds those of the crossings and of the isolated points, and `unresolved` has the
+    places where the locus could not be settled. `is_complete` is True if there are none, no curve
+    leaves the `window`, and the proved zeros of a long strip all lie along what was found.
 
     >>> import pottstm as pt
     >>> circle = pt.locus(pt.Strip("square", 1, boundary="cyclic"), v=-1)
@@ -71,6 +76,8 @@ class Locus:
     limit: str | None
     request: dict[str, Any]
     _shading: Shading = field(compare=False)
+    errors: Mapping[str, float] | None = None
+    unresolved: tuple[complex, ...] = ()
 
     @property
     def q_c(self) -> float | None:
@@ -95,11 +102,14 @@ class Locus:
             place = number_cell(region.point, self._shading[2] / 10)
             rows.append(("region", f"level {region.level}, twist {region.twist}, around {place}"))
         size = "{:.3g} to {:.3g} by {:.3g}i to {:.3g}i".format(*self.window)
-        rows.append(("window", size + ("" if self.is_complete else "; the locus goes beyond")))
+        rows.append(("window", size + ("" if self.is_complete else "; the locus may go beyond")))
+        if self.unresolved:
+            places = [*map(point_text, self.unresolved[:8]), *"…" * (len(self.unresolved) > 8)]
+            rows.append(("unresolved", f"near {', '.join(places)}"))
         rows.append(("curves", f"{len(self.curves)}, of {sum(map(len, self.curves))} points"))
         return rows + ([("limit", LIMIT_TEXT[self.limit])] if self.limit else [])
 
 
 def point_text(z: complex | None) -> str:
     """A crossing or a limit point, to the digits that hold."""
-    return "none" if z is None else number_cell(z, 1e-11 * abs(z))
+    return "none" if z is None else number_cell(z, 1e-11 * max(abs(z), 1e-4))

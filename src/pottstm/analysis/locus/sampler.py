@@ -1,219 +1,232 @@
-"""The two leading terms of Z at many points of a plane.
+"""The dominant term of Z and its nearest rivals, at many points of a plane.
 
-Eigenvalues that agree in value and in slope are taken to be equal all over the plane. They count
-once, with their amplitudes added, and not at all if that sum is 0 everywhere. Those that differ by
-a constant phase, as opposite momenta do on the triangular lattice, are tied and also count once.
+A sample is resolved once its leader is above every other eigenvalue by more than their errors, and
+surely has an amplitude. Three stages try for that: the blocks of T in doubles, the exact factors in
+doubles, and their roots in balls at rising precision. Closeness never decides anything.
 """
 
-from collections.abc import Callable
+from collections.abc import Sequence
 from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
+from flint import acb
 
+from pottstm.algebra.precision import precision
 from pottstm.analysis.locus.plane import Plane
-from pottstm.analysis.locus.sources import Table, WideLevel, tables_of
+from pottstm.analysis.locus.sheets import KEPT, Table, WideLevel, no_candidates
+from pottstm.analysis.locus.sources import MOST_SECONDS, Factor, Sources
+from pottstm.analysis.spectra.factors import at, roots_of
 from pottstm.analysis.spectra.kernel import Array
-from pottstm.analysis.spectra.modes import SMALL_BLOCK
-from pottstm.analysis.spectra.operator import level_of, require_memory, scale_at, unit_roots
-from pottstm.analysis.thermo.terms import GENERIC_Q
-from pottstm.errors import ComputationError
-from pottstm.geometry.route import strip_route
-from pottstm.geometry.slab import SiteMap
+from pottstm.analysis.spectra.wide import WIDE
 from pottstm.runtime.executors import map_in_order
 
-Sample = Callable[[Array], Array]
-
-#: The dominant eigenvalue Λ at z. Slopes are derivatives of logarithms; `gap` is ln|Λ/next|, and
-#: `separation` the relative distance to the nearest other eigenvalue of the same sector. On the
-#: real axis Λ may be one of a pair of equal modulus, and `twisting` is then the rate of its phase.
-#: The fields `to_…` are steps of Newton's method.
+#: The leader at z is described as in `sheets.CANDIDATE`. `gaps` are ln|leader/rival|, with their
+#: derivatives and the error of the first. On the real axis `turn` is the rate of the leader's
+#: phase. If that is not 0 it ties with its conjugate, which is then no rival. A sample that is
+#: unresolved only because it is on a simple curve has a finite `distance`, a bound on that to it.
 SAMPLE = np.dtype(
     [
-        *((name, complex) for name in ("z", "value", "slope", "gap_slope")),
-        *((name, complex) for name in ("to_amplitude_zero", "to_value_zero")),
-        *((name, float) for name in ("gap", "separation", "twisting")),
-        *((name, bool) for name in ("is_tied", "is_pair")),
-        ("sector", int),
+        *((name, complex) for name in ("z", "slope", "log_amplitude")),
+        *((name, float) for name in ("log", "error", "separation", "turn", "distance")),
+        ("gaps", float, KEPT - 1),
+        ("gap_slopes", complex, KEPT - 1),
+        *((name, np.int16) for name in ("level", "twist")),
+        ("is_resolved", bool),
     ]
 )
-_CANDIDATE = np.dtype(
-    [
-        *((name, complex) for name in ("value", "slope", "generic", "amplitude", "next_amplitude")),
-        ("sector", int),
-    ]
-)
-_STEP = 1e-6
-#: An eigenvalue below this share of the largest says nothing about the locus nearby.
-_FAR_BELOW = 0.5
+#: An eigenvalue this far below the largest, in the logarithm, says nothing about the locus nearby.
+_FAR_BELOW = 0.7
+#: A point that doubles put this near to a curve is not worth factors that take longer than this.
+_ON_CURVE, _QUICK_SECONDS = 1e-10, 1
+
+
+def _candidates(sheets: Sequence[Table | WideLevel], points: Array) -> tuple[Array, Array]:
+    """The largest over all sheets, and for each sheet and point a bound on its own."""
+    pool = no_candidates(len(points))
+    bounds = np.full((len(sheets), len(points)), np.inf)
+    waiting = np.ones(bounds.shape, bool)
+
+    def add(index: int, here: Array) -> None:
+        new = sheets[index].at(points[here])
+        new["sheet"], waiting[index, here] = index, False
+        bounds[index, here] = (new["log"] + 3 * new["error"]).max(axis=1)
+        both = np.concatenate([pool[here], new], axis=1)
+        pool[here] = np.take_along_axis(
+            both, np.argsort(-both["log"], 1, kind="stable")[:, :KEPT], 1
+        )
+
+    if sheets:
+        add(0, np.ones(len(points), bool))
+    floor = _floor(pool)
+    for index in range(1, len(sheets)):
+        bounds[index] = sheets[index].bound(points, floor)
+    while (wanted := waiting & (bounds >= _floor(pool))).any():
+        chosen = np.where(wanted.any(axis=0), np.where(wanted, bounds, -np.inf).argmax(axis=0), -1)
+        for index in np.unique(chosen[chosen >= 0]):
+            add(index, chosen == index)
+    return pool, bounds
+
+
+def _floor(pool: Array) -> Array:
+    """Below this nothing can be the leader or its nearest rival."""
+    lows = np.where(pool["error"] < 0.1, pool["log"] - 2 * pool["error"], -np.inf)
+    is_rival = pool["log"] < pool["log"][:, :1] - 1e-6
+    return np.fmax(np.where(is_rival, lows, -np.inf).max(axis=1), lows.max(axis=1) - _FAR_BELOW)
+
+
+def _samples(pool: Array, points: Array, turns: Array | None, may_hide: bool = False) -> Array:
+    """`turns` has the rate of each candidate's phase, if the points are real.
+
+    If some candidates `may_hide`, having no amplitude, a rival about to tie must surely have one.
+    """
+    found, leader, rivals = np.zeros(len(pool), SAMPLE), pool[:, 0], pool[:, 1:]
+    found["z"] = points
+    for name in ("log", "slope", "log_amplitude", "separation", "level", "twist"):
+        found[name] = leader[name]
+    gaps, errors = pool["log"][:, :1] - rivals["log"], pool["error"][:, :1] + rivals["error"]
+    slopes = pool["slope"][:, :1] - rivals["slope"]
+    blurs = pool["slope_error"][:, :1] + rivals["slope_error"]
+    if turns is not None:
+        found["turn"] = np.where(turns[:, 0] > leader["slope_error"], turns[:, 0], 0)
+        is_conjugate = (gaps <= errors) & (abs(slopes.real) <= blurs) & (found["turn"][:, None] > 0)
+        is_conjugate &= abs(turns[:, :1] - turns[:, 1:]) <= blurs
+        gaps[is_conjugate & (is_conjugate.cumsum(axis=1) == 1)] = np.inf
+    nearest = np.arange(len(pool)), gaps.argmin(axis=1)
+    is_sharp = (blurs < 0.01 * abs(slopes)) | (blurs < 0.01 * gaps)
+    found["gaps"], found["error"] = gaps, errors[nearest]
+    found["gap_slopes"] = np.where(is_sharp, slopes, 0)
+    is_above = gaps > 10 * np.fmin(errors, 0.05)
+    is_clear = (leader["error"] < 1e-8) & leader["is_seen"]
+    is_clear &= np.isfinite(leader["log"] + leader["slope"])
+    is_clear &= is_sharp[nearest] | (gaps[nearest] > 0.1)
+    if may_hide:
+        is_close = gaps < 1e-3 * abs(slopes) * (1 + abs(points[:, None]))
+        # Only terms with one modulus and one slope can cancel, and a conjugate pair has two.
+        is_twin = abs(gaps[:, :, None] - gaps[:, None]) <= 2 * errors[:, :, None]
+        is_twin &= abs(slopes[:, :, None] - slopes[:, None]) <= 2 * blurs[:, :, None]
+        is_shared = is_twin.sum(axis=2) > 1
+        is_clear &= ~(is_close & (is_shared | ~rivals["is_seen"])).any(axis=1)
+    found["is_resolved"] = is_clear & is_above.all(axis=1)
+    is_on_curve = is_clear & ((~is_above).sum(axis=1) == 1) & rivals["is_seen"][nearest]
+    rate = abs(slopes[nearest] if turns is None else slopes[nearest].real)
+    found["distance"] = np.where(is_on_curve, 12 * errors[nearest] / rate, np.inf)
+    return found
 
 
 class Sampler:
-    def __init__(self, plane: Plane) -> None:
-        self.plane, route = plane, strip_route(plane.strip)
-        require_memory(route, route.levels, plane.reduced)
-        scale = scale_at(route, plane.point(abs(plane.centre) + plane.unit))
-        self.sources: list[Table | WideLevel] = []
-        #: The level and twist of each sector, and the first sector of each level.
-        self.sectors: list[tuple[int, int]] = []
-        self._first: dict[int, int] = {}
-        for number in route.levels:
-            level = level_of(route, number, plane.reduced)
-            self._first[number] = len(self.sectors)
-            self.sectors += [(number, label[0]) for label in level.sectors]
-            if level.sector_size <= SMALL_BLOCK:
-                self.sources += tables_of(plane, level, scale)
-            else:
-                self.sources.append(WideLevel(plane, level, scale))
-        is_wide = any(isinstance(source, WideLevel) for source in self.sources)
-        # Where no amplitudes cancel, a block that is too small to matter can be passed over.
-        self._prunes = route.closing is None and route.seam == SiteMap() and not plane.cancels
-        self._kept = 40 if plane.cancels else 10 if self._prunes else 20
-        entries = max((source.size for source in self.sources), default=1) ** 2
-        self.chunk = 1 if is_wide else max(4, min(256, 2**17 // entries))
-        self.is_quick = self.chunk > 100
+    def __init__(self, plane: Plane, is_axis_only: bool) -> None:
+        self.sources = Sources(plane, is_axis_only)
+        size = max((sheet.size for sheet in self.sources.blocks), default=1)
+        self.chunk = max(1, min(256, 2**18 // size**2))
+        self._may_hide = plane.space.route.closing is not None or plane.space.route.seam_index != 0
+        self.is_quick = size < 50
 
-    def sample(self, points: Array, on_axis: bool) -> Array:
-        """With `on_axis` the points are real, and a conjugate pair counts as one eigenvalue."""
-        pool = np.zeros((len(points), self._kept), _CANDIDATE)
-        if self._prunes:
-            self._fill_by_bounds(pool, points)
-        else:
-            for source in self.sources:
-                pool = self._merged(pool, source, points)
+    def sample(self, points: Array, precisely: bool = False) -> Array:
+        """Real points are on the axis. `precisely` goes straight to the last stage."""
         with np.errstate(all="ignore"):
-            return self._leaders(pool, points, on_axis)
-
-    def _fill_by_bounds(self, pool: Array, points: Array) -> None:
-        first, *others = self.sources
-        pool[:] = self._merged(pool, first, points)
-        floor = _FAR_BELOW * abs(pool["value"][:, 0])
-        bounds = np.array([0 * floor, *(source.bound(points, floor) for source in others)])
-        bounds *= 1 + 1e-8
-        while True:
-            moduli = abs(pool["value"])
-            second = np.where(moduli < moduli[:, :1] * (1 - 1e-9), moduli, 0).max(axis=1)
-            waiting = bounds.max(axis=0) > np.maximum(second, _FAR_BELOW * moduli[:, 0])
-            if not waiting.any():
-                return
-            chosen = np.where(waiting, bounds.argmax(axis=0), -1)
-            for index in np.unique(chosen[waiting]):
-                here = chosen == index
-                pool[here] = self._merged(pool[here], self.sources[index], points[here])
-                bounds[index, here] = -1
-
-    def step(self, points: Array) -> Array:
-        """How far to the right the second point of each slope lies."""
-        step: Array = _STEP * (self.plane.unit + abs(points - self.plane.centre))
-        return step
-
-    def _merged(self, pool: Array, source: Table | WideLevel, points: Array) -> Array:
-        """The pool, with the source's eigenvalues. Slopes come from a second point close by."""
-        step, level = self.step(points), source.level
-        values, factors, sectors, hidden = (a[:, : self._kept] for a in source.at(points))
-        beside = source.at(points + step)
-        distance = abs(values[:, :, None] - beside.values[:, None])
-        match = np.where(sectors[:, :, None] == beside.sectors[:, None], distance, np.inf).argmin(2)
-        moved, moved_factors, _, moved_hidden = (np.take_along_axis(a, match, 1) for a in beside)
-        new = np.zeros(values.shape, _CANDIDATE)
-        new["value"] = np.where(hidden & moved_hidden, 0, values)
-        new["slope"] = (moved - values) / np.where(values == 0, 1, (values + moved) / 2 + 1e-300)
-        new["slope"] /= step[:, None]
-        new["sector"] = sectors + self._first[level.number]
-        q = np.full((3, len(points), 1), float(self.plane.fixed), complex)
-        if self.plane.variable == "q":
-            q[1:, :, 0] = points, points + step
-        if not self.plane.cancels:
-            q[0] = float(GENERIC_Q)
-        for sector in np.unique(sectors):
-            amplitudes = level.amplitude(level.copies(level.sectors[sector]), q, unit_roots(level))
-            amplitudes = amplitudes * np.array([factors, factors, moved_factors])
-            for name, part in zip(
-                ("generic", "amplitude", "next_amplitude"), amplitudes, strict=True
-            ):
-                new[name] += np.where(sectors == sector, part, 0)
-        new["value"][new["generic"] == 0] = 0
-        both = np.concatenate([pool, new], axis=1)
-        return np.take_along_axis(both, np.argsort(-abs(both["value"]), 1)[:, : self._kept], 1)
-
-    def _leaders(self, pool: Array, points: Array, on_axis: bool) -> Array:
-        values, slopes, sectors = pool["value"], pool["slope"], pool["sector"]
-        rows, step = np.arange(len(pool)), self.step(points)
-        turns = slopes * (step / _STEP)[:, None]
-        equal = self._equal(pool, turns)
-        moduli = np.where(_cancelled(equal, pool["generic"]), 0, abs(values))
-        top, last = moduli.max(axis=1, keepdims=True), abs(values[:, -1:])
-        if ((top < last * (1 + 1e-6)) & (last < abs(values[:, :1]) * (1 - 1e-4))).any():
-            raise ComputationError(
-                "too many of the leading eigenvalues cancel for the locus to be found; "
-                "try a narrower strip, or the limit length-first"
-            )
-        leader = moduli.argmax(axis=1)
-        turn = turns - turns[rows, leader, None]
-        # Beside a branch point, slopes are large and say nothing.
-        alike = (abs(turn.real) < 1e-3) | (abs(turns) > 100) if on_axis else abs(turn) < 1e-3
-        tied = (moduli > top * (1 - 1e-10)) & alike
-        group = (tied[:, :, None] & equal).any(axis=1) | equal[rows, leader]
-        first = np.where(group, sectors, len(self.sectors)).argmin(axis=1)
-        first = np.where(group.any(axis=1), first, leader)
-        others = np.where(group, 0, moduli)
-        second, own = others.argmax(axis=1), equal[rows, first]
-
-        found = np.zeros(len(pool), SAMPLE)
-        found["z"] = points
-        for name in ("value", "slope", "sector"):
-            found[name] = pool[name][rows, first]
-        found["gap"] = np.where(top[:, 0] > 0, np.log(top[:, 0] / others[rows, second]), np.inf)
-        found["gap_slope"] = slopes[rows, first] - slopes[rows, second]
-        found["is_tied"] = (group & ~own).any(axis=1)
-        found["is_pair"] = on_axis & (group & ~own & (abs(turn) > 1e-6)).any(axis=1)
-        found["twisting"] = turns[rows, np.where(group, values.imag, -np.inf).argmax(axis=1)].imag
-        rivals = (sectors == found["sector"][:, None]) & (values != 0)
-        rivals &= ~np.where(found["is_pair"][:, None], own, group)
-        distances = abs(values / found["value"][:, None] - 1)
-        found["separation"] = np.where(rivals, distances, 1).min(axis=1)
-        here, beside = ((pool[name] * own).sum(axis=1) for name in ("amplitude", "next_amplitude"))
-        found["to_amplitude_zero"] = here * step / (here - beside)
-        found["to_value_zero"] = np.where(top[:, 0] > 0, step / 2 - 1 / found["slope"], 0)
+            found = np.zeros(len(points), SAMPLE) if precisely else self.estimates(points)
+            rest = np.flatnonzero(~found["is_resolved"])
+            if len(rest) and not precisely and self.sources.exact_seconds > _QUICK_SECONDS:
+                rest = rest[~(found["distance"][rest] < _ON_CURVE * (1 + abs(points[rest])))]
+            if not len(rest) or self.sources.exact_seconds > MOST_SECONDS:
+                return found
+            factors = self.sources.factors
+            found[rest], is_near = self._in_doubles([f.table for f in factors], points[rest])
+            for index, wanted in zip(rest, is_near.T, strict=True):
+                if factors and (precisely or not found["is_resolved"][index]):
+                    near = [
+                        factor
+                        for factor, is_wanted in zip(factors, wanted, strict=True)
+                        if is_wanted
+                    ]
+                    found[index] = self._in_balls(near, points[index], precisely)
         return found
 
-    def _equal(self, pool: Array, turns: Array) -> Array:
-        """Which pairs of eigenvalues are the same function."""
-        values, sectors = pool["value"], pool["sector"]
-        apart = abs(values[:, :, None] - values[:, None]) / abs(values[:, :, None])
-        turn = abs(turns[:, :, None] - turns[:, None])
-        equal: Array = (apart < 1e-10) & (turn < 1e-3)
-        if self.plane.has_whole_q:  # Jordan blocks halve the digits
-            close = (apart < 1e-6) & (turn < 0.5)
-            split = close & (sectors[:, :, None] == sectors[:, None])
-            has_split = (close & (split.sum(axis=2) > 1)[:, None]).any(axis=2)
-            equal |= close & (has_split | _cancelled(close, pool["generic"]))[:, :, None]
-        return equal
+    def estimates(self, points: Array) -> Array:
+        """The first stage alone, resolved or not."""
+        with np.errstate(all="ignore"):
+            return self._in_doubles(self.sources.blocks, points, self._may_hide)[0]
+
+    def _in_doubles(
+        self, sheets: Sequence[Table | WideLevel], points: Array, may_hide: bool = False
+    ) -> tuple[Array, Array]:
+        pool, bounds = _candidates(sheets, points)
+        turns = None if np.iscomplexobj(points) else abs(pool["slope"].imag)
+        return _samples(pool, points, turns, may_hide), ~(bounds < _floor(pool))
+
+    def _in_balls(self, factors: list[Factor], z: Any, with_amplitude: bool) -> Any:
+        is_real = not np.iscomplexobj(z)
+        for bits in WIDE[:4]:
+            with precision(2 * bits):
+                roots = [root for factor in factors for root in _leading(factor, acb(z), bits)]
+                roots.sort(key=lambda root: abs(root[0]).mid(), reverse=True)
+                pool, turns = no_candidates(1), np.zeros((1, KEPT))
+                (first, base, leader, _), *_ = roots
+                # Relative to the leader, so that doubles hold the smallest gap.
+                for place, (value, slope, factor, separation) in enumerate(roots[:KEPT]):
+                    log, rate = abs(value / first).log(), slope - base
+                    if place and not log.is_finite():
+                        break
+                    turns[0, place] = float(abs(slope.imag).mid())
+                    blur = float(rate.rad()) + 2.0**-50 * turns[0, place] * is_real
+                    pool[0, place] = (
+                        float(log.mid()), float(log.rad()), blur, separation,
+                        complex(rate.mid()), 0, *factor.table.label, 0, True,
+                    )  # fmt: skip
+                (found,) = _samples(pool, np.array([z]), turns if is_real else None)
+                found["log"] = float(abs(first).log().mid()) - self.sources.log_scale
+                found["slope"] = complex(base.mid())
+                if found["is_resolved"] and with_amplitude:
+                    top, bottom = (at(part, acb(z))(first) for part in (leader.top, leader.bottom))
+                    found["log_amplitude"] = float(abs(top / bottom).log().mid())
+                    found["is_resolved"] = not top.contains(0) and not bottom.contains(0)
+            if found["is_resolved"]:
+                break
+        return found
 
 
-def _cancelled(equal: Array, amplitudes: Array) -> Array:
-    net, size = (np.einsum("pij,pj->pi", equal, a) for a in (amplitudes, abs(amplitudes)))
-    cancelled: Array = abs(net) <= 1e-7 * size
-    return cancelled
+def _leading(factor: Factor, z: Any, bits: int) -> list[tuple[Any, Any, Factor, float]]:
+    """The largest roots, one of each set that ties, with their slopes and separations."""
+    roots = sorted(
+        roots_of(factor.coefficients, lambda: z, bits), key=lambda r: abs(r).mid(), reverse=True
+    )
+    in_value, in_point = at(factor.coefficients, z).derivative(), at(factor.rates, z)
+    found = []
+    for root in roots[: KEPT * factor.table.group : factor.table.group]:
+        ratios = (complex((other / root).mid()) for other in roots if other is not root)
+        separation = min([1, *(abs(ratio - 1) for ratio in ratios)])
+        found.append((root, -in_point(root) / in_value(root) / root, factor, separation))
+    return found
 
 
 @lru_cache(maxsize=2)
-def sampler_of(plane: Plane) -> Sampler:
-    return Sampler(plane)
+def sampler_of(plane: Plane, is_axis_only: bool) -> Sampler:
+    return Sampler(plane, is_axis_only)
 
 
-def _sample_chunk(plane: Plane, on_axis: bool, points: Array) -> Array:
-    return sampler_of(plane).sample(points, on_axis)
+def _sample_chunk(plane: Plane, is_axis_only: bool, points: Array) -> Array:
+    return sampler_of(plane, is_axis_only).sample(points)
 
 
-def sampling(plane: Plane, executor: Any, on_axis: bool = False) -> Sample:
+class Sampling:
     """A function from points to their samples, which shares the points out to the executor."""
-    chunk = sampler_of(plane).chunk
 
-    def sample(points: Array) -> Array:
-        points = np.asarray(points, complex)
-        chunks = [points[first : first + chunk] for first in range(0, len(points), chunk)]
-        work = partial(_sample_chunk, plane, on_axis)
-        return np.concatenate([np.zeros(0, SAMPLE), *map_in_order(work, chunks, executor)])
+    def __init__(self, plane: Plane, executor: Any, is_axis_only: bool = False) -> None:
+        self.plane, self.executor, self.sampler = plane, executor, sampler_of(plane, is_axis_only)
+        self._work = partial(_sample_chunk, plane, is_axis_only)
 
-    return sample
+    @property
+    def is_void(self) -> bool:
+        """Whether Z is 0 on every long strip."""
+        if self(np.array([self.plane.centre + 2.6j * self.plane.unit]))["is_resolved"][0]:
+            return False
+        sources = self.sampler.sources
+        return sources.exact_seconds <= MOST_SECONDS and not sources.factors
+
+    def __call__(self, points: Array) -> Array:
+        size = self.sampler.chunk
+        chunks = [points[first : first + size] for first in range(0, len(points), size)]
+        return np.concatenate(
+            [np.zeros(0, SAMPLE), *map_in_order(self._work, chunks, self.executor)]
+        )

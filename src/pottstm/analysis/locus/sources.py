@@ -1,152 +1,173 @@
-"""Leading eigenvalues at many points of a plane: from a table of a block, or by Arnoldi."""
+"""The two sets of sheets of a plane: the blocks of T, and the exact factors that remain in Z.
 
-from typing import NamedTuple
+Eigenvalues that are equal all over the plane, or differ by a constant phase, make no curve and must
+count once. That is settled modulo a prime at a random point, where such eigenvalues have equal
+N-th powers. Blocks are dropped only whole, but the factors have no tie left.
+"""
+
+from fractions import Fraction
+from functools import cached_property
+from math import log
+from typing import Any, NamedTuple
 
 import numpy as np
+from flint import arb, arb_poly, fmpq, fmpq_poly, nmod_mat, nmod_poly
 
+from pottstm.algebra.precision import precision
 from pottstm.analysis.locus.plane import Plane
-from pottstm.analysis.spectra.arnoldi import level_values
-from pottstm.analysis.spectra.blocks import blocks_of, dense, dense_ends
-from pottstm.analysis.spectra.kernel import Array
-from pottstm.analysis.spectra.modes import leading_modes
-from pottstm.analysis.spectra.operator import Operator
+from pottstm.analysis.locus.sheets import Table, WideLevel
+from pottstm.analysis.spectra.blocks import blocks_of, dense
+from pottstm.analysis.spectra.factors import in_z
+from pottstm.analysis.spectra.operator import Operator, advances, scale_at, unit_roots
+from pottstm.analysis.spectra.wide import WIDE
+from pottstm.exact.closed_forms.lifting import prime_table, random_lanes
+from pottstm.exact.closed_forms.lines import Term, exact_terms, seconds_for
+from pottstm.exact.residues import characteristic_pairs
 from pottstm.geometry.steps import Kind
 from pottstm.transfer.level import Level
 
-#: An amplitude this far below the largest of its block is rounding.
-_INVISIBLE = 1e-10
-_PROBE = 0.8731 + 1.2719j
+#: A level of more states gets no tables on the axis alone, and one of larger sectors none at all.
+_FEW_STATES, _LARGEST_TABLE = 700, 300
+#: What the exact factors may take.
+MOST_SECONDS = 120
 
 
-class Found(NamedTuple):
-    """Arrays [point, eigenvalue], by falling modulus."""
+class Factor(NamedTuple):
+    """A term, with its polynomials as coefficients of the powers of z."""
 
-    values: Array
-    factors: Array
-    #: Indices into the labels of the level.
-    sectors: Array
-    #: Where the factor is 0 within rounding.
-    hidden: Array
-
-
-class Table:
-    """A block whose entries are polynomials in (z − centre)/unit."""
-
-    def __init__(self, plane: Plane, level: Level, sector: int, block: Array, ends: Array | None):
-        self.plane, self.level, self.sector = plane, level, sector
-        self._block, self._ends = _trimmed(block), None if ends is None else _trimmed(ends)
-        self.size = block.shape[1]
-        self._hides = ends is not None
-        if self._hides:  # only if some amplitude vanishes at a point that is nothing special
-            found = self.at(np.array([plane.centre + plane.unit * _PROBE]))
-            self._hides = (
-                found.hidden & (abs(found.values) > 1e-3 * abs(found.values[0, 0]))
-            ).any()
-
-    def _evaluated(self, table: Array, points: Array) -> Array:
-        powers = np.vander((points - self.plane.centre) / self.plane.unit, len(table), True)
-        flat: Array = powers @ table.reshape(len(table), -1)
-        return flat.reshape(len(points), *table.shape[1:])
-
-    def bound(self, points: Array, floor: Array) -> Array:
-        """‖B^n‖^(1/n), which no eigenvalue exceeds, for n = 32 or once it is below `floor`."""
-        power = self._evaluated(self._block, points)
-        norms = _norms(power)
-        bounds, open_ = norms.copy(), np.arange(len(points))
-        for squarings in range(1, 6 if self.size > 1 else 1):
-            if not (go_on := bounds[open_] > floor[open_]).any():
-                break
-            open_, power = open_[go_on], power[go_on] / norms[go_on, None, None]
-            power = power @ power
-            norms = _norms(power)
-            bounds[open_] *= norms ** (0.5**squarings)
-        return bounds
-
-    def at(self, points: Array) -> Found:
-        matrices = self._evaluated(self._block, points)
-        values: Array
-        factors: Array
-        if self._ends is None:
-            values = np.linalg.eigvals(matrices)
-            factors = np.ones_like(values)
-        else:
-            values, right = np.linalg.eig(matrices)
-            left = np.linalg.pinv(right, rcond=1e-15)
-            factors = np.einsum("pij,pji->pi", left, self._evaluated(self._ends, points) @ right)
-        order = np.argsort(-abs(values), axis=1)
-        values, factors = (np.take_along_axis(a, order, axis=1) for a in (values, factors))
-        # Eigenvalues near 0 may have huge factors of either sign, which are sound only in sum.
-        is_large = abs(values) > 1e-3 * abs(values[:, :1])
-        sizes = np.where(is_large, abs(factors), abs(factors.sum(axis=1, keepdims=True)))
-        hidden = self._hides & (abs(factors) <= _INVISIBLE * sizes.max(axis=1, keepdims=True))
-        return Found(values, factors, np.full(values.shape, self.sector), hidden)
+    term: Term
+    coefficients: list[Any]
+    rates: list[Any]
+    top: list[Any]
+    bottom: list[Any]
+    table: Table
 
 
-def _trimmed(table: Array) -> Array:
-    return table[: 1 + np.flatnonzero(table.any(axis=(1, 2))).max(initial=0)]
-
-
-def _norms(matrices: Array) -> Array:
-    flat = matrices.reshape(len(matrices), -1).view(float)
-    norms: Array = np.sqrt(np.einsum("pk,pk->p", flat, flat)) + 1e-300
-    return norms
-
-
-def tables_of(plane: Plane, level: Level, scale: int) -> list[Table]:
-    """The blocks of a level as polynomials: power series that are long enough to be exact."""
-    operator = Operator(level, plane.point(plane.centre, plane.unit), scale)
-    steps = max(level.route.cell, level.route.closing or (), key=len)
-    terms = 1 + len(steps)
-    if plane.variable == "q" and level.route.closing is None:
-        terms -= sum(step.kind == Kind.BOND for step in steps)
-    blocks = blocks_of(level)
-    return [
-        Table(plane, level, level.sectors.index(b.sector), table, dense_ends(operator, b, terms))
-        for b, table in zip(blocks, dense(operator, blocks, terms), strict=True)
+def _powers_of_roots(coefficients: list[int], prime: int, level: Level) -> Any:
+    """The polynomial whose roots are the N-th powers of those that are not 0."""
+    while not coefficients[0]:
+        coefficients = coefficients[1:]
+    size = len(coefficients) - 1
+    rows = [
+        [int(row == column + 1) for column in range(size - 1)] + [-coefficients[row]]
+        for row in range(size)
     ]
+    return (
+        (nmod_mat(rows, prime) ** (24 * level.root_order**2)).charpoly()
+        if size
+        else nmod_poly([1], prime)
+    )
 
 
-class WideLevel:
-    """A level whose blocks are too large for tables."""
+class Sources:
+    def __init__(self, plane: Plane, is_axis_only: bool) -> None:
+        self.plane, self.levels = plane, plane.space.levels()
+        self._is_axis_only = is_axis_only
+        self._scale = scale_at(plane.space.route, plane.values(arb(abs(plane.centre) + plane.unit)))
+        self._shift = self._scale * advances(plane.space.route.cell) * log(2)
+        self._lanes = random_lanes((1, 1), prime_table(1, self.levels[0].root_order)[0])
+        self._prime = int(self._lanes.moduli[0])
 
-    def __init__(self, plane: Plane, level: Level, scale: int) -> None:
-        self.plane, self.level, self._scale = plane, level, scale
-        self.size = 16 if plane.cancels else 3
-
-    def _operator(self, z: complex) -> Operator:
-        return Operator(self.level, self.plane.point(complex(z)), self._scale)
-
-    def bound(self, points: Array, floor: Array) -> Array:
-        """The growth of a random vector, with a margin that narrows as it is followed further."""
-        bounds = np.zeros(len(points))
-        for index, z in enumerate(points):
-            operator, growth = self._operator(z), []
-            vector = np.random.default_rng(0).standard_normal((1, self.level.size, 1))
-            for count in range(1, 61):
-                vector = operator(vector)
-                growth.append(np.linalg.norm(vector) + 1e-300)
-                vector /= growth[-1]
-                bounds[index] = np.exp(12 / count + np.log(growth[count // 2 :]).mean())
-                if count >= 12 and bounds[index] < floor[index]:
-                    break
-        return bounds
-
-    def at(self, points: Array) -> Found:
-        level, shape = self.level, (len(points), self.size)
-        found = Found(*(np.zeros(shape, kind) for kind in (complex, complex, int, bool)))
-        for index, z in enumerate(points):
-            operator = self._operator(z)
-            if level.route.has_plain_ends and level.route.seam.sign > 0 and len(level.sectors) > 1:
-                pairs, _ = level_values(operator, self.size)
-                rows = [(value, 1 + 0j, label, False) for label, value in pairs]
+    @cached_property
+    def blocks(self) -> list[Table | WideLevel]:
+        sheets: list[Table | WideLevel] = []
+        known: dict[tuple[str, complex], Table] = {}
+        for level in self.levels:
+            is_large = level.size > _FEW_STATES and level.sector_size > 20 and self._is_axis_only
+            if level.sector_size > _LARGEST_TABLE or (is_large and level.route.has_plain_ends):
+                sheets.append(WideLevel(self.plane, level, self._scale))
             else:
-                modes, _ = leading_modes(operator, self.size)
-                rows = [
-                    (m.value, m.factor, m.sector, abs(m.factor) <= m.factor_error) for m in modes
-                ]
-            rows.sort(key=lambda row: -abs(row[0]))
-            for place, (value, factor, label, hidden) in enumerate(rows[: self.size]):
-                entries = value, factor, level.sectors.index(label), hidden
-                for array, entry in zip(found, entries, strict=True):
-                    array[index, place] = entry
+                sheets += self._tables(level, known)
+        return sheets
+
+    def _weight(self, level: Level, sector: Any) -> Any:
+        """As a polynomial in z. Beside a whole q it matters only that it is not 0."""
+        q, _, is_beside = self.plane.line
+        weight: tuple[Any, ...] = level.weight(sector)
+        if q is not None:
+            at = Fraction(53, 10) if is_beside else q
+            weight = (sum(c * at**power for power, c in enumerate(weight)),)
+        phase = sum(unit_roots(level)[level.seam_phase(copy)] for copy in level.copies(sector))
+        return np.polynomial.Polynomial(
+            np.array(weight, float) * np.round(phase, 13) / level.symmetry.turns
+        ).trim()
+
+    def _tables(self, level: Level, known: dict[tuple[str, complex], Table]) -> list[Table]:
+        """Power series that are long enough are the polynomials themselves."""
+        plane, route, stop = self.plane, level.route, np.zeros(1, np.uint8)
+        steps = max(route.cell, route.closing or (), key=len)
+        terms = 1 + len(steps)
+        if plane.variable == "q" and route.closing is None:
+            terms -= sum(step.kind == Kind.BOND for step in steps)
+        blocks = [b for b in blocks_of(level) if self._weight(level, b.sector).coef.any()]
+        if not blocks:
+            return []
+        operator = Operator(
+            level, plane.values(arb_poly([plane.centre, plane.unit])), WIDE[0], self._scale
+        )
+        matrices = dense(operator, blocks, terms, rounded=True)
+        ends = None if route.has_plain_ends else dense(operator, blocks, terms, True, True)
+        pairs = characteristic_pairs(
+            level, [b.sector for b in blocks], plane.line.in_lanes(self._lanes), stop
+        )
+        tables = []
+        for index, (block, (f, _)) in enumerate(zip(blocks, pairs, strict=True)):
+            weight, label = self._weight(level, block.sector), (level.number, block.sector.twist)
+            # Amplitudes of one sign cannot cancel.
+            key = (
+                str(_powers_of_roots(f[:, 0].tolist(), self._prime, level)),
+                np.sign(weight.coef[-1]),
+            )
+            if key in known and ends is None:
+                known[key].weight += weight
+            elif key[0] != "1":
+                known[key] = Table(
+                    plane,
+                    label,
+                    matrices[index],
+                    self._shift,
+                    ends[index] if ends else None,
+                    weight,
+                )
+                tables.append(known[key])
+        return tables
+
+    @cached_property
+    def exact_seconds(self) -> float:
+        if max(level.sector_size for level in self.levels) > _LARGEST_TABLE:
+            return np.inf
+        return seconds_for(self.levels, self.plane.line)
+
+    @cached_property
+    def factors(self) -> list[Factor]:
+        terms, found, known = exact_terms(self.levels, self.plane.line), [], set()
+        self.log_scale, point = log(terms.scale), int(self._lanes.point[0, 0])
+        for term in terms.terms:
+            coefficients = in_z(term.factor)
+            powers = _powers_of_roots(
+                [int(c(point)) % self._prime for c in coefficients], self._prime, self.levels[0]
+            )
+            distinct = powers // powers.gcd(powers.derivative())
+            if str(distinct) not in known:
+                known.add(str(distinct))
+                table = self._companion(
+                    term, coefficients, terms.scale, powers.degree() // distinct.degree()
+                )
+                rates = [c.derivative() for c in coefficients]
+                found.append(
+                    Factor(term, coefficients, rates, in_z(term.top), in_z(term.bottom), table)
+                )
         return found
+
+    def _companion(self, term: Term, coefficients: list[Any], scale: int, group: int) -> Table:
+        size, plane = len(coefficients) - 1, self.plane
+        z = fmpq_poly([fmpq(*x.as_integer_ratio()) for x in (plane.centre, plane.unit)])
+        unit = scale * fmpq(2) ** round(self._shift / log(2))
+        block = np.zeros((max(len(c) for c in coefficients), size, size))
+        block[0, np.arange(1, size), np.arange(size - 1)] = 1
+        with precision(WIDE[0]):
+            for row, coefficient in enumerate(coefficients[:-1]):
+                shifted = (fmpq_poly(coefficient)(z) / unit ** (size - row)).coeffs()
+                block[: len(shifted), row, -1] = [-float(arb(c)) for c in shifted]
+        with np.errstate(all="ignore"):
+            return Table(plane, (term.level, term.twist), block, self._shift, group=group)

@@ -5,11 +5,11 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from pottstm.analysis.locus.axis import Axis, isolated_points
+from pottstm.analysis.locus.axis import Axis
 from pottstm.analysis.locus.curves import COARSE, FINE, Mesh
 from pottstm.analysis.locus.plane import Plane
 from pottstm.analysis.locus.results import Window
-from pottstm.analysis.locus.sampler import Sample
+from pottstm.analysis.locus.sampler import Sampling
 from pottstm.analysis.locus.segments import crossings
 from pottstm.analysis.spectra.kernel import Array
 from pottstm.analysis.values import (
@@ -33,24 +33,21 @@ def read_window(window: Iterable[object]) -> Window:
     return left, right, bottom, top
 
 
-def find_window(plane: Plane, sample: Sample, axis: Axis) -> tuple[Window, bool]:
-    """A box round what rays from the centre meet, and whether the outermost ring met nothing."""
+def find_window(sample: Sampling, axis: Axis, points: Array) -> tuple[Window, bool]:
+    """A box round the points and what rays from the centre meet, and whether no curve goes on."""
+    plane = sample.plane
     radii = np.geomspace(0.1 * plane.unit, plane.reach, _RINGS)
-    points = plane.centre + radii * np.exp(1j * np.pi * (np.arange(_RAYS)[:, None] + 0.47) / _RAYS)
-    samples = sample(points.ravel()).reshape(points.shape)
-    tolerance = 1e-2 * plane.unit
-    _, met = crossings(sample, samples[:, :-1].ravel(), samples[:, 1:].ravel(), tolerance)
-    _, outermost = crossings(sample, samples[:-1, -1], samples[1:, -1], tolerance)
+    nodes = plane.centre + radii * np.exp(1j * np.pi * (np.arange(_RAYS)[:, None] + 0.47) / _RAYS)
+    samples = sample(nodes.ravel()).reshape(nodes.shape)
+    met = crossings(sample, samples[:, :-1].ravel(), samples[:, 1:].ravel())
+    outermost = crossings(sample, samples[:-1, -1], samples[1:, -1])
     is_bounded = not len(outermost) and all(map(math.isfinite, np.ravel(axis.intervals)))
-    found = np.array([*met["z"], *axis.crossings, 0, plane.centre])
-    if not len(met):
-        found = np.append(found, isolated_points(plane, sample, samples.ravel(), plane.unit))
+    found = np.array([*met["z"], *axis.places, *points, 0, plane.centre])
     if not is_bounded:
-        # Far out, the two leading eigenvalues may agree to more digits than floats have.
-        blurred = radii[np.median(samples["gap"], axis=0) < (1e-4 if plane.has_whole_q else 1e-8)]
-        farthest = 2 / 3 * blurred.min(initial=plane.reach)
-        least = min(2.5 * plane.unit, farthest) * np.array([-1, 1, 1j])
-        found = np.append(found[abs(found - plane.centre) < farthest], plane.centre + least)
+        # The curves that run on for ever are shown as far as the others reach.
+        others = abs(np.array([*axis.places, *points]) - plane.centre)
+        farthest = min(2 / 3 * plane.reach, max(2.5 * plane.unit, 1.2 * others.max(initial=0)))
+        found = plane.centre + farthest * np.array([-1, 1, 1j])
     return box(found), is_bounded
 
 
@@ -72,7 +69,7 @@ def padded(window: Window, share: float) -> Window:
     return left - margin, right + margin, -top - margin, top + margin
 
 
-def grid_over(sample: Sample, window: Window, resolution: int) -> Mesh:
+def grid_over(sample: Sampling, window: Window, resolution: int) -> Mesh:
     """A grid over the window, folded into the upper half plane."""
     left, right, bottom, top = window
     spacing = max(right - left, top - bottom) / resolution

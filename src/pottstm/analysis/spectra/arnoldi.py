@@ -1,19 +1,19 @@
 """The leading eigenpairs of an operator too large to write down, by ARPACK."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from pottstm.analysis.spectra.blocks import SectorBlock
 from pottstm.analysis.spectra.kernel import Array
-from pottstm.analysis.spectra.operator import Operator
-from pottstm.errors import ComputationError
+from pottstm.analysis.spectra.krylov import Product
+from pottstm.analysis.spectra.operator import Operator, Unresolved
 from pottstm.runtime.limits import require_memory
 from pottstm.transfer.symmetry import Sector
 
-Product = Callable[[Array], Array]
-
+#: Blocks up to this size are written down.
+SMALL_BLOCK = 130
 TOLERANCE = 1e-14
 MOST_RESTARTS = 300
 _PRESENT = 1e-5
@@ -27,7 +27,7 @@ def leading_pairs(
 
     start = np.random.default_rng(seed).uniform(0.1, 1, size).astype(kind)
     if not product(start).any():
-        return np.zeros(1, complex), start[:, None]
+        return np.zeros(count, complex), np.eye(size, count)
     operator = LinearOperator((size, size), product, dtype=kind)
     for vectors in (2 * count + 16, 4 * count + 60):
         subject = f"finding {count} eigenvalues of a matrix of size {size:,}"
@@ -41,14 +41,15 @@ def leading_pairs(
             continue
         order = np.argsort(-abs(values), kind="stable")
         return values[order], columns[:, order]
-    raise ComputationError(
+    raise Unresolved(
         f"Arnoldi's iteration did not converge on a matrix of size {size:,}, whose leading "
         "eigenvalues lie too close together; try one sector alone, or a nearby q or v"
     )
 
 
 def block_product(operator: Operator, block: SectorBlock, transposed: bool = False) -> Product:
-    return lambda x: block.times(operator, x.reshape(1, -1, 1), transposed).ravel()
+    times = block.transposed_times if transposed else block.times
+    return lambda x: times(operator, x.reshape(1, -1, 1)).ravel()
 
 
 def block_pairs(

@@ -7,60 +7,73 @@ matrix where it is not, and the product of a start and a finish at open ends.
 from collections.abc import Sequence
 
 import numpy as np
+from flint import acb
 
-from pottstm.analysis.spectra.kernel import Array
-from pottstm.analysis.spectra.operator import Operator, unit_roots
+from pottstm.algebra.precision import precision
+from pottstm.analysis.spectra.kernel import Array, fold
+from pottstm.analysis.spectra.operator import Operator, finite, precise_roots, unit_roots
+from pottstm.analysis.spectra.wide import DOUBLE, as_balls, as_doubles, is_wide, widened
 from pottstm.transfer.level import Level
 from pottstm.transfer.symmetry import Sector
 
-_CHUNK_ENTRIES = 2**20
+_CHUNK_BYTES = 2**23
 
 
 class SectorBlock:
-    """Vectors of a block are arrays [vector, row, power of t]."""
+    """Vectors of a block are arrays [vector, row, power of t]: doubles, or else balls."""
 
     def __init__(self, level: Level, sector: Sector) -> None:
-        columns, rows, phases = level.symmetry.projection(sector)
-        self.level, self.sector = level, sector
-        self.columns, self.size = columns, len(columns)
-        self._states = np.argsort(rows, kind="stable")[np.count_nonzero(rows < 0) :]
-        self._rows, self._phases = rows[self._states], phases[self._states]
-        self._starts = np.searchsorted(self._rows, np.arange(self.size))
-        self.is_real = level.symmetry.opposite(sector) == sector
-        roots = unit_roots(level)
-        self._roots = (roots.real if self.is_real else roots)[self._phases]
+        self.columns, rows, phases = level.symmetry.projection(sector)
+        self.level, self.sector, self.size = level, sector, len(self.columns)
+        self._phases = np.flatnonzero(np.bincount(phases)) if phases.any() else np.zeros(1, int)
+        self._bins = rows.astype(np.int32, copy=False)
+        if len(self._phases) > 1:
+            bins = rows * len(self._phases) + np.searchsorted(self._phases, phases)
+            self._bins = np.where(rows < 0, -1, bins).astype(np.int32)
+        roots = unit_roots(level)[self._phases]
+        self.is_real = not roots.imag.any()
+        self._roots = roots.real if self.is_real else roots
 
-    def restricted(self, vectors: Array, roots: Array | None = None) -> Array:
-        """Vectors of the level, as vectors of the block. `roots` may be more precise ones."""
-        terms = vectors[:, self._states]
-        if self._phases.any():
-            terms = terms * (self._roots if roots is None else roots[self._phases])[:, None]
-        return np.add.reduceat(terms, self._starts, axis=1)
+    def restricted(self, work: Array, bits: int = DOUBLE) -> Array:
+        """Vectors of the level, as vectors of the block: balls if `bits` asks for them."""
+        sums = fold(work, self._bins, self.size * len(self._phases))
+        sums = sums.reshape(len(work), self.size, len(self._phases), -1).swapaxes(2, 3)
+        if bits <= DOUBLE:
+            return finite((as_doubles(sums.copy()) if is_wide(sums) else sums) @ self._roots)
+        with precision(bits):
+            roots = precise_roots(self.level)[self._phases]
+            return as_balls(sums.copy()) @ (self._roots.astype(int) if self.is_real else roots)
 
-    def times(self, operator: Operator, vectors: Array, transposed: bool = False) -> Array:
-        """B·x, or Bᵀ·x."""
-        kind = np.result_type(vectors, self._roots) if transposed else vectors.dtype
-        whole = np.zeros((len(vectors), self.level.size, vectors.shape[2]), kind)
-        if transposed:
-            whole[:, self._states] = vectors[:, self._rows] * self._roots[:, None]
-            return operator(whole, transposed=True)[:, self.columns]
-        whole[:, self.columns] = vectors
-        return self.restricted(operator(whole))
+    def times(self, operator: Operator, vectors: Array, ends: bool = False) -> Array:
+        """B·x, or with `ends` M·x."""
+        count, _, terms = vectors.shape
+        if vectors.dtype != object:
+            work = operator.room(count, terms, vectors.dtype)
+            work[:, self._starts(ends)] = vectors
+            return self.restricted(_run(operator, work, ends))
+        parts = [np.frompyfunc(lambda z: z.real, 1, 1)(vectors)]
+        if isinstance(vectors.flat[0], acb):
+            parts.append(np.frompyfunc(lambda z: z.imag, 1, 1)(vectors))
+        work = operator.room(count * len(parts), terms)
+        work[:, self._starts(ends)] = widened(np.concatenate(parts), operator.bits)
+        images = self.restricted(_run(operator, work, ends), operator.bits)
+        with precision(operator.bits):
+            return images[:count] + images[count:] * acb(1j) if parts[1:] else images
 
-    def seam_times(self, vectors: Array, roots: Array | None = None) -> Array:
-        """M·x, where the seam is a matrix."""
-        whole = np.zeros((len(vectors), self.level.size, vectors.shape[2]), vectors.dtype)
-        whole[:, self.level.glued[self.columns]] = vectors
-        return self.restricted(whole, roots)
+    def _starts(self, ends: bool) -> Array:
+        is_glued = ends and self.level.route.closing is None
+        return self.level.glued[self.columns] if is_glued else self.columns
 
-    def finish(self, operator: Operator, terms: int = 1) -> Array:
-        """The weight [row, power of t] that the last cell of an open strip gives to each row.
+    def transposed_times(self, operator: Operator, vectors: Array) -> Array:
+        entries = (vectors[:, :, None] * self._roots[:, None]).reshape(len(vectors), -1, 1)
+        whole = np.where(self._bins[:, None] < 0, 0, entries[:, self._bins])
+        return operator(whole, transposed=True)[:, self.columns]
 
-        The strip starts from the last row, which is the state of lone sites.
-        """
-        lone = np.zeros((1, self.level.size, terms), operator.table.dtype)
-        lone[0, -1, 0] = 1
-        return np.asarray(operator(lone, transposed=True, closing=True)[0, self.columns])
+
+def _run(operator: Operator, work: Array, ends: bool) -> Array:
+    if not ends or operator.level.route.closing is not None:
+        operator.run(work, closing=ends)
+    return work
 
 
 def block_of(level: Level, sector: Sector) -> SectorBlock:
@@ -74,39 +87,34 @@ def blocks_of(level: Level, sectors: Sequence[Sector] | None = None) -> list[Sec
 
 
 def dense(
-    operator: Operator, blocks: Sequence[SectorBlock], terms: int = 1, roots: Array | None = None
+    operator: Operator,
+    blocks: Sequence[SectorBlock],
+    terms: int = 1,
+    ends: bool = False,
+    rounded: bool = False,
 ) -> list[Array]:
-    """Each block as an array [power of t, row, column]. One sweep of a state serves them all."""
+    """Each B, or with `ends` each M, as an array [power of t, row, column].
+
+    One sweep of a state serves all the blocks. A wide operator gives balls, unless `rounded`.
+    """
     if not blocks:
         return []
-    size = operator.level.size
-    states = np.unique(np.concatenate([block.columns for block in blocks]))
-    step = max(1, _CHUNK_ENTRIES // (operator.level.length * terms))
+    starts = [block._starts(ends) for block in blocks]
+    states, one = np.unique(np.concatenate(starts)), operator.table[0, 0]
+    step = max(1, _CHUNK_BYTES // operator.room(1, terms).nbytes)
     parts: list[list[Array]] = [[] for _ in blocks]
     for first in range(0, len(states), step):
         chunk = states[first : first + step]
-        units = np.zeros((len(chunk), size, terms), operator.table.dtype)
-        units[np.arange(len(chunk)), chunk, 0] = 1
-        images = operator(units)
-        for block, part in zip(blocks, parts, strict=True):
-            part.append(block.restricted(images[np.isin(chunk, block.columns)], roots))
-    return [np.ascontiguousarray(np.concatenate(part).transpose(2, 1, 0)) for part in parts]
-
-
-def dense_ends(
-    operator: Operator, block: SectorBlock, terms: int = 1, roots: Array | None = None
-) -> Array | None:
-    """M as an array [power of t, row, column], or None where it is the identity."""
-    if block.level.route.has_plain_ends:
-        return None
-    kind = operator.table.dtype
-    if block.level.route.closing is not None:
-        ends = np.zeros((terms, block.size, block.size), kind)
-        ends[:, -1] = block.finish(operator, terms).T
-        return ends
-    units = np.zeros((block.size, block.size, terms), kind)
-    units[np.arange(block.size), np.arange(block.size), 0] = 1
-    return block.seam_times(units, roots).transpose(2, 1, 0)
+        work = operator.room(len(chunk), terms)
+        work[np.arange(len(chunk)), chunk, 0] = one
+        _run(operator, work, ends)
+        for block, own, part in zip(blocks, starts, parts, strict=True):
+            if (is_own := np.isin(chunk, own)).any():
+                part.append(block.restricted(work[is_own], DOUBLE if rounded else operator.bits))
+    matrices = (
+        np.concatenate(p)[np.argsort(np.argsort(s))] for p, s in zip(parts, starts, strict=True)
+    )
+    return [np.ascontiguousarray(matrix.transpose(2, 1, 0)) for matrix in matrices]
 
 
 def balancing(matrix: Array) -> Array:

@@ -9,16 +9,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pottstm.analysis.spectra.arnoldi import TOLERANCE, block_pairs, level_values
+from pottstm.analysis.spectra.arnoldi import SMALL_BLOCK, TOLERANCE, block_pairs, level_values
 from pottstm.analysis.spectra.blocks import SectorBlock, balancing, blocks_of, dense
 from pottstm.analysis.spectra.kernel import Array
 from pottstm.analysis.spectra.operator import Operator
+from pottstm.analysis.spectra.wide import NUDGED
 from pottstm.errors import TooLargeError
+from pottstm.transfer.spin_level import SpinLevel
 from pottstm.transfer.symmetry import Sector
 
 EPSILON = 2.0**-52
-#: Blocks up to the first size are always dense, and up to the second if much is asked of them.
-SMALL_BLOCK, LARGEST_DENSE = 130, 900
+#: Blocks up to this size are written down if much is asked of them.
+LARGEST_DENSE = 900
 _FEW_SECTORS = 4
 _SAFETY = 8
 
@@ -46,7 +48,7 @@ def leading_modes(
     """At least the `count` leading eigenvalues of these sectors, or all of them for None."""
     level = operator.level
     sectors = level.sectors if sectors is None else sectors
-    again = Operator(level, operator.point.nudged(), operator.scale)
+    again = operator.at(NUDGED)
     if level.sector_size <= SMALL_BLOCK or count is None or 6 * count > level.sector_size:
         if level.sector_size > LARGEST_DENSE:
             raise TooLargeError(
@@ -64,7 +66,7 @@ def leading_modes(
         pairs, floor = level_values(operator, count)
         values = np.array([value for _, value in pairs])
         repeated = None
-        if not operator.point.is_ferromagnetic:
+        if not _is_ferromagnetic(operator):
             repeated = np.array([value for _, value in level_values(again, count + 1, 1)[0]])
         errors = _errors(values, repeated, operator)
         modes = zip(pairs, errors, strict=True)
@@ -72,6 +74,10 @@ def leading_modes(
     found = [_sparse_modes(operator, again, block, count) for block in blocks_of(level, sectors)]
     floor = max((abs(modes[-1].value) for modes in found), default=0)
     return Modes([mode for modes in found for mode in modes], floor)
+
+
+def _is_ferromagnetic(operator: Operator) -> bool:
+    return operator.is_positive and not isinstance(operator.level, SpinLevel)
 
 
 def nearest(values: Array, others: Array) -> Array:
@@ -85,7 +91,7 @@ def _errors(values: Array, repeated: Array | None, operator: Operator) -> Array:
     if repeated is None:
         return least
     # A conjugate pair may be cut in two at the end of either list.
-    others = np.append(repeated, repeated.conj()) if operator.point.is_real else repeated
+    others = np.append(repeated, repeated.conj()) if operator.is_real else repeated
     return least.clip(min=_SAFETY * abs(values - others[nearest(values, others)]))
 
 
@@ -117,11 +123,13 @@ def _factors(
     operator: Operator, block: SectorBlock, left: Array, right: Array
 ) -> tuple[Array, Array]:
     """lᵀ·M·r for pairs of columns with lᵀ·r = 1, and the size of the terms that add up to it."""
+    columns = right.T[:, :, None]
+    terms = left * block.times(operator, columns, ends=True)[:, :, 0].T
     if block.level.route.closing is None:
-        terms = left * block.seam_times(right.T[:, :, None])[:, :, 0].T
-    else:
-        terms = left[-1] * block.finish(operator) * right
-    return terms.sum(axis=0), abs(terms).sum(axis=0)
+        return terms.sum(axis=0), abs(terms).sum(axis=0)
+    # The start or the finish may be what misses an eigenvector.
+    sizes = block.times(operator.absolute(), abs(columns), ends=True).sum(axis=(1, 2))
+    return terms.sum(axis=0), abs(left).max(axis=0) * sizes
 
 
 def _sparse_modes(
@@ -130,19 +138,17 @@ def _sparse_modes(
     count = min(count, block.size - 4)
     values, right = block_pairs(operator, block, count)
     ones, zeros = np.ones(len(values)), np.zeros(len(values))
-    if block.level.route.has_plain_ends and operator.point.is_ferromagnetic:
+    if block.level.route.has_plain_ends and _is_ferromagnetic(operator):
         return _modes(block, values, _errors(values, None, operator), ones, zeros)
     repeated, left = block_pairs(again, block, count + 1, transposed=True, seed=1)
     errors = _errors(values, repeated, operator)
     if block.level.route.has_plain_ends:
         return _modes(block, values, errors, ones, zeros)
-    if block.is_real and operator.point.is_real:
+    if block.is_real and operator.is_real:
         repeated, left = np.append(repeated, repeated.conj()), np.hstack([left, left.conj()])
     left = left[:, nearest(values, repeated)]
     left = left @ np.linalg.pinv(left.T @ right).T
     factors, sizes = _factors(operator, block, left, right)
-    if block.level.route.closing is not None:  # the start may be what misses an eigenvector
-        sizes = abs(left).max(axis=0) * (abs(block.finish(operator)) * abs(right)).sum(axis=0)
     return _modes(block, values, errors, factors, 100 * sizes * errors / (abs(values[0]) or 1))
 
 

@@ -1,64 +1,84 @@
-"""One level of T as an operator on floating-point vectors.
+"""One level of T, of clusters or of spins, as an operator on vectors of any precision.
 
-It works in the Potts gauge. That touches more states than Tutte's, but v = 0 is an ordinary point
-there, and derivatives lose nothing at high temperature.
+Clusters are in the Potts gauge. That touches more states than Tutte's, but v = 0 is an ordinary
+point there, and derivatives lose nothing at high temperature.
 """
 
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Sequence
+from copy import copy
+from dataclasses import dataclass
 from fractions import Fraction
 from math import log2
+from typing import Any, Self
 
 import numpy as np
+from flint import acb, arb, arb_poly
 
-from pottstm.analysis.spectra.kernel import Array, apply
+from pottstm.algebra.precision import ball, precision
+from pottstm.analysis.spectra.kernel import Array, run_passes, run_program
+from pottstm.analysis.spectra.wide import DOUBLE, NUDGED, widened
 from pottstm.errors import ComputationError
 from pottstm.geometry.route import Route
 from pottstm.geometry.steps import TIE, Kind, Step
 from pottstm.runtime import levels
 from pottstm.transfer.level import Level
 from pottstm.transfer.multipliers import Gauge, Ring
-from pottstm.transfer.sizes import LevelSize, level_size
+from pottstm.transfer.sizes import level_size, spin_level_size
+from pottstm.transfer.spin_level import SpinLevel
 from pottstm.transfer.symmetry import Sector
 
 Number = Fraction | complex
+#: Gives q and the v of each class at the precision in force: balls, or polynomials of them in t.
+Values = Callable[[], Sequence[Any]]
+
+#: What 1 + v may lose beside −1, or v beside 0.
+_SPARE_BITS = 512
+
+
+class Unresolved(ComputationError):
+    """Doubles cannot do this. A caller may know a slower way that can."""
 
 
 @dataclass(frozen=True)
-class Point:
-    """The values q + dq·t and v + dv·t. Series are in powers of t."""
+class Space:
+    """The states of a route: clusters, or spins with so many `colours`."""
 
-    q: Number
-    v: Number
-    dq: Number = 0
-    dv: Number = 0
-
-    @property
-    def is_real(self) -> bool:
-        return not (self.q.imag or self.v.imag)
+    route: Route
+    reduced: bool = False
+    colours: int | None = None
 
     @property
-    def is_ferromagnetic(self) -> bool:
-        """Then T is positive, and the leading eigenvalue falls from each level to the next."""
-        return self.is_real and self.q.real > 0 and self.v.real > 0
+    def numbers(self) -> range:
+        return range(1) if self.colours else self.route.levels
 
-    def nudged(self) -> "Point":
-        """A point a few roundings away, at which the same work makes other rounding errors."""
-        return replace(self, q=self.q * Fraction(2**51 + 3, 2**51))
+    def level(self, number: int) -> Level:
+        if self.colours:
+            return levels.spin_level_of(self.route, self.colours, self.reduced)
+        return levels.level_of(self.route, number, Gauge.POTTS, self.reduced)
+
+    def levels(self) -> list[Level]:
+        self.require_memory(self.numbers)
+        return list(map(self.level, self.numbers))
+
+    def size(self, number: int) -> Any:
+        if self.colours:
+            return spin_level_size(self.route, self.colours, self.reduced)
+        return level_size(self.route, number, Gauge.POTTS, self.reduced)
+
+    def updates(self, number: int) -> float:
+        """About how many entries one cell changes."""
+        size = self.size(number)
+        return float(size.cell_products if self.colours else size.cell_updates)
+
+    def require_memory(self, numbers: Iterable[int]) -> None:
+        """Refuse at once if one of these levels cannot fit."""
+        for number in numbers:
+            name = "the spin basis" if self.colours else f"level {number}"
+            levels.make_room(name, self.size(number))
 
 
-def level_of(route: Route, number: int, reduced: bool) -> Level:
-    return levels.level_of(route, number, Gauge.POTTS, reduced)
-
-
-def size_of(route: Route, number: int, reduced: bool) -> LevelSize:
-    return level_size(route, number, Gauge.POTTS, reduced)
-
-
-def require_memory(route: Route, numbers: Iterable[int], reduced: bool) -> None:
-    """Refuse at once if one of these levels cannot fit."""
-    for number in numbers:
-        levels.make_room(f"level {number}", size_of(route, number, reduced))
+def exactly(*numbers: Number) -> Values:
+    return lambda: list(map(ball, numbers))
 
 
 def unit_roots(level: Level) -> Array:
@@ -66,6 +86,11 @@ def unit_roots(level: Level) -> Array:
     quarters = 4 * np.arange(level.symmetry.order) / level.symmetry.order
     roots = np.exp(0.5j * np.pi * quarters)
     return np.asarray(np.where(quarters % 1 == 0, roots.round(), roots))
+
+
+def precise_roots(level: Level) -> Array:
+    order = level.symmetry.order
+    return np.array([(acb(2 * k) / order).exp_pi_i() for k in range(order)], object)
 
 
 def amplitude(level: Level, sectors: list[Sector], q: Number) -> complex:
@@ -76,53 +101,98 @@ def advances(steps: Iterable[Step] | None) -> int:
     return sum(step.kind == Kind.ADVANCE for step in steps or ())
 
 
-def multiplier_table(level: Level, point: Point, scale: int) -> list[tuple[Number, Number]]:
-    """The value and slope of each multiplier, when every advance divides by 2^scale."""
-    values, moved, constants = (
-        level.multipliers.table(q, v, Ring(0, 1), (), Fraction(2) ** -scale)
-        for q, v in ((point.q, point.v), (point.dq, point.dv), (0, 0))
-    )
-    return [(value, a - b) for value, a, b in zip(values, moved, constants, strict=True)]
-
-
-def scale_at(route: Route, point: Point) -> int:
+def scale_at(route: Route, values: Values) -> int:
     """The power of two for each advance that brings the leading eigenvalue near 1."""
-    plain = [step.kind for step in route.cell if step.coupling != TIE]
-    ties = len(route.cell) - len(plain)
+    with precision(DOUBLE):
+        constants = (x[0] if isinstance(x, arb_poly) else x for x in values())
+        q, *couplings = (log2(min(abs(complex(x)), 1e300) or 1e-300) for x in constants)
+    ties = sum(step.coupling == TIE for step in route.cell)
     vertices = sum(step.kind in (Kind.ADVANCE, Kind.DETACH) for step in route.cell) - ties
-    edges = sum(kind in (Kind.BOND, Kind.ADVANCE) for kind in plain)
-    q, v = (log2(abs(complex(value)) or 1e-300) for value in (point.q, point.v))
-    bits = max(vertices * q, vertices * v, edges * v) if point.q or point.v else 0
-    return round(bits / max(1, advances(route.cell)))
+    has_coupling = Kind.BOND, Kind.ADVANCE, Kind.FIELD
+    own = [couplings[c] for kind, _, _, c in route.cell if kind in has_coupling and c != TIE]
+    bits = max(
+        vertices * q, vertices * max(couplings), sum(own), sum(v for v in own if v > 0) or sum(own)
+    )
+    return round(bits / max(1, advances(route.cell))) if max(q, *couplings) > -990 else 0
 
 
 class Operator:
-    """T of a level at a point, divided by 2^exponent."""
+    """T of a level, divided by 2^exponent, on power series in t."""
 
-    def __init__(self, level: Level, point: Point, scale: int | None = None) -> None:
-        self.level, self.point = level, point
-        self.scale = scale_at(level.route, point) if scale is None else scale
+    def __init__(
+        self, level: Level, values: Values, bits: int = DOUBLE, scale: int | None = None
+    ) -> None:
+        self.level, self.values, self.bits = level, values, bits
+        self.scale = scale_at(level.route, values) if scale is None else scale
         self.exponent = self.scale * advances(level.route.cell)
         #: The same for the closing of an open end.
         self.closing_exponent = self.scale * advances(level.route.closing)
-        try:
-            table = np.array(multiplier_table(level, point, self.scale), complex)
-        except OverflowError:
-            raise out_of_range() from None
-        self.table: Array = table.real.copy() if point.is_real else table
+        with precision(bits + _SPARE_BITS):
+            q, v, *classes = values()
+            rows = level.multipliers.table(q, v, Ring(0, 1), classes, arb((1, -self.scale)))
+            series = [(x.coeffs() or [0]) if isinstance(x, arb_poly) else [x] for x in rows]
+            terms = max(map(len, series))
+            balls = np.array([x + [0] * (terms - len(x)) for x in series], object)
+            self.table: Array = widened(balls, bits) if bits > DOUBLE else _doubles(balls, bits)
+
+    def at(self, bits: int) -> "Operator":
+        return Operator(self.level, self.values, bits, self.scale)
+
+    def absolute(self) -> Self:
+        """With the multipliers' moduli at t = 0. One that is about to grow does not count as 0."""
+        other = copy(self)
+        other.table = np.maximum(abs(self.table[:, :1]), abs(self.table[:, :2][:, -1:]) / 16)
+        return other
+
+    @property
+    def is_real(self) -> bool:
+        return self.table.dtype != complex
+
+    @property
+    def is_positive(self) -> bool:
+        """Whether nothing cancels in a product with a positive vector. For doubles."""
+        return self.is_real and bool((self.table >= 0).all())
+
+    def room(self, count: int, terms: int, kind: Any = None, transposed: bool = False) -> Array:
+        """Vectors of zeros with the places that `run` needs."""
+        kind = self.table.dtype if kind is None else np.result_type(kind, self.table)
+        spins = None if transposed else self._spins(kind, terms)
+        return np.zeros((count, spins.passes.length if spins else self.level.length, terms), kind)
+
+    def _spins(self, kind: Any, terms: int) -> SpinLevel | None:
+        """The level, if its passes serve. They take their scale only at the end of a cell."""
+        level = self.level
+        fits = kind == np.dtype(float) and terms in (1, 3) and abs(self.exponent) < 800
+        return level if fits and isinstance(level, SpinLevel) and level.keys is None else None
+
+    def run(self, work: Array, transposed: bool = False, closing: bool = False) -> None:
+        """Apply the cell, or the closing of an open end, in place."""
+        level, terms = self.level, work.shape[2]
+        if transposed or not (spins := self._spins(work.dtype, terms)):
+            run_program(
+                (level.closing if closing else level.cell).code, self.table, work, transposed
+            )
+            return
+        table = np.pad(self.table[::2, :terms], ((0, 0), (0, max(0, terms - self.table.shape[1]))))
+        passes = spins.passes.closing if closing else spins.passes.cell
+        run_passes(passes.code, spins.colours, table, work)
+        work[:, : level.size] *= 2.0 ** -(self.closing_exponent if closing else self.exponent)
 
     def __call__(self, vectors: Array, transposed: bool = False, closing: bool = False) -> Array:
-        """Apply the cell, or the closing of an open end, to vectors[vector, state, power of t]."""
-        level = self.level
-        kind = np.result_type(vectors, self.table)
-        work = np.zeros((len(vectors), level.length, vectors.shape[2]), kind)
-        work[:, : level.size] = vectors
-        apply((level.closing if closing else level.cell).code, self.table, work, transposed)
-        result = work[:, : level.size]
-        if kind != np.dtype(object) and not np.isfinite(result).all():
-            raise out_of_range()
-        return result
+        work = self.room(len(vectors), vectors.shape[2], vectors.dtype, transposed)
+        work[:, : self.level.size] = vectors
+        self.run(work, transposed, closing)
+        return finite(work[:, : self.level.size])
 
 
-def out_of_range() -> ComputationError:
-    return ComputationError("q or v is too extreme for floating point; bring it nearer to 1")
+def _doubles(balls: Array, bits: int) -> Array:
+    table = finite(balls.astype(complex))
+    if bits == NUDGED:
+        table[1:] *= 1 + 2.0**-52 * np.random.default_rng(0).choice([-2, 2, 3], (len(table) - 1, 1))
+    return table if table.imag.any() else table.real.copy()
+
+
+def finite(numbers: Array) -> Array:
+    if not np.isfinite(numbers).all():
+        raise Unresolved("q or v is too extreme for floating point; bring it nearer to 1")
+    return numbers

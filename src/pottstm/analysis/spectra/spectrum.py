@@ -6,16 +6,15 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from pottstm.analysis.spectra.modes import Mode, leading_modes
-from pottstm.analysis.spectra.operator import Operator, Point, amplitude, level_of, require_memory
+from pottstm.analysis.spectra.operator import Number, Operator, Space, amplitude, exactly
 from pottstm.analysis.tables import Listed, html_table, number_cell, text_table
-from pottstm.analysis.values import complex_number, value_text
+from pottstm.analysis.values import complex_number, read_couplings, value_text
 from pottstm.arguments import whole_number
 from pottstm.errors import InputError, TooLargeError
 from pottstm.geometry.route import Route, strip_route
 from pottstm.geometry.strip import Strip, checked_strip
 from pottstm.model.records import strip_to_json
 from pottstm.pickles import public
-from pottstm.transfer.level import Level
 from pottstm.transfer.symmetry import Sector
 from pottstm.transfer.weights import twist_count
 
@@ -93,7 +92,10 @@ def spectrum(
     strip: Strip,
     *,
     q: object,
-    v: object,
+    v: object = None,
+    v1: object = None,
+    v2: object = None,
+    v3: object = None,
     top: int | None = 10,
     level: int | None = None,
     twist: int | None = None,
@@ -104,7 +106,8 @@ def spectrum(
     T adds one cell of the lattice along the strip, and Z = Σ amplitude·λ^m for m cells. Only the
     sectors that the strip's boundary can see are searched; `level`, `twist` and `momentum` narrow
     the search further. The length of the strip plays no part. At v = −1 the states that no
-    colouring allows are left out, and with them eigenvalues 0.
+    colouring allows are left out, and with them eigenvalues 0. `v1`, `v2` and `v3` give a class of
+    bonds a coupling of its own, and `v` is then that of the others.
 
     >>> import pottstm as pt
     >>> print(pt.spectrum(pt.Strip("square", 2), q=5, v=-1))
@@ -116,9 +119,14 @@ def spectrum(
     1           2      1      1         -1      6
     """
     strip = checked_strip(strip).with_length(None)
-    point = Point(complex_number(q, "q"), complex_number(v, "v"))
+    at = complex_number(q, "q")
+    given = {"v": v, "v1": v1, "v2": v2, "v3": v3}
+    classes, couplings, record = read_couplings(strip, given, complex_number)
+    if None in couplings:
+        raise InputError("give a value for v, or for each class of the lattice's bonds")
+    values = exactly(at, *couplings)
     count = None if top is None else whole_number(top, "number of eigenvalues", 1)
-    route, reduced = strip_route(strip), point.v == -1
+    space = Space(route := strip_route(strip, classes), couplings == (-1,))
     wanted = _wanted_sector(route, level, twist, momentum)
     numbers = [
         number
@@ -127,13 +135,14 @@ def spectrum(
         and (wanted["twist"] or 0) < twist_count(number, route.periodic)
     ]
     # In a ferromagnet no sector of a level exceeds the symmetric sector of the level before.
-    ordered = point.is_ferromagnetic and count is not None and not (twist or momentum)
+    ordered = all(not x.imag and x.real > 0 for x in (at, *couplings))
+    ordered &= count is not None and not (twist or momentum)
     ordered &= route.seam.sign > 0 or count == 1
-    require_memory(route, numbers[: min(count or 0, 3)] if ordered else numbers, reduced)
+    space.require_memory(numbers[: min(count or 0, 3)] if ordered else numbers)
 
     found: list[Eigenvalue] = []
     for number in numbers:
-        here = list(_eigenvalues(level_of(route, number, reduced), point, count, wanted, ordered))
+        here = list(_eigenvalues(Operator(space.level(number), values), at, count, wanted, ordered))
         found = sorted(found + here, key=_rank)[:count]
         if ordered and len(found) == count and max(map(abs, here), default=0) <= abs(found[-1]):
             break
@@ -142,8 +151,8 @@ def spectrum(
             f"{strip} has no eigenvalue in that sector; the spectrum without a sector shows "
             "those that this boundary sees"
         )
-    fixed = {"q": value_text(point.q), "v": value_text(point.v)}
-    request = {**strip_to_json(strip), "fixed": fixed, "top": count, **wanted}
+    record["fixed"] = {"q": value_text(at), **record["fixed"]}
+    request = {**strip_to_json(strip), **record, "top": count, **wanted}
     return Spectrum(tuple(found), strip, request)
 
 
@@ -166,23 +175,20 @@ def _wanted_sector(
 
 
 def _eigenvalues(
-    level: Level, point: Point, count: int | None, wanted: dict[str, int | None], ordered: bool
+    operator: Operator, q: Number, count: int | None, wanted: dict[str, int | None], ordered: bool
 ) -> Iterator[Eigenvalue]:
     def is_wanted(sector: Sector) -> bool:
         return wanted["twist"] in (None, sector[0]) and wanted["momentum"] in (None, sector[1])
 
+    level = operator.level
     sectors = [sector for sector in level.sectors if any(map(is_wanted, level.copies(sector)))]
-    operator = Operator(level, point)
-    for mode in leading_modes(operator, count, sectors[:1] if ordered and count == 1 else sectors)[
-        0
-    ]:
+    searched = sectors[:1] if ordered and count == 1 else sectors
+    for mode in leading_modes(operator, count, searched).modes:
         error = _unscaled(mode.error, operator.exponent).real
         value = _unscaled(_cleaned(mode.value, mode.error), operator.exponent)
         factor = _factor(operator, mode)
         for sector in filter(is_wanted, level.copies(mode.sector)):
-            total = (
-                None if factor is None else complex(factor * amplitude(level, [sector], point.q))
-            )
+            total = None if factor is None else complex(factor * amplitude(level, [sector], q))
             yield Eigenvalue(value, level.number, *sector, total, error)
 
 

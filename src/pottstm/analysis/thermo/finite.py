@@ -1,207 +1,235 @@
-"""ln Z of a finite strip: the ways to it, from the cheapest, until one is accurate."""
+"""ln Z of a finite strip, by the cheapest way that reaches it. Each of them is right by itself."""
 
 import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
+from functools import lru_cache, partial
+from typing import Any
 
-import numpy as np
-from flint import arb, fmpq, fmpq_poly
+from flint import acb, arb, fmpz_poly
 
-from pottstm.algebra.polynomial import Polynomial
-from pottstm.analysis.spectra.modes import LARGEST_DENSE, SMALL_BLOCK
-from pottstm.analysis.spectra.operator import Point, level_of, require_memory, size_of
-from pottstm.analysis.thermo import balls
+from pottstm.algebra.precision import ball, precision
+from pottstm.analysis.spectra.operator import Operator, Space, Unresolved, precise_roots
+from pottstm.analysis.spectra.wide import DOUBLE, WIDE
+from pottstm.analysis.thermo import moduli, powers
 from pottstm.analysis.thermo.growth import (
-    UNKNOWN,
-    WANTED,
+    CHEAP_SECONDS,
+    DEAR_SECONDS,
+    ENOUGH,
     ZERO,
     Growth,
-    heated,
-    is_surely_zero,
-    one_colour,
-    series_terms,
+    exponential,
+    growth_of,
+    ladder,
+    logarithm,
+    settled,
 )
-from pottstm.analysis.thermo.infinite import dominant, is_cold
-from pottstm.analysis.thermo.perturbation import Branch
-from pottstm.analysis.thermo.powers import NEGLIGIBLE, Scaled, by_powers, by_sweeping, total
-from pottstm.analysis.thermo.terms import leading_terms
+from pottstm.analysis.thermo.infinite import dominant
+from pottstm.analysis.thermo.leaders import Leaders
+from pottstm.analysis.thermo.model import Model
 from pottstm.errors import ComputationError, TooLargeError
-from pottstm.geometry.route import Route, strip_route
-from pottstm.geometry.strip import Strip, length_of, transposed
-from pottstm.transfer.level import Level
+from pottstm.exact.polynomials.computation import compute
+from pottstm.exact.polynomials.estimates import START_SECONDS, plan_for
+from pottstm.exact.polynomials.verification import is_zero
+from pottstm.geometry.strip import length_of, transposed
+from pottstm.model.request import Request
+from pottstm.runtime.limits import duration
 from pottstm.transfer.weights import twist_count
 
 LONGEST = 10**12
-#: Operations on balls that are spent on more digits, and on having a result at all.
-_CHEAP, _DEAR = 3e5, 1e7
-#: Seconds that are spent on the exact polynomial before an extrapolation, and at most.
-_SOON, _EXACT_SECONDS = 3, 60
-_MOST_TERMS = 12
-_PERIOD = 120
+#: A strip that no way does in this time is refused.
+MOST_SECONDS = 3600
+#: From this many cells on, a few eigenvalues may make up Z. The others are below e^−_NEGLIGIBLE.
+_LONG, _NEGLIGIBLE = 200, 120
+
+Way = tuple[float, Callable[[], Growth]]
 
 
-def log_partition(strip: Strip, point: Point) -> Growth:
+def log_partition(model: Model) -> Growth:
+    strip = model.strip
     if length_of(strip) > LONGEST:
         raise TooLargeError("the length may be at most 10^12; leave it out for the infinite strip")
-    if point.q == 0 and strip.vertex_count:
-        return ZERO
-    if point.q == 1:
-        return one_colour(point, strip.edge_count)
     if length_of(strip) < strip.width:
-        strip = transposed(strip) or strip
-    usable: list[Growth] = []
-    tried = False
-    for growth in _attempts(strip, heated(point), lambda: bool(usable)):
-        tried = True
-        if growth.is_zero or (growth.is_accurate and _is_usable(growth)):
-            return growth
-        if _is_usable(growth):
-            usable.append(growth)
-    if usable:
-        return min(usable, key=lambda growth: growth.errors.sum())
-    if not tried:
+        model = replace(model, strip=transposed(strip, model.classes) or strip)
+    if model.q == 0 or (model.is_frozen and _vanishes(model)):
+        return ZERO
+    space = model.spins if model.prefers_spins() else model.clusters
+    ways = sorted(_ways(model, space), key=lambda way: way[0])
+    if ways[0][0] > MOST_SECONDS:
         raise TooLargeError(
-            f"{strip} is too wide for its length: its blocks are too large to raise to a power. "
+            f"{strip} is too wide for its length, and would take {duration(ways[0][0])}. "
             "Try open ends, a far longer strip or the infinite one"
         )
-    raise ComputationError(
-        f"the terms of Z for {strip} cancel beyond the precision within reach, and Z may be 0; "
-        "try a shorter strip, or the infinite one"
+    found: list[Growth] = []
+    for index, (seconds, way) in enumerate(ways):
+        if index and seconds > (DEAR_SECONDS if found else MOST_SECONDS):
+            break
+        with suppress(Unresolved):
+            found.append(way())
+        if found and found[-1].holds_to(ENOUGH):
+            return found[-1]
+        if not (found or index or model.is_frozen) and _vanishes(model):
+            return ZERO
+    if not found:
+        raise ComputationError(
+            f"the terms of Z for {strip} cancel or crowd beyond what can be resolved at this "
+            "size; try a shorter or narrower strip, or the infinite one"
+        )
+    return min(found, key=lambda growth: sum(float(term.rad()) for term in growth.terms))
+
+
+def _request(model: Model, **fixed: Any) -> Request:
+    return Request.make("partition", model.strip, q=model.q, **fixed)
+
+
+def _vanishes(model: Model) -> bool:
+    """No precision can show that, so it is asked modulo primes. A field does not change it."""
+    is_rational = model.name == "v" and model.is_uniform
+    return (
+        is_rational
+        and (model.h is None or model.is_frozen)
+        and is_zero(_request(model, v=model.value))
     )
 
 
-def _is_usable(growth: Growth) -> bool:
-    return bool(growth.errors[0] < 0.1 and np.isfinite(growth.values).all())
+def _ways(model: Model, space: Space) -> Iterator[Way]:
+    route, cells = model.route, model.route.cells
+    sweeps = blocks = cubes = 0.0
+    for number in space.numbers:
+        turns = (space.colours or twist_count(number, route.periodic)) if route.field is None else 1
+        states, group = space.size(number).states, turns * len(route.symmetries)
+        cell = 1.2e-9 * model.terms * space.updates(number) + 1e-5
+        sweeps += cell * (cells + 1) * (1 if route.closing is not None else states / group + 1)
+        blocks += cell * (states / group + 1)
+        sectors = 1 if route.closing is not None else group / 2
+        cubes += sectors * ((states / group * min(2, sectors)) ** 3 + 300)
+    products = cubes * model.terms**1.6 * 1.5 * math.log2(cells + 2)
+    ways: list[Way] = [
+        _way(
+            partial(powers.by_powers, model, space),
+            blocks + 3e-10 * products,
+            20 * blocks + 1.5e-7 * products,
+        ),
+        (sweeps, partial(_swept, model, space, sweeps)),
+    ]
+    yield from ways
+    if min(seconds for seconds, _ in ways) > CHEAP_SECONDS and model.is_plain:
+        request = _request(model, v=-1 if model.is_frozen else None)
+        seconds = plan_for(request, threads=1).estimate.seconds - START_SECONDS
+        yield seconds, partial(_exactly, model, request)
+    if cells >= _LONG:
+        seconds = 1 + 400 * sum(map(space.updates, space.numbers)) * 1.2e-9
+        if route.has_plain_ends:
+            yield seconds, partial(_by_leaders, model, space)
+        elif route.closing is not None:
+            yield seconds, partial(_by_slope, model)
+        yield DEAR_SECONDS, partial(_by_recurrence, model, space)
 
 
-def _attempts(strip: Strip, point: Point, has_result: Callable[[], bool]) -> Iterator[Growth]:
-    route, reduced = strip_route(strip), point.v == -1
-    cells, is_open = route.cells, route.closing is not None
-    require_memory(route, route.levels[:2], reduced)
-    size = max(_sector_size(route, number, reduced) for number in route.levels)
+def _way(series: Callable[[int], Any], in_doubles: float, in_wide: float, rungs: Any = ()) -> Way:
+    def seconds(bits: int) -> float:
+        return in_doubles if bits <= DOUBLE else in_wide * (0.7 + 0.3 * (bits / WIDE[0]) ** 1.5)
 
-    def levels() -> list[Level]:
-        return [level_of(route, number, reduced) for number in route.levels]
-
-    def checked(method: Callable[[Point], Growth]) -> Growth:
-        growth = method(point)
-        return growth if point.is_ferromagnetic else growth.checked_by(method(point.nudged()))
-
-    if size <= SMALL_BLOCK:
-        yield checked(lambda at: by_powers(levels(), at, cells))
-    elif is_open:
-        yield checked(lambda at: by_sweeping(levels()[0], at, cells))
-    work = math.inf if size > SMALL_BLOCK else sum(map(balls.work_to_build, levels()))
-    if cells >= 50 and not has_result() and route.has_plain_ends:
-        with suppress(ComputationError):
-            yield _by_leading_terms(strip, point)
-    if work <= _CHEAP:  # a long strip may cancel bits in proportion to its length
-        precisions = (192, 768) if cells > 5 * _PERIOD else (192, 768, 3072, 12288)
-        yield from _by_balls(strip, levels(), point, cells, precisions)
-    if SMALL_BLOCK < size <= LARGEST_DENSE and not is_open and not has_result():
-        yield checked(lambda at: by_powers(levels(), at, cells))
-    is_long = cells > 5 * _PERIOD and size <= SMALL_BLOCK
-    if not has_result():
-        yield from _exactly(strip, point, _SOON if is_long else _EXACT_SECONDS)
-    if _CHEAP < work <= _DEAR and not has_result():
-        yield from _by_balls(strip, levels(), point, cells, (256, 2048))
-    if is_long and not has_result():
-        with suppress(ComputationError):
-            yield _by_extrapolation(strip, point, cells)
-        if not has_result():
-            yield from _exactly(strip, point, _EXACT_SECONDS)
+    return in_doubles, lambda: settled(ladder(lambda b: growth_of(series(b), b), seconds, rungs))
 
 
-def _sector_size(route: Route, number: int, reduced: bool) -> float:
-    """Before any large level is built."""
-    if (states := size_of(route, number, reduced).widest) < 50_000:
-        return level_of(route, number, reduced).sector_size
-    group = twist_count(number, route.periodic) * len(route.symmetries)
-    return max(SMALL_BLOCK + 1, states / group / 4 ** (route.slots - route.frontier))
+def _swept(model: Model, space: Space, seconds: float) -> Growth:
+    """If no term is negative, the number of roundings bounds the error, and one run is enough."""
+    series, route = lru_cache(partial(powers.by_sweeps, model, space)), model.route
+    is_positive = space.colours or route.closing is not None
+    if seconds > CHEAP_SECONDS and is_positive:
+        with suppress(Unresolved):
+            if Operator(space.level(0), model.values(model.terms)).is_positive:
+                steps = (route.cells + 1) * len(route.cell) + len(route.closing or ())
+                with precision(WIDE[0]):
+                    blur = arb(1, 2.0**-53 * steps * (3 + (space.colours or route.slots)))
+                    growth = growth_of(series(DOUBLE) * blur, DOUBLE)
+                if growth.holds_to(ENOUGH):
+                    return growth
+    return _way(series, seconds, 30 * seconds)[1]()
 
 
-def _by_balls(
-    strip: Strip, levels: list[Level], point: Point, cells: int, precisions: tuple[int, ...]
-) -> Iterator[Growth]:
-    q, v = Fraction(point.q.real), Fraction(point.v.real)
-    for bits in precisions:
-        series = balls.partition_series(levels, point, cells, bits)
-        with balls.precision(bits):
-            # Z times this is a whole number.
-            unit = balls.ball(q.denominator) ** strip.vertex_count
-            unit *= balls.ball(v.denominator) ** strip.edge_count
-            is_zero = abs(series[0]) * unit < 1
-        if is_zero:
-            yield ZERO
-        yield UNKNOWN if series[0].real.contains(0) else Growth(*balls.ball_logarithm(series, bits))
+def _exactly(model: Model, request: Request) -> Growth:
+    series = partial(
+        powers.by_polynomial, model, *_polynomial(request.graph, *request.fixed.values())
+    )
+    return _way(series, 0, 0, WIDE)[1]()
 
 
-def _by_leading_terms(strip: Strip, point: Point) -> Growth:
-    """On a long strip a few eigenvalues make up Z, and those that cancel can be left out."""
-    route = strip_route(strip)
-    cells = route.cells
-    ratio = min(math.exp(-NEGLIGIBLE / cells), 1 - 1e-9)
-    terms = leading_terms(route, Point(point.q, point.v), "q-first", ratio=ratio)
-    if not terms:
-        return ZERO if is_surely_zero(point) else UNKNOWN
-    if len(terms) > _MOST_TERMS:
-        return UNKNOWN
-    parts, errors = [], np.zeros(3)
-    growths = [Branch(route, point, term.modes[0]).growth() for term in terms]
-    if is_cold(point):  # rounding may have kept an eigenvalue that cancels
-        known = dominant(strip.with_length(None), Point(point.q, point.v), "q-first").growth
-        top = max((growth.values.real for growth in growths), key=lambda values: values[0])
-        if not (abs(top - known.values.real) <= known.errors + WANTED * abs(top) + 1e-15).all():
-            return UNKNOWN
-    for term, growth in zip(terms, growths, strict=True):
-        log, first, second = cells * growth.values
-        if not term.value.imag:
-            log = log.real + 1j * np.pi * (term.value.real < 0 and cells % 2)
-        turn = 1j * first.imag
-        series = np.array([1, turn, (second - first + turn**2) / 2])[: series_terms(point)]
-        series *= sum(term.amplitudes) * np.exp(1j * log.imag)
-        parts.append((Scaled(series, log.real, first.real), sum(map(abs, term.amplitudes))))
-        errors = np.maximum(errors, growth.errors)
-    growth = total(parts, cells, errors[0])
-    return Growth(growth.values, growth.errors + cells * errors)
+@lru_cache(maxsize=1)
+def _polynomial(strip: Any, q: Fraction, v: Fraction | None = None) -> tuple[Any, int]:
+    """A scan needs it once."""
+    z = compute(Request.make("partition", strip, q=q, v=v), force=True)
+    coefficients = z.coefficients() if z.variables else [z()]
+    common = math.lcm(*(c.denominator for c in coefficients))
+    return fmpz_poly([int(c * common) for c in coefficients]), common
 
 
-def _exactly(strip: Strip, point: Point, seconds: float) -> Iterator[Growth]:
-    """From the exact polynomial in v, if that comes soon. Whether Z is 0 is known far sooner."""
-    from pottstm.exact.polynomials.functions import estimate, partition_function
+def _by_recurrence(model: Model, space: Space) -> Growth:
+    terms = moduli.terms_of(model, space)
+    cubes = sum(int(bottom.degrees()[0]) ** 3 for _, bottom in terms.fractions)
+    return _way(partial(powers.by_recurrence, model, terms), 0, 3e-5 * cubes, WIDE)[1]()
 
-    q, at = Fraction(point.q.real), Fraction(point.v.real)
-    with suppress(TooLargeError):
-        if estimate("partition", strip, q=q, v=at).seconds > seconds:
-            return
-        exact = partition_function(strip, q=q, v=at)
-        if exact and at != -1:
-            if estimate("partition", strip, q=q).seconds > seconds:
+
+def _by_leaders(model: Model, space: Space) -> Growth:
+    """Z = Σ amplitude·λ^m over the few that matter, taken relative to the first."""
+    cells, q = model.route.cells, abs(model.q)
+    margin = _NEGLIGIBLE + model.route.frontier * math.log(4 * (q + 2))
+    leaders = Leaders(model, space, 1, math.exp(-margin / cells))
+    leaders.modes.sort(key=lambda mode: -abs(mode.value))
+    branches = leaders.branches(model.terms)
+
+    def total(values: tuple[list[Any], ...]) -> Growth:
+        with precision(bits := values[0][0].rel_accuracy_bits() + 128):
+            first, *others = ([cells * term for term in logarithm(value)] for value in values)
+            ratios = [[1] + [0] * (model.terms - 1)]
+            ratios += [
+                exponential([a - b for a, b in zip(log, first, strict=True)]) for log in others
+            ]
+            series = [
+                arb(0, math.exp(-_NEGLIGIBLE) * float(model.strip.edge_count) ** k)
+                for k in range(model.terms)
+            ]
+            for ratio, branch in zip(ratios, branches, strict=True):
+                level, sector = branch.block.level, branch.block.sector
+                weight = level.amplitude(level.copies(sector), ball(model.q), precise_roots(level))
+                weight *= acb(0, first[0].imag).exp()
+                series = [a + weight * b for a, b in zip(series, ratio, strict=True)]
+            growth = growth_of(series, bits)
+            return growth._replace(
+                terms=[a + b.real for a, b in zip(growth.terms, first, strict=True)]
+            )
+
+    seconds = sum(branch.seconds for branch in branches)
+    passes = zip(*(branch.approximations() for branch in branches), strict=False)
+    return settled((total(values), seconds) for values in passes)
+
+
+def _by_slope(model: Model) -> Growth:
+    """With open ends ln Z soon grows as on the infinite strip. Two shorter strips tell how soon."""
+    strip, cells = model.strip, model.route.cells
+    slope = dominant(replace(model, strip=strip.with_length(None), limit="q-first"))
+
+    def estimates() -> Iterator[tuple[Growth, float]]:
+        before: list[Any] = []
+        for count in (_LONG // 8, _LONG // 4, _LONG // 2, _LONG - 3):
+            skipped = (cells - count) // 2 * 2  # a negative λ keeps its sign
+            shorter = strip.with_length(length_of(strip) - skipped * strip.lattice.size[0])
+            short = log_partition(replace(model, strip=shorter))
+            if short.is_zero or slope.is_zero:
                 return
-            exact = partition_function(strip, q=q)
-        coefficients = exact.coefficients() if isinstance(exact, Polynomial) else [exact]
-        polynomial = fmpq_poly([fmpq(c.numerator, c.denominator) for c in coefficients])
-        v, series = fmpq(at.numerator, at.denominator), []
-        for power in range(series_terms(point)):
-            series.append(polynomial(v) * (v + 1) ** power)
-            polynomial = polynomial.derivative() / (power + 1)
-        with balls.precision(4096):
-            in_balls = list(map(arb, series))
-        yield Growth(*balls.ball_logarithm(in_balls, 4096)) if series[0] else ZERO
+            with precision(WIDE[-1]):
+                terms = [a + skipped * b for a, b in zip(short.terms, slope.terms, strict=True)]
+                # What still drifts may go on drifting to the end.
+                drifts = [
+                    abs(a.mid() - b.mid()) * 2 * cells / count
+                    for a, b in zip(terms, before, strict=False)
+                ]
+                blurred = [a + arb(0, drift) for a, drift in zip(terms, drifts, strict=False)]
+            if before and drifts[0] < 0.01:
+                yield short._replace(terms=blurred), 2 * CHEAP_SECONDS
+            before = terms
 
-
-def _by_extrapolation(strip: Strip, point: Point, cells: int) -> Growth:
-    """Once one eigenvalue rules, ln Z is linear in the length; shorter strips cancel less."""
-    periods = cells // _PERIOD
-    lengths = (
-        length_of(strip) - (periods - count) * _PERIOD * strip.lattice.size[0]
-        for count in (2, 3, 4)
-    )
-    a, b, c = (log_partition(strip.with_length(length), point) for length in lengths)
-    if a.is_zero or b.is_zero or c.is_zero:
-        return UNKNOWN
-    bend, rounding = abs(a.values - 2 * b.values + c.values), a.errors + 2 * b.errors + c.errors
-    # A true bend may last, as when the strips are shorter than the correlation length.
-    bend = np.where(bend > rounding, periods * bend, bend) + b.errors + c.errors
-    return Growth(c.values + (periods - 4) * (c.values - b.values).real, periods * bend)
+    return settled(estimates())

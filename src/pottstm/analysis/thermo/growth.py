@@ -1,99 +1,111 @@
-"""A logarithm with two derivatives in K, and estimates of their errors.
+"""The logarithm of a power series, in balls, and the one ladder that makes them narrow.
 
-Series are taken in t, where v + 1 = e^K·(1 + t). So d/dK is d/dt, and d²/dK² is d²/dt² + d/dt.
+Every way to a result is right at any precision. The costs here choose how many digits it gets.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from typing import Any, NamedTuple
 
-import numpy as np
+from flint import acb, arb
 
-from pottstm.analysis.spectra.kernel import Array
-from pottstm.analysis.spectra.operator import Point
-from pottstm.analysis.values import is_whole
+from pottstm.algebra.precision import precision
+from pottstm.analysis.spectra.operator import Unresolved
+from pottstm.analysis.spectra.wide import DOUBLE, NUDGED, WIDE
 
-#: A relative error above this sends for more precision.
-WANTED = 1e-9
+#: The relative errors that are sought if that is cheap, and if it takes up to DEAR_SECONDS.
+WANTED, ENOUGH = 1e-14, 1e-9
+CHEAP_SECONDS, DEAR_SECONDS = 0.3, 40.0
+#: Below this a double is 0.
+TINY = 1e-300
 
 
 class Growth(NamedTuple):
-    #: ln z and its two derivatives, as complex numbers. A derivative that is not known is NaN.
-    values: Array
-    errors: Array
+    """ln|z(t)| as real balls: its value, its first derivative and half its second."""
 
-    @property
-    def is_accurate(self) -> bool:
-        sizes = np.maximum(abs(self.values.real), [1, 0, 0])
-        return bool((self.errors <= WANTED * sizes).all())
-
-    def plus(self, logarithm: complex) -> "Growth":
-        return Growth(self.values + np.array([logarithm, 0, 0]), self.errors)
-
-    def checked_by(self, other: "Growth") -> "Growth":
-        """With errors that also cover the distance to the same result rounded otherwise."""
-        if self.is_zero or other.is_zero:
-            return UNKNOWN
-        distance = abs((self.values - other.values).real)
-        distance[0] += abs(np.exp(1j * (self.values[0] - other.values[0]).imag) - 1)
-        return Growth(self.values, np.maximum(self.errors, 8 * distance))
+    terms: list[Any]
+    is_positive: bool = True
+    #: That of the dominant eigenvalue.
+    level: int | None = None
 
     @property
     def is_zero(self) -> bool:
-        return bool(self.values[0].real == -math.inf)
+        return not self.terms
+
+    def holds_to(self, relative: float) -> bool:
+        """The value is a logarithm, so that ENOUGH asks only an absolute error of it."""
+        with precision(DOUBLE):
+            sizes = [
+                abs(term.mid()) + (k == 0 and relative >= ENOUGH)
+                for k, term in enumerate(self.terms)
+            ]
+            return all(
+                t.rad() <= relative * size + TINY for t, size in zip(self.terms, sizes, strict=True)
+            )
 
 
-ZERO = Growth(np.array([-math.inf, math.nan, math.nan], complex), np.zeros(3))
-UNKNOWN = Growth(np.array([0, math.nan, math.nan], complex), np.full(3, math.inf))
+ZERO = Growth([])
 
 
-def one_colour(point: Point, edges: int) -> Growth:
-    """At q = 1 all cancels but Z = (1 + v)^edges."""
-    if point.v == -1:
-        return ZERO if edges else Growth(np.zeros(3, complex), np.zeros(3))
-    y = point.v.real + 1
-    log = math.log1p(point.v.real) if y > 0.5 else math.log(abs(float(y)))
-    values = np.array([edges * log + 1j * math.pi * (y < 0 and edges % 2), edges, 0])
-    return Growth(values, 2.0**-52 * abs(values.real))
+def logarithm(series: Sequence[Any]) -> list[Any]:
+    value, *rest = map(acb, series)
+    first, second = (term / value for term in [*rest, acb(0), acb(0)][:2])
+    # Turned to the right, since a ball across the negative axis has no narrow logarithm.
+    log = (-value).log() + acb.pi() * 1j if value.real.mid() < 0 else value.log()
+    return [log, first, second - first * first / 2][: len(series)]
 
 
-def is_surely_zero(point: Point) -> bool:
-    """Whether eigenvalues lost in rounding are taken to be 0.
-
-    At these points T has small integer entries, so its nonzero eigenvalues are algebraic integers
-    of small height, and the largest of any conjugates is at least 1.
-    """
-    return point.q == point.v == 0 or (is_whole(point.q) and point.v in (-1, -2))
+def exponential(series: Sequence[Any]) -> list[Any]:
+    value, *rest = series
+    factors = [1, rest[0], rest[1] + rest[0] * rest[0] / 2] if rest else [1]
+    return [value.exp() * factor for factor in factors]
 
 
-def heated(point: Point) -> Point:
-    """The point with the slope that makes t the relative change of e^K."""
-    return Point(point.q, point.v, dv=point.v + 1)
+def growth_of(series: Sequence[Any], bits: int, level: int | None = None) -> Growth:
+    with precision(bits + 64):
+        value = acb(series[0])
+        if value.contains(0) or not value.is_finite():
+            raise Unresolved("it is lost in rounding")
+        is_positive = value.real > 0 and abs(value.imag.mid()) < 1e-6 * value.real
+        return Growth([term.real for term in logarithm(series)], bool(is_positive), level)
 
 
-def series_terms(point: Point) -> int:
-    """At v = −1 nothing changes with K."""
-    return 1 if point.v == -1 else 3
+def settled(growths: Iterable[tuple[Growth, float]]) -> Growth:
+    """Take ever better results, each with the time of the next, while that is worth it."""
+    best, spent = None, 0.0
+    try:
+        for best, seconds in growths:
+            spent += seconds
+            is_enough = best.holds_to(ENOUGH) and seconds > CHEAP_SECONDS / 3
+            if best.holds_to(WANTED) or is_enough or spent > DEAR_SECONDS:
+                break
+    except Unresolved:
+        if best is None or not best.holds_to(ENOUGH):
+            raise
+    if best is None:
+        raise Unresolved("it is lost in rounding")
+    return best
 
 
-def logarithm(series: Sequence[Any] | Array) -> list[Any]:
-    """ln z and its two derivatives in K, from the series of z in t: floats or balls."""
-    value = series[0]
-    log = value.log() if hasattr(value, "log") else np.log(complex(value))
-    if len(series) == 1:
-        return [log, 0 * log, 0 * log]
-    first = series[1] / value
-    return [log, first, 2 * series[2] / value - first * first + first]
-
-
-def rounding_errors(relative: float, values: Array, cells: int = 1) -> Array:
-    """What a relative error in the entries of T does to the result for that many cells."""
-    slope = abs(values[1]) / cells
-    return np.array([cells * relative * factor for factor in (1, slope, 2 * slope * (1 + slope))])
-
-
-def series_product(a: Sequence[Any] | Array, b: Sequence[Any] | Array, times: Any) -> list[Any]:
-    """The product of two series, cut to their length, where `times` multiplies coefficients."""
-    return [
-        sum((times(a[i], b[k - i]) for i in range(k)), times(a[k], b[0])) for k in range(len(a))
-    ]
+def ladder(
+    compute: Callable[[int], Growth], seconds: Callable[[int], float], rungs: Sequence[int] = ()
+) -> Iterator[tuple[Growth, float]]:
+    """Results at rising precision, whose errors cover the distance to the one before."""
+    if not rungs:
+        rungs = (DOUBLE, *[NUDGED] * (seconds(WIDE[0]) > CHEAP_SECONDS), *WIDE)
+    before = None
+    for bits, following in zip(rungs, [*map(seconds, rungs[1:]), math.inf], strict=True):
+        found = None
+        with suppress(Unresolved):
+            found = compute(bits)
+        if found and before and found.is_positive == before.is_positive:
+            safety = 64 if bits == NUDGED else 1  # two errors of like size may be alike
+            with precision(bits + 64):
+                pairs = zip(found.terms, before.terms, strict=True)
+                terms = [a + arb(0, safety * abs(a.mid() - b.mid())) for a, b in pairs]
+            if terms[0].rad() < 0.01:
+                yield found._replace(terms=terms), following
+        if following > DEAR_SECONDS and bits != DOUBLE:
+            return
+        before = found

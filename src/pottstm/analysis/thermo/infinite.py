@@ -1,216 +1,189 @@
-"""The infinite strip: the eigenvalue that dominates Z, and the gap to the next."""
+"""The infinite strip: the eigenvalue that dominates Z, and the gap to the next.
+
+Without negative weights the dominant one is Perron's, in the symmetric block. Otherwise it is the
+largest whose amplitude is not 0. Doubles can prove that, by a sum that stays clear of its error,
+but never the opposite: then `moduli.py` decides.
+"""
 
 import math
-from collections.abc import Callable
+from collections.abc import Iterator
 from contextlib import suppress
-from functools import partial
-from typing import NamedTuple
+from typing import Any
 
-import numpy as np
+from flint import arb
 
-from pottstm.analysis.spectra.modes import Mode
-from pottstm.analysis.spectra.operator import Point, level_of, require_memory, size_of
-from pottstm.analysis.thermo.balls import precision
-from pottstm.analysis.thermo.growth import WANTED, ZERO, Growth, is_surely_zero, one_colour
-from pottstm.analysis.thermo.perturbation import Branch
-from pottstm.analysis.thermo.rows import dominant_on_rows, gap_on_rows, ground_states_across_seam
-from pottstm.analysis.thermo.spins import dominant_on_spins, spins_fit
-from pottstm.analysis.thermo.terms import Term, leading_terms
-from pottstm.analysis.values import is_whole
-from pottstm.errors import ComputationError
-from pottstm.geometry.route import Route, strip_route
-from pottstm.geometry.strip import Strip, slab
+from pottstm.algebra.precision import precision
+from pottstm.analysis.spectra.blocks import SectorBlock, block_of, blocks_of
+from pottstm.analysis.spectra.branch import Branch
+from pottstm.analysis.spectra.operator import Operator, Space, Unresolved
+from pottstm.analysis.spectra.wide import WIDE
+from pottstm.analysis.thermo import moduli
+from pottstm.analysis.thermo.growth import ZERO, Growth, growth_of, ladder, settled
+from pottstm.analysis.thermo.leaders import Leaders
+from pottstm.analysis.thermo.model import Model
+from pottstm.analysis.thermo.moduli import Moduli
+from pottstm.transfer.level import Level
 
 #: Up to this many states in a level, looking at every level takes about a second.
 _NARROW = 8000
-_MOST_TIES = 4
-#: More colours than this are neither frustrated nor frozen on a planar lattice.
-_FEW_COLOURS = 4
-#: Below this |1 + v|, rounding can confuse the eigenvalues that cancel with those that count.
-_COLD = 0.05
+#: Differences lose two thirds of the bits.
+_RUNGS = WIDE[1:]
 
 
-class Limit(NamedTuple):
-    """ln λ for one cell, and the level of λ."""
-
-    growth: Growth
-    level: int | None
-
-
-def is_narrow(strip: Strip, point: Point) -> bool:
-    route = _with_ends(strip, closed=True)
-    levels = route.levels[: 2 if point.is_ferromagnetic else None]
-    return all(size_of(route, number, point.v == -1).widest <= _NARROW for number in levels)
-
-
-def _with_ends(strip: Strip, closed: bool) -> Route:
-    boundaries = ("cylinder", "torus") if strip.periodic_across else ("free", "cyclic")
-    return strip_route(Strip(strip.lattice, strip.width, None, boundaries[closed]))
-
-
-def _counts_spins(point: Point, limit: str) -> bool:
-    """Then Z has a matrix without negative entries, whose largest eigenvalue open ends see."""
-    return limit == "q-first" and is_whole(point.q) and point.q.real > 0 and point.v.real >= -1
+def dominant(model: Model) -> Growth:
+    """ln λ for one cell."""
+    if model.q == 0 and not model.is_beside:
+        return ZERO
+    has_seam = model.strip.closed_along and model.route.seam_index != 0
+    closed = model.with_ends(closed=True)
+    if model.is_ferromagnetic:
+        return _perron(closed, closed.spins if closed.prefers_spins(1) else closed.clusters)
+    # Only at v = −1 can a seam exclude the states that would dominate.
+    if not (model.counts_spins and model.K is not None) or (model.is_frozen and has_seam):
+        return _largest_that_counts(model, model.spins if model.prefers_spins() else model.clusters)
+    if closed.prefers_spins(1):
+        return _perron(closed, closed.spins)
+    opened = model.with_ends(closed=False)  # which see Perron's eigenvalue, in level 0
+    with suppress(Unresolved):
+        return _of_leaders(Leaders(opened, opened.clusters, 1))
+    return _perron(closed, closed.spins)
 
 
-def is_cold(point: Point) -> bool:
-    """Whether a spin model with few colours is near its ground state, but not in it."""
-    return point.q in range(2, _FEW_COLOURS + 1) and 0 < abs(float(point.v.real + 1)) < _COLD
+def _symmetric(level: Level) -> SectorBlock:
+    return block_of(level, level.sectors[0])
 
 
-def _has_entropy(point: Point, growth: Growth) -> bool:
-    """Then λ is far from those that meet at v = −1, in modulus 0 or 1."""
-    return bool(point.q != 2 and growth.values[0].real > 0.4)
+def _perron(model: Model, space: Space) -> Growth:
+    level = space.level(0)
+    if not level.size:
+        return ZERO
+    block = _symmetric(level)
+    with suppress(Unresolved):
+        branch = Branch(Operator(level, model.values(model.terms)), block, model.terms)
+        return settled((growth, branch.seconds) for growth in _growths(branch))
+    if model.is_frozen and model.is_plain:  # every eigenvalue may be 0
+        return _by_differences(model, moduli.of_factors(model, space))
+    return _by_differences(model, moduli.of_blocks(model, [block]))
 
 
-def dominant(strip: Strip, point: Point, limit: str) -> Limit:
-    route = strip_route(strip.with_length(None))
-    if point.q == 1 and limit == "q-first":
-        piece = slab(strip)
-        return Limit(one_colour(point, piece.bond_count), 0)
-    if point.is_ferromagnetic:
-        return Limit(Branch(route, point, 0).growth(), 0)
-    if point.q == 0 and limit == "q-first":
-        return Limit(ZERO, None)
-    if not _counts_spins(point, limit):
-        return _on_partitions(route, point, limit)
-    has_seam = strip.closed_along and route.seam_index != 0
-    if point.v == -1 and has_seam and point.q.real <= _FEW_COLOURS:
-        # The seam may fit no colouring, or only some.
-        with suppress(ComputationError):
-            growth = ground_states_across_seam(route, int(point.q.real))
-            return Limit(growth, None if growth.is_zero else 0)
-        return _dominant_term(route, point, limit)
-    # Open ends need level 0 alone, but their amplitudes are less robust.
-    closed = partial(_on_partitions, _with_ends(strip, closed=True), point, limit)
-    opened = partial(_on_partitions, _with_ends(strip, closed=False), point, limit)
-    ways: list[Callable[[], Limit]] = [closed] if is_narrow(strip, point) else [opened, closed]
-    if spins_fit(route, point):
-        ways[1:] = [lambda: Limit(dominant_on_spins(route, point), 0)]
-        if point.q == 2 and is_cold(point):
-            del ways[0]
-        elif point.q == 2 and -1 < point.v.real < 0 and ways[0] is opened:
-            ways.reverse()  # there are far fewer spins than partitions
-    if -1 < point.v.real < 0 and point.q.real <= _FEW_COLOURS and route.frontier:
-        if is_cold(point):
-            with suppress(ComputationError):
-                return Limit(dominant_on_rows(route, point), 0)
-        else:
-            ways.append(lambda: Limit(dominant_on_rows(route, point), 0))
-    return _first_accurate(ways, insist=spins_fit(route, point))
+def _growths(branch: Branch) -> Iterator[Growth]:
+    for series in branch.approximations():
+        yield growth_of(series, series[0].rel_accuracy_bits() + 64, branch.block.level.number)
 
 
-def _on_partitions(route: Route, point: Point, limit: str) -> Limit:
-    """The dominant term, unless rounding may have put another in its place."""
-    found = _dominant_term(route, point, limit)
-    is_doubtful = limit == "q-first" and is_cold(point) and not _has_entropy(point, found.growth)
-    is_negative = _counts_spins(point, limit) and abs(found.growth.values[0].imag) > 1e-6
-    if is_doubtful or is_negative:
-        raise ComputationError(
-            "rounding hides which eigenvalues cancel here; try a narrower strip, a finite length, "
-            "or a v farther from -1"
-        )
-    return found
+def _largest_that_counts(model: Model, space: Space) -> Growth:
+    with suppress(Unresolved):
+        return _of_leaders(Leaders(model, space, 1))
+    return _by_differences(model, _moduli(model, space))
 
 
-def _first_accurate(ways: list[Callable[[], Limit]], insist: bool) -> Limit:
-    """The first result, or if we `insist` the first that is accurate, or else the best."""
-    results, failures = [], []
-    for way in ways:
-        try:
-            results.append(way())
-        except ComputationError as failure:
-            failures.append(failure)
-            continue
-        if not insist or results[-1].growth.is_zero or results[-1].growth.is_accurate:
-            return results[-1]
-    if not results:
-        raise failures[0]
-    return min(results, key=lambda result: result.growth.errors.sum())
+def _of_leaders(leaders: Leaders) -> Growth:
+    """On the locus several tie, and the result covers the derivatives of all."""
+    branches = leaders.branches(leaders.model.terms)
+
+    def largest(growths: tuple[Growth, ...]) -> Growth:
+        with precision(WIDE[-1]):
+            tied = [g for g in growths if not any(g.terms[0] < other.terms[0] for other in growths)]
+            first = min(tied, key=lambda growth: (not growth.is_positive, growth.level))
+            terms = list(first.terms)
+            for growth in tied:
+                terms = [a.union(b) for a, b in zip(terms, growth.terms, strict=True)]
+        return first._replace(terms=terms)
+
+    seconds = sum(branch.seconds for branch in branches)
+    passes = zip(*map(_growths, branches), strict=False)
+    return settled((largest(growths), seconds) for growths in passes)
 
 
-def _dominant_term(route: Route, point: Point, limit: str) -> Limit:
-    terms = leading_terms(route, point, limit)
-    if not terms:
-        if is_surely_zero(point):
-            return Limit(ZERO, None)
-        raise ComputationError(
-            "every eigenvalue that counts is lost in rounding here; try a finite length, "
-            "or a v farther from -1"
-        )
-    if _counts_spins(point, limit):
-        modes = [max(terms, key=lambda term: term.value.real).modes[0]]
-    else:
-        modes = [mode for term in terms for mode in term.modes][:_MOST_TIES]
-    growth, *others = (Branch(route, point, mode).growth() for mode in modes)
-    for other in others:  # on the locus the derivatives may differ from side to side
-        apart = abs((growth.values - other.values).real)
-        growth = Growth(growth.values, np.maximum(growth.errors, apart))
-    return Limit(growth, modes[0].level)
+def _moduli(model: Model, space: Space) -> Moduli:
+    """Nothing cancels on spins or in a ferromagnet, if the ends are joined as they are."""
+    is_joined = space.route.closing is None and space.route.seam_index == 0
+    may_cancel = not (is_joined and (space.colours or model.is_ferromagnetic))
+    if may_cancel or (model.is_frozen and model.is_plain):
+        return moduli.of_factors(model, space)
+    return moduli.of_blocks(model, [b for level in space.levels() for b in blocks_of(level)])
 
 
-def check_gap_fits(strip: Strip, point: Point) -> None:
-    route = _with_ends(strip, closed=True)
-    require_memory(route, route.levels[: 2 if point.is_ferromagnetic else None], point.v == -1)
+def _by_differences(model: Model, source: Moduli) -> Growth:
+    if model.is_frozen and not source.at(_RUNGS[0], 0):
+        return ZERO
 
-
-def gap(strip: Strip, point: Point, limit: str, growth: Growth) -> tuple[float, float] | None:
-    """ln|λ₁/λ₂| of the two leading terms with closed ends and its error, if they can be told."""
-    route = _with_ends(strip, closed=True)
-    if point.v == 0 or (point.q == 1 and limit == "q-first") or not route.frontier:
-        return math.inf, 0  # Z has one term
-    if point.is_ferromagnetic:
-        return _gap_between(Branch(route, point, 0), Branch(route, point, 1))
-    if not (limit == "q-first" and is_cold(point)):
-        return _gap_of_terms(route, point, limit, growth)
-    if _counts_spins(point, limit):
-        with suppress(ComputationError):
-            return gap_on_rows(route, point, growth.values[0].real)
-    found = _gap_of_terms(route, point, limit, growth) if _has_entropy(point, growth) else None
-    return found if found and 1e-4 < found[0] < growth.values[0].real + 1 else None
-
-
-def _gap_of_terms(
-    route: Route, point: Point, limit: str, growth: Growth
-) -> tuple[float, float] | None:
-    terms = leading_terms(route, point, limit, count=2)
-    if not terms:
-        return None
-    if _counts_spins(point, limit):
-        miss = Branch(route, point, terms[0].modes[0]).logarithm().values[0] - growth.values[0]
-        if abs(miss.real) > 1e-6:
-            return None
-    modes = _distinct_modes(terms[0]) + [term.modes[0] for term in terms[1:]]
-    if len(level_of(route, modes[0].level, point.v == -1).copies(modes[0].sector)) > 1:
-        return 0, 0  # the mirror image is as large
-    if point.v == -1 and len(_distinct_modes(terms[0])) > 1:
-        return 0, 0  # ground states can be degenerate exactly
-    if len(modes) == 1:
-        return (math.inf, 0) if point.v == -1 else None
-    first, second = (Branch(route, point, mode) for mode in modes[:2])
-    if abs(first.value.imag) > first.error:
-        return 0, 0  # the conjugate is as large
-    return _gap_between(first, second)
-
-
-def _distinct_modes(term: Term) -> list[Mode]:
-    """The modes of a term, or the first alone if the others cancel each other."""
-    others_cancel = abs(sum(term.amplitudes[1:])) <= 1e-9 * abs(term.amplitudes[0])
-    return term.modes[:1] if others_cancel else term.modes
-
-
-def _gap_between(first: Branch, second: Branch) -> tuple[float, float] | None:
-    if not second.value:
-        return None
-    a, b = first.logarithm(), second.logarithm()
-    value, error = math.log(abs(first.value / second.value)), a.errors[0] + b.errors[0]
-    for bits in (160, 480, 1300):
-        if error <= WANTED * abs(value):
-            return abs(value), error
-        series = first.precise(bits), second.precise(bits)
-        if series[0] is None or series[1] is None:
-            return (abs(value), error) if error < 0.1 * abs(value) else None
+    def compute(bits: int) -> Growth:
+        step = arb((1, -bits // 3))
+        tops = [source.at(bits, k * step)[:1] for k in (0, -1, 1)[: model.terms]]
+        if not all(tops):
+            raise Unresolved("every eigenvalue is 0")
         with precision(bits):
-            value = float(abs(series[0][0] / series[1][0]).log().mid())
-        error = 2.0 ** (-bits // 4 * 3) + 2.0**-52 * abs(value)
-    return (abs(value), error) if error < 0.1 * abs(value) else (0, 0)
+            middle, *sides = (top[0].modulus.log() for top in tops)
+            terms, blur = [middle], arb(0, 1024 * step)
+            if sides:
+                half = (sides[0] - 2 * middle + sides[1]) / (2 * step * step)
+                # At a kink the two sides differ by this much.
+                terms += [(sides[1] - sides[0]) / (2 * step) + arb(0, half * step), half]
+            return Growth([term + blur for term in terms], *tops[0][0][1:])
+
+    return settled(ladder(compute, lambda bits: model.terms * source.seconds(bits), _RUNGS))
+
+
+def _gap_space(model: Model) -> tuple[Model, Space, range]:
+    closed, count = model.with_ends(closed=True), 2 if model.is_ferromagnetic else None
+    space = closed.spins if closed.prefers_spins(count) else closed.clusters
+    return closed, space, space.numbers[:count]
+
+
+def is_narrow(model: Model) -> bool:
+    _, space, numbers = _gap_space(model)
+    return all(space.size(number).widest <= _NARROW for number in numbers)
+
+
+def check_gap_fits(model: Model) -> None:
+    _, space, numbers = _gap_space(model)
+    space.require_memory(numbers)
+
+
+def gap(model: Model) -> Any:
+    """ln|λ₁/λ₂| of the two leading terms with closed ends, as a ball."""
+    model, space, _ = _gap_space(model)
+    if model.K == 0 or (model.q == 1 and not model.is_beside) or not model.route.frontier:
+        return arb(math.inf)  # Z has one term
+    with suppress(Unresolved):
+        return _gap_of_branches(model, space)
+    source = _moduli(model, space)
+    if len(source.at(_RUNGS[0], 0)) < 2:
+        return arb(math.inf)
+
+    def compute(bits: int) -> Growth:
+        first, second, *_ = source.at(bits, 0)
+        with precision(bits):
+            return _as_slope((first.modulus / second.modulus).log() + arb(0, arb((1, -bits // 2))))
+
+    return settled(ladder(compute, source.seconds, _RUNGS)).terms[1]
+
+
+def _as_slope(gap: Any) -> Growth:
+    """So that it is asked for a relative error."""
+    return Growth([arb(1), gap])
+
+
+def _gap_of_branches(model: Model, space: Space) -> Any:
+    if model.is_ferromagnetic and model.h is None:
+        # The second is Perron's of level 1, which on spins is the first twist.
+        level = space.level(0)
+        twisted = level.sectors[0]._replace(twist=1)
+        second = block_of(level, twisted) if space.colours else _symmetric(space.level(1))
+        blocks = _symmetric(level), second
+        branches = [Branch(Operator(block.level, model.values(1)), block) for block in blocks]
+    else:
+        leaders = Leaders(model, space, 2)
+        if leaders.has_twin():
+            return arb(0)
+        branches = leaders.branches(1)
+
+    def between(growths: tuple[Growth, ...]) -> Growth:
+        with precision(WIDE[-1]):
+            logs = sorted((growth.terms[0] for growth in growths), key=lambda log: log.mid())
+            return _as_slope(logs[-1] - logs[-2])
+
+    seconds = sum(branch.seconds for branch in branches)
+    passes = zip(*map(_growths, branches), strict=False)
+    return settled((between(growths), seconds) for growths in passes).terms[1]

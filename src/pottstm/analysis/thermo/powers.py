@@ -1,139 +1,154 @@
-"""ln Z of a finite strip in floats: from powers of the blocks, or by sweeping along open ends.
+"""Z of a finite strip as a power series, at any precision: by powers of blocks, or by sweeps."""
 
-A number is kept as exp(c + a·t)·(a series of modest size), so that no length overflows and the
-second derivative is not the difference of two squares of the length.
-"""
-
-import math
-from typing import NamedTuple
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from math import frexp
+from typing import Any
 
 import numpy as np
+from flint import acb, acb_mat, arb, arb_mat
 
-from pottstm.analysis.spectra.blocks import balancing, blocks_of, dense, dense_ends
+from pottstm.algebra.precision import ball, precision
+from pottstm.analysis.spectra.blocks import blocks_of, dense
+from pottstm.analysis.spectra.factors import in_z
 from pottstm.analysis.spectra.kernel import Array
-from pottstm.analysis.spectra.modes import EPSILON
-from pottstm.analysis.spectra.operator import Operator, Point, amplitude
-from pottstm.analysis.thermo.growth import (
-    UNKNOWN,
-    Growth,
-    logarithm,
-    rounding_errors,
-    series_product,
-    series_terms,
-)
-from pottstm.transfer.level import Level
+from pottstm.analysis.spectra.operator import Operator, Space, Unresolved, finite, precise_roots
+from pottstm.analysis.spectra.wide import DOUBLE, as_balls, is_wide
+from pottstm.analysis.thermo.model import Model
+from pottstm.exact.closed_forms.lines import Terms
+from pottstm.runtime.machine import available_threads
 
-#: A term whose logarithm is this far below the largest does not count.
-NEGLIGIBLE = 70
-_MOST_SWEEPS = 3000
+#: The terms of a series of matrices, and the power of two that multiplies them.
+Scaled = tuple[list[Any], int]
 
 
-class Scaled(NamedTuple):
-    """exp(offset + slope·t)·series, where series[k] is the coefficient of t^k."""
-
-    series: Array
-    offset: float = 0
-    slope: float = 0
-
-    def shifted(self, slope: float) -> Array:
-        """The series for another slope."""
-        change = self.slope - slope
-        factor = [1, change, change**2 / 2][: len(self.series)]
-        return np.array(series_product(factor, self.series, np.multiply))
-
-    def normalised(self) -> "Scaled":
-        size = abs(self.series).max()
-        if not size:
-            return self._replace(offset=-math.inf)
-        scaled = Scaled(self.series / size, self.offset + math.log(size), self.slope)
-        if len(self.series) == 1:
-            return scaled
-        first, second = scaled.series[:2]
-        norm = np.vdot(first, first).real
-        slope = self.slope + (np.vdot(first, second).real / norm if norm > 1e-100 else 0)
-        return Scaled(scaled.shifted(slope), scaled.offset, slope)
-
-    def times(self, other: "Scaled") -> "Scaled":
-        series = np.array(series_product(self.series, other.series, np.matmul))
-        return Scaled(series, self.offset + other.offset, self.slope + other.slope).normalised()
-
-    def power(self, exponent: int) -> "Scaled":
-        if exponent == 0:
-            identity = np.zeros_like(self.series)
-            identity[0] = np.eye(self.series.shape[1])
-            return Scaled(identity)
-        result = base = self.normalised()
-        for bit in reversed(range(exponent.bit_length() - 1)):
-            result = result.times(result)
-            result = result.times(base) if exponent >> bit & 1 else result
-        return result
+def _product(first: Scaled, second: Scaled) -> Scaled:
+    (a, b), exponent = (first[0], second[0]), first[1] + second[1]
+    if not isinstance(a[0], np.ndarray):
+        sums = (sum((a[j] * b[k - j] for j in range(k)), a[k] * b[0]) for k in range(len(a)))
+        return [matrix.mid() for matrix in sums], exponent
+    terms = np.array([sum(a[j] @ b[k - j] for j in range(k + 1)) for k in range(len(a))])
+    shift = frexp(abs(finite(terms)[0]).max())[1]
+    return list(terms * 2.0**-shift), exponent + shift
 
 
-def total(parts: list[tuple[Scaled, float]], cells: int, relative: float) -> Growth:
-    """ln of a sum of numbers. Each comes with the size, on its own scale, of what it adds up."""
-    parts = [(part, size) for part, size in parts if size and part.offset > -math.inf]
-    if not parts:
-        return UNKNOWN
-    top = max(parts, key=lambda pair: pair[0].offset + math.log(pair[1]))[0]
-    series = sum(math.exp(part.offset - top.offset) * part.shifted(top.slope) for part, _ in parts)
-    sizes = sum(math.exp(part.offset - top.offset) * size for part, size in parts)
-    series = np.asarray(series).real
-    if abs(series[0]) <= EPSILON * sizes:
-        return UNKNOWN
-    values = np.array(logarithm(series), complex) + np.array([top.offset, top.slope, top.slope])
-    return Growth(values, rounding_errors(relative * sizes / abs(series[0]), values, cells + 1))
+def _trace(block: Array, ends: Array | None, cells: int) -> Array:
+    """Tr(M·B^cells) as balls, from arrays [power of t, row, column]."""
+
+    def series(array: Array) -> Scaled:
+        is_complex = any(isinstance(x.flat[0], acb) for x in (block, ends) if x is not None)
+        kind = acb_mat if is_complex else arb_mat
+        return [kind(part.tolist()).mid() if array.dtype == object else part for part in array], 0
+
+    total, power = None if ends is None else series(ends), series(block)
+    while cells:
+        if cells & 1:
+            total = power if total is None else _product(total, power)
+        power = _product(power, power) if (cells := cells >> 1) else power
+    assert total is not None
+    return np.array([acb(part.trace()) * arb((1, total[1])) for part in total[0]], object)
 
 
-def by_powers(levels: list[Level], point: Point, cells: int) -> Growth:
-    """Σ weight·Tr(M·B^m) over the dense blocks."""
-    terms, parts, largest = series_terms(point), [], -math.inf
-    for level in levels:
-        operator, blocks = Operator(level, point), blocks_of(level)
-        offset = (operator.exponent * cells + operator.closing_exponent) * math.log(2)
-        for block, series in zip(blocks, dense(operator, blocks, terms), strict=True):
-            weight = amplitude(level, level.copies(block.sector), point.q)
-            scales = balancing(series[0])
-            balance = scales / scales[:, None]
-            if block.size > 30 and point.is_ferromagnetic:
-                size = Scaled(series[:1] * balance).power(cells).offset
-                if size < (largest := max(largest, size)) - NEGLIGIBLE:
-                    continue
-            power = Scaled(series * balance).power(cells)
-            if (ends := dense_ends(operator, block, terms)) is None:
-                product, size = power.series, float(np.linalg.norm(power.series[0]))
-            else:
-                product = np.array(series_product(ends * balance, power.series, np.matmul))
-                size = (abs(ends[0] * balance).T * abs(power.series[0])).sum()
-            traces = weight * np.trace(product, axis1=1, axis2=2)
-            size = abs(weight) * size + 1e-100 * abs(traces).max()
-            parts.append((Scaled(traces, power.offset + offset, power.slope), size))
-    return total(parts, cells, 16 * EPSILON)
+def by_powers(model: Model, space: Space, bits: int) -> Array:
+    route, total = space.route, np.zeros(model.terms, object)
+    for level in space.levels():
+        operator, blocks = Operator(level, model.values(model.terms), bits), blocks_of(level)
+        matrices = dense(operator, blocks, model.terms)
+        ends = None if route.has_plain_ends else dense(operator, blocks, model.terms, ends=True)
+        with precision(bits + 64):
+            unit = arb((1, route.cells * operator.exponent + operator.closing_exponent))
+            for index, block in enumerate(blocks):
+                weight = level.amplitude(
+                    level.copies(block.sector), ball(model.q), precise_roots(level)
+                )
+                total += _trace(matrices[index], ends[index] if ends else None, route.cells) * (
+                    weight * unit
+                )
+    return total
 
 
-def by_sweeping(level: Level, point: Point, cells: int) -> Growth:
-    """Carry the state of lone sites along an open strip, until each cell adds the same."""
-    operator, (block,), terms = Operator(level, point), blocks_of(level), series_terms(point)
-    finish = block.finish(operator, terms).T
-    start = np.zeros((terms, block.size))
-    start[0, -1] = 1
-    vector, history = Scaled(start), []
-    for done in range(min(cells, _MOST_SWEEPS) + 1):
-        series = np.array(series_product(finish, vector.series, np.dot))
-        size = abs(finish[0]) @ abs(vector.series[0])
-        growth = total([(vector._replace(series=series), size)], done, 16 * EPSILON)
-        history.append(growth.values)
-        if done >= 4 and (cells - done) % 2 == 0 and np.isfinite(growth.errors).all():
-            step = growth.values - history[-3]
-            drift = abs(step - history[-3] + history[-5])
-            if (drift <= growth.errors).all() and growth.errors[0] < 1e-9:
-                pairs = (cells - done) // 2
-                growth = Growth(growth.values + pairs * step.real, (1 + pairs) * growth.errors)
-                break
-        if done == cells:
-            break
-        image = block.times(operator, vector.series.T[None])[0].T
-        vector = vector._replace(series=image).normalised()
-    else:
-        return UNKNOWN
-    exponent = operator.exponent * cells + operator.closing_exponent
-    return growth.plus(exponent * math.log(2))
+def by_sweeps(model: Model, space: Space, bits: int) -> Array:
+    """One column for each orbit, or one in all for open ends."""
+    route, total = space.route, np.zeros(model.terms, object)
+    for level in filter(lambda level: level.size, space.levels()):
+        operator = Operator(level, model.values(model.terms), bits)
+        columns: list[tuple[Any, Array]] = [(level.start, np.array([[level.size - 1]]))]
+        if route.closing is None:
+            starts, places, distinct = level.symmetry.columns
+            columns = [(start, places[distinct[:, c], :, c]) for c, start in enumerate(starts)]
+        operator.room(1, model.terms)  # builds what the threads share
+        for entries, exponent in _in_threads(lambda c, o=operator: _swept(o, model, *c), columns):  # type: ignore[misc]
+            with precision(bits + 64):
+                q, balls = (
+                    ball(model.q),
+                    as_balls(entries) if is_wide(entries) else entries.astype(object),
+                )
+                unit = arb(
+                    (1, exponent + route.cells * operator.exponent + operator.closing_exponent)
+                )
+                for turn in range(entries.shape[1]):
+                    character = level.character(turn) if route.closing is None else (1,)
+                    weight = sum(c * q**power for power, c in enumerate(character))
+                    total += (balls[:, turn] * (weight * unit)).sum(axis=0)
+    return total
+
+
+def _swept(operator: Operator, model: Model, start: Any, places: Array) -> tuple[Array, int]:
+    route, size, exponent = model.route, operator.level.size, 0
+    work = operator.room(1, model.terms)
+    work[0, :size][start, 0] = operator.table[0, 0]
+    for _ in range(route.cells):
+        operator.run(work)
+        if not is_wide(work):
+            shift = frexp(abs(work[0, :size, 0]).max())[1]
+            if abs(shift) > 60:
+                work[0, :size] *= 2.0**-shift
+                exponent += shift
+    if route.closing is not None:
+        operator.run(work, closing=True)
+    entries = work[0, places]
+    if not is_wide(work) and 0 < abs(finite(entries)).max() < 1e-250:
+        raise Unresolved("a part of Z is too small for doubles")
+    return entries, exponent
+
+
+def _in_threads(function: Callable[[Any], Any], items: list[Any]) -> list[Any]:
+    pool = ThreadPoolExecutor(available_threads())
+    try:
+        return list((pool.map if len(items) > 50 else map)(function, items))
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def by_recurrence(model: Model, terms: Terms, bits: int) -> Array:
+    """From the exact fractions N/D, in which all that cancels is gone.
+
+    With C the companion matrix of D, [z^−m] N/D is the last entry of C^(m−1)·N.
+    """
+    cells = model.route.cells + (model.route.closing is not None)
+    total = np.zeros(model.terms, object)
+    with precision(bits):
+        (v,) = model.couplings(model.terms)
+        for fraction in terms.fractions:
+            top, bottom = ([_series(c, v, model.terms) for c in in_z(part)] for part in fraction)
+            size = len(bottom) - 1
+            block, ends = np.full((2, model.terms, size, size), arb(0), object)
+            block[0, np.arange(1, size), np.arange(size - 1)] = arb(1)
+            block[:, :, -1] = -np.array(bottom[:-1]).T
+            ends[:, : len(top), -1] = np.array(top).T
+            total += _trace(block, ends, cells - 1)
+        return total / (ball(terms.divisor) * arb(terms.scale) ** cells)
+
+
+def _series(polynomial: Any, v: Any, terms: int) -> list[Any]:
+    value = 0 * v
+    for coefficient in reversed(polynomial.coeffs()):
+        value = (value * v + coefficient).truncate(terms)
+    return [value[k] for k in range(terms)]
+
+
+def by_polynomial(model: Model, polynomial: Any, divisor: int, bits: int) -> Array:
+    """From Z itself, as an integer polynomial in v."""
+    with precision(bits + DOUBLE):
+        (v,) = model.couplings(model.terms)
+        return np.array(_series(polynomial, v, model.terms), object) / arb(divisor)

@@ -15,6 +15,8 @@ from pottstm.pickles import public
 
 PARAMETERS = ("q", "v", "K", "temperature")
 QUANTITIES = ("free_energy", "energy", "specific_heat", "correlation_length", "W")
+#: Only a result in a field has this parameter and these quantities.
+FIELD, MAGNETIC = ("h",), ("magnetisation", "susceptibility")
 LIMIT_TEXT = {
     "q-first": "q-first: q is fixed before the length grows, as in the spin model",
     "length-first": "length-first: the length grows before q reaches its value",
@@ -28,8 +30,11 @@ class Thermodynamics:
 
     `free_energy` is f = ln|Z|/N, `energy` is ⟨H⟩/NJ = −∂f/∂K, `specific_heat` is K²·∂²f/∂K² in
     units of k, and `temperature` is kT/J = 1/K. `correlation_length` is that of the infinite
-    strip in units of length, and `W` = e^f is given at v = −1. A quantity that is undefined or
-    was not computed is None. `errors` estimates the absolute error of each, `limit` names the
+    strip in units of length, and `W` = e^f is given at v = −1. In a field `h`, `magnetisation` is
+    ∂f/∂h, the share of sites in the first colour, and `susceptibility` is ∂²f/∂h². A quantity
+    that is undefined or was not computed is None.
+
+    `errors` estimates the absolute error of each, `limit` names the
     order of limits where it matters, `level` is that of the dominant eigenvalue, and `notes`
     says what else a reader should know.
 
@@ -54,6 +59,9 @@ class Thermodynamics:
     errors: Mapping[str, float] = field(hash=False)
     notes: tuple[str, ...]
     request: dict[str, Any] = field(compare=False)
+    h: float | None = None
+    magnetisation: float | None = None
+    susceptibility: float | None = None
 
     def __str__(self) -> str:
         return "\n".join([text_table(self._rows()), *(f"note: {note}" for note in self.notes)])
@@ -66,7 +74,9 @@ class Thermodynamics:
         return html_table(str(self.strip), self._rows() + [("note", n) for n in self.notes])
 
     def _rows(self) -> list[tuple[str, str]]:
-        names = [name for name in (*QUANTITIES, "level") if getattr(self, name) is not None]
+        names = [
+            name for name in (*QUANTITIES, *MAGNETIC, "level") if getattr(self, name) is not None
+        ]
         rows = [(name.replace("_", " "), _cell(self, name)) for name in names]
         return rows + ([("limit", LIMIT_TEXT[self.limit])] if self.limit else [])
 
@@ -88,10 +98,8 @@ class Scan(Listed[Thermodynamics]):
 
     def column(self, name: str) -> "NDArray[np.float64]":
         """One parameter or quantity of every state, with NaN where it is None."""
-        if name not in PARAMETERS + QUANTITIES:
-            raise InputError(
-                f"no column {name!r}; choose from {', '.join(PARAMETERS + QUANTITIES)}"
-            )
+        if name not in (names := PARAMETERS + FIELD + QUANTITIES + MAGNETIC):
+            raise InputError(f"no column {name!r}; choose from {', '.join(names)}")
         values = (getattr(state, name) for state in self)
         return np.array([math.nan if value is None else value for value in values], float)
 
@@ -121,7 +129,9 @@ class Scan(Listed[Thermodynamics]):
         ]
 
     def _rows(self) -> list[tuple[str, ...]]:
-        known = (n for n in QUANTITIES if any(getattr(state, n) is not None for state in self))
+        known = (
+            n for n in QUANTITIES + MAGNETIC if any(getattr(state, n) is not None for state in self)
+        )
         names = (self.parameter, *known)
         return [names] + [tuple(_cell(state, name) for name in names) for state in self]
 

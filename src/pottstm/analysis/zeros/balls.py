@@ -3,7 +3,9 @@
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
-from flint import acb, arb, ctx
+from flint import acb, arb
+
+from pottstm.algebra.precision import precision
 
 # Sums and products of exact numbers take only the limbs that they need, so this costs nothing.
 EXACT = 1 << 30
@@ -15,7 +17,7 @@ def power_of_two(exponent: int) -> arb:
 
 def magnitude(value: acb | arb) -> int:
     """Return e with |value| ≤ 2^e, about the least such; -EXACT for zero."""
-    with ctx.workprec(30):
+    with precision(30):
         mantissa, exponent = value.abs_upper().man_exp()
     return int(exponent + mantissa.bit_length()) if mantissa else -EXACT
 
@@ -27,20 +29,20 @@ def to_fraction(exact: arb) -> Fraction:
 
 def moved(point: acb, step: acb) -> acb:
     """Add the midpoints without rounding."""
-    with ctx.workprec(EXACT):
+    with precision(EXACT):
         return point.mid() + step.mid()
 
 
 def snapped(point: acb, exponent: int) -> acb:
     """Round down to multiples of 2^exponent: short points are cheap to evaluate at."""
-    with ctx.workprec(EXACT):
+    with precision(EXACT):
         scaled = point.mid() * power_of_two(-exponent)
         return acb(scaled.real.floor(), scaled.imag.floor()) * power_of_two(exponent)
 
 
 def close_pairs(centres: Sequence[acb], radii: Sequence[arb]) -> Iterator[tuple[int, int]]:
     """Yield the pairs of disks whose bounding squares meet, by a sweep from left to right."""
-    with ctx.workprec(EXACT):
+    with precision(EXACT):
         reach = [radius.mid() + radius.rad() for radius in radii]
         left = [centre.real - r for centre, r in zip(centres, reach, strict=True)]
         right = [centre.real + r for centre, r in zip(centres, reach, strict=True)]

@@ -12,8 +12,9 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import accumulate
 
-from flint import acb, arb, ctx, fmpq, fmpz, fmpz_poly
+from flint import acb, arb, fmpq, fmpz, fmpz_poly
 
+from pottstm.algebra.precision import precision
 from pottstm.analysis.zeros.balls import (
     EXACT,
     close_pairs,
@@ -59,11 +60,11 @@ class _Root:
         if self.radius <= target:
             return
         grid = exponent - 2 * self.factor.degree.bit_length() - 8
-        with ctx.workprec(EXACT):
+        with precision(EXACT):
             point = self.centre - self.origin
         bits = 40
         for _ in range(_NEWTON_STEPS):
-            with ctx.workprec(bits):
+            with precision(bits):
                 step = self.factor(point, bits) / self.factor.derivative(point, bits)
                 radius = (self.factor.degree * step).abs_upper()
                 if radius <= target:
@@ -78,7 +79,7 @@ class _Root:
 
 def certified_disks(polynomial: fmpz_poly, digits: int) -> list[Disk]:
     """Return disjoint disks of relative radius at most 10^-digits, one for each distinct zero."""
-    with ctx.workprec(64):
+    with precision(64):
         roots = [
             root
             for factor, multiplicity in _factors(polynomial)

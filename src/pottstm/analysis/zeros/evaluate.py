@@ -4,9 +4,10 @@ import math
 from collections.abc import Callable
 from functools import cached_property
 
-from flint import acb, ctx, fmpz_poly
+from flint import acb, fmpz_poly
 
 from pottstm import _roots
+from pottstm.algebra.precision import precision
 
 _SPARE_BITS = 32
 
@@ -32,8 +33,8 @@ class Evaluator:
         At a zero the precision rises until nothing is rounded, and the result is exactly 0.
         """
 
-        def attempt(precision: int) -> tuple[acb, int]:
-            with ctx.workprec(precision):
+        def attempt(working: int) -> tuple[acb, int]:
+            with precision(working):
                 value = acb(self.polynomial(point))
             return value, value.rel_accuracy_bits()
 
@@ -49,10 +50,10 @@ class Evaluator:
         # Past this precision nothing is rounded, so what is still too small to see is 0.
         exact = self._height + (self.degree + 1) * (abs(place + scale) + 54) + 64
 
-        def attempt(precision: int) -> tuple[acb, int]:
-            mantissa, exponent, accuracy = self._horner.value(a, b, place + scale, precision)
+        def attempt(working: int) -> tuple[acb, int]:
+            mantissa, exponent, accuracy = self._horner.value(a, b, place + scale, working)
             value = acb(mantissa) * acb((1, exponent))
-            return value, precision + 1 if precision > exact else accuracy
+            return value, working + 1 if working > exact else accuracy
 
         return self._accurate(attempt, 53) if node else acb(self.polynomial[0])
 
@@ -68,12 +69,12 @@ class Evaluator:
         )
 
     def _accurate(self, attempt: Callable[[int], tuple[acb, int]], bits: int) -> acb:
-        precision = bits + self._lost_bits + _SPARE_BITS
+        working = bits + self._lost_bits + _SPARE_BITS
         while True:
-            value, accuracy = attempt(precision)
+            value, accuracy = attempt(working)
             if accuracy >= bits:
-                if accuracy <= precision:
-                    lost = precision - accuracy
+                if accuracy <= working:
+                    lost = working - accuracy
                     self._lost_bits = max(lost, (lost + 7 * self._lost_bits) // 8)
                 return value
-            precision += bits - accuracy + _SPARE_BITS if accuracy > 2 else precision // 2 + 64
+            working += bits - accuracy + _SPARE_BITS if accuracy > 2 else working // 2 + 64

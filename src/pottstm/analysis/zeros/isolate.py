@@ -11,8 +11,9 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
-from flint import acb, arb, ctx
+from flint import acb, arb
 
+from pottstm.algebra.precision import precision
 from pottstm.analysis.zeros.balls import close_pairs, magnitude, moved, power_of_two, snapped
 from pottstm.analysis.zeros.evaluate import Evaluator
 from pottstm.analysis.zeros.secular import Complexes, Scaled, is_settled, settle
@@ -29,7 +30,7 @@ Start = tuple[float, float]
 def isolate(polynomial: Evaluator) -> list[tuple[acb, arb]]:
     """Return an approximation to each zero and an estimate, not yet proved, of its error."""
     search = _Search(polynomial)
-    with ctx.workprec(_BITS):
+    with precision(_BITS):
         sizes = [_log2(acb(coefficient)) for coefficient in polynomial.polynomial.coeffs()]
         search.solve_around(acb(0), list(range(polynomial.degree)), sizes)
         for _ in range(20 + polynomial.degree):
@@ -80,7 +81,7 @@ class _Search:
                 for order, derivative in enumerate(derivatives)
             ]
             spread = max((sizes[j] - sizes[-1]) / (count - j) for j in range(count - 1))
-            with ctx.workprec(bits):
+            with precision(bits):
                 step = -derivatives[-2](centre, bits) / derivatives[-1](centre, bits)
             if step.is_zero() or not step.is_finite() or not spread - 4 < magnitude(step) < reach:
                 return centre, sizes

@@ -8,6 +8,7 @@ from pottstm.errors import ComputationError, InputError
 from pottstm.exact.closed_forms import series
 from pottstm.exact.closed_forms.assembly import assembled, divisor_of
 from pottstm.exact.closed_forms.form import ClosedForm
+from pottstm.exact.closed_forms.lifting import RING
 from pottstm.exact.closed_forms.orbits import orbits_of
 from pottstm.exact.closed_forms.shares import Shares
 from pottstm.exact.closed_forms.sizes import free_axes, refuse_if_too_large
@@ -70,7 +71,8 @@ def _shares(
 ) -> Shares:
     # Small orbits go first: their factors are often divided out of the large ones.
     orbits = sorted(orbits_of(route, free), key=lambda orbit: orbit.degree)
-    shares, total = Shares(route, free), sum(orbit.degree**4 for orbit in orbits)
+    q = (RING.gen(1) * int(free[0]) - 1) * (RING.gen(2) * int(free[1]) - 1)
+    shares, total = Shares(route, q), sum(orbit.degree**4 for orbit in orbits)
     done = step = 0.0
 
     def advance(fraction: float) -> None:

@@ -26,13 +26,13 @@ from pottstm.geometry.route import Route
 from pottstm.geometry.steps import Kind
 from pottstm.modular.kernels import BATCH
 from pottstm.modular.lanes import Lanes
-from pottstm.modular.types import Residues
+from pottstm.modular.types import Residues, StopFlag
 from pottstm.runtime.levels import level_of
 from pottstm.runtime.runner import Runner
 from pottstm.transfer.level import Level
 from pottstm.transfer.multipliers import Gauge
 from pottstm.transfer.sizes import PRODUCT_SECONDS
-from pottstm.transfer.symmetry import Sector, root_order
+from pottstm.transfer.symmetry import Sector
 from pottstm.transfer.weights import Coefficients
 
 
@@ -72,16 +72,30 @@ class Orbit:
         traces = {1: 2, 2: -2, 3: -1, 4: 0, 6: 1} if self.copies == 2 else {1: 1, 2: -1}
         return traces.get(order // gcd(phase, order))
 
+    @property
+    def contributes(self) -> bool:
+        return any(self.weight) and self.seam_number != 0 and self.degree > 0
+
+    def pairs(
+        self, sectors: list[Sector], lanes: Lanes, stop: StopFlag
+    ) -> list[tuple[Residues, Residues]]:
+        return characteristic_pairs(self.level, sectors, lanes, stop)
+
+    @property
+    def step_bits(self) -> int:
+        """A step multiplies the sum of the sizes of a column's coefficients by at most 4."""
+        return 2
+
     def characteristic(self, runner: Runner, advance: Callable[[float], None]) -> tuple[Poly, int]:
         """f and e, where f^e is the product of the sectors' characteristic polynomials."""
-        modulus = prime_table(1, root_order(self.level.route))[0]
+        modulus = prime_table(1, self.level.root_order)[0]
         lanes = random_lanes(self._degree_bounds(1), modulus)
-        found = characteristic_pairs(self.level, self.sectors, lanes, runner.stop)
+        found = self.pairs(self.sectors, lanes, runner.stop)
         unlike = {f.tobytes(): sector for (f, _), sector in zip(found, self.sectors, strict=True)}
         sectors = list(unlike.values())
 
         def values(lanes: Lanes) -> Residues:
-            pairs = characteristic_pairs(self.level, sectors, lanes, runner.stop)
+            pairs = self.pairs(sectors, lanes, runner.stop)
             return reduce(lambda a, b: _product(a, b, lanes), (f for f, _ in pairs))
 
         rows = lift(self._oracle(values, sectors), runner, advance)
@@ -91,7 +105,7 @@ class Orbit:
         """N and f, where N/f is the sum over m ≥ 1 of the trace for m cells, divided by z^m."""
 
         def values(lanes: Lanes) -> Residues:
-            (f, top), *others = characteristic_pairs(self.level, self.sectors, lanes, runner.stop)
+            (f, top), *others = self.pairs(self.sectors, lanes, runner.stop)
             for g, other in others:
                 top = (_product(top, g, lanes) + _product(other, f, lanes)) % lanes.moduli
                 f = _product(f, g, lanes)
@@ -113,29 +127,30 @@ class Orbit:
     def _oracle(self, values: Callable[[Lanes], Residues], sectors: list[Sector]) -> Oracle:
         route, size = self.level.route, self.degree // len(self.sectors)
         degree = size * len(sectors)
-        # A step multiplies the sum of the sizes of a column's coefficients by at most 4.
-        bits = (degree + 1) * (2 * len(route.cell + (route.closing or ())) + 2)
+        bits = (degree + 1) * (self.step_bits * len(route.cell + (route.closing or ())) + 2)
         products: float = degree * size**2 * (1 if route.has_plain_ends else 2 * size**0.5)
         products += size * len(self.level.cell.code) / 4 + 40 * degree**2
         seconds = PRODUCT_SECONDS * products / BATCH
-        return Oracle(values, self._degree_bounds(degree), bits, root_order(route), seconds)
+        return Oracle(values, self._degree_bounds(degree), bits, self.level.root_order, seconds)
 
 
 def orbits_of(route: Route, free: tuple[bool, bool]) -> Iterator[Orbit]:
     """The orbits that can contribute, level by level."""
     for number in route.levels:
         level = level_of(route, number, Gauge.TUTTE, reduced=not free[1])
-        order, turns = level.symmetry.order, level.symmetry.turns
-        units = [u for u in range(order) if gcd(u, order) == 1]
-        conjugates = defaultdict(list)
-        for sector in level.sectors:
-            twist, momentum, parity = sector
-            least = min((u * twist % turns, u * momentum % route.translations) for u in units)
-            conjugates[least, parity].append(sector)
-        for sectors in conjugates.values():
-            orbit = Orbit(level, sectors, free)
-            if orbit.degree and any(orbit.weight) and orbit.seam_number != 0:
-                yield orbit
+        orbits = (Orbit(level, sectors, free) for sectors in conjugate_sectors(level))
+        yield from (orbit for orbit in orbits if orbit.contributes)
+
+
+def conjugate_sectors(level: Level) -> list[list[Sector]]:
+    order, turns = level.symmetry.order, level.symmetry.turns
+    units = [u for u in range(order) if gcd(u, order) == 1]
+    conjugates = defaultdict(list)
+    for sector in level.sectors:
+        twist, momentum, parity = sector
+        least = min((u * twist % turns, u * momentum % level.route.translations) for u in units)
+        conjugates[least, parity].append(sector)
+    return list(conjugates.values())
 
 
 def _product(a: Residues, b: Residues, lanes: Lanes) -> Residues:

@@ -28,15 +28,15 @@ class Ratio:
 class Shares:
     """The sum of the orbits so far. Coefficients and numerators are `scale` times too large."""
 
-    def __init__(self, route: Route, free: tuple[bool, bool]) -> None:
+    def __init__(self, route: Route, q: Poly, colours: int = 1) -> None:
         self.is_open = route.closing is not None
-        self.scale = lcm(*(twist_count(level, route.periodic) for level in route.levels))
+        self.scale = lcm(colours, *(twist_count(level, route.periodic) for level in route.levels))
         self.factors = Factors()
         self.coefficients: dict[int, Coefficients] = defaultdict(lambda: (0,))
         self.ratios: list[Ratio] = []
         #: For each factor, its multiplicity by level and twists.
         self.sources: dict[int, Counter[tuple[int, tuple[int, ...]]]] = defaultdict(Counter)
-        self._q = (RING.gen(1) * int(free[0]) - 1) * (RING.gen(2) * int(free[1]) - 1)
+        self._q = q
 
     def add(self, orbit: Orbit, runner: Runner, advance: Callable[[float], None]) -> None:
         weight = combination((self.scale // orbit.level.symmetry.turns, orbit.weight))
@@ -51,7 +51,7 @@ class Shares:
             powers = self.factors.split(f)
             ratio = self._cancelled(Ratio(numerator, Counter(powers)))
             counts = {} if self.is_open else self._take_power_sums(ratio)
-            self._add_ratio(Ratio(ratio.numerator * self._in_x_and_y(weight), ratio.powers))
+            self._add_ratio(Ratio(ratio.numerator * self.in_x_and_y(weight), ratio.powers))
         for index, power in powers.items():
             self.sources[index][orbit.level.number, orbit.twists] += orbit.copies * power
         for index, count in counts.items():
@@ -62,17 +62,17 @@ class Shares:
         self.coefficients = {i: c for i, c in self.coefficients.items() if i and any(c)}
         for index in list(self.coefficients):
             if any(index in ratio.powers for ratio in self.ratios):
-                top = self._in_x_and_y(self.coefficients.pop(index)) * self._power_sums(index)
+                top = self.in_x_and_y(self.coefficients.pop(index)) * self.power_sums(index)
                 self._add_ratio(Ratio(top, Counter([index])))
 
     def product(self, powers: Counter[int]) -> Poly:
         factors = self.factors.polynomials
         return prod((factors[i] ** power for i, power in powers.items()), start=RING.constant(1))
 
-    def _in_x_and_y(self, coefficients: Coefficients) -> Poly:
+    def in_x_and_y(self, coefficients: Coefficients) -> Poly:
         return sum(c * self._q**power for power, c in enumerate(coefficients))
 
-    def _power_sums(self, index: int) -> Poly:
+    def power_sums(self, index: int) -> Poly:
         factor = self.factors.polynomials[index]
         return Z * factor.derivative(0) - factor.degrees()[0] * factor
 
@@ -91,7 +91,7 @@ class Shares:
         """Remove each factor whose share is a whole multiple of its power sums, and give those."""
         counts, images = {}, self.factors.images
         for index in [i for i, power in ratio.powers.items() if i and power == 1]:
-            others, sums = ratio.powers - Counter([index]), self._power_sums(index)
+            others, sums = ratio.powers - Counter([index]), self.power_sums(index)
             found = at_point(ratio.numerator) % images[index]
             unit = prod((images[i] for i in others.elements()), start=at_point(sums))
             unit %= images[index]

@@ -49,6 +49,14 @@ def crude_bits(plane: Slice, rank: int, nullity: int) -> float:
     return rank * (x_bits + log2(factor)) + nullity * y_bits + scale_bits(plane, rank, nullity)
 
 
+def bits_from_trees(plane: Slice, part: Part, tree_bits: float) -> float:
+    """The same from a bound on the spanning trees, whose number is the sum of T's coefficients."""
+    point, factor, _, _ = majorants(plane)[0]
+    x_bits, y_bits = (max(0.0, size_in_bits(c or Fraction(1))) for c in (point.x, point.y))
+    growth = part.rank * (x_bits + log2(factor)) + part.nullity * y_bits
+    return (tree_bits + growth + scale_bits(plane, part.rank, part.nullity)) * (1 + 1e-9)
+
+
 def colouring_bits(plane: Slice, rank: int, nullity: int) -> float:
     """The same for a point with a whole q, where Z = q·v^rank·T is a sum over colourings.
 

@@ -62,7 +62,12 @@ def evaluate(method: Method, lanes: Lanes, mirrors: Indices, runner: Runner) -> 
     sources = np.minimum(everything, mirrors)
     halved, shares = np.flatnonzero(sources == everything), method.shares()
     wanted = [halved if share.is_mirrored else everything for share in shares]
-    total = sum(s.batch_seconds * len(w) / BATCH for s, w in zip(shares, wanted, strict=True))
+    primes = max(1, int(np.count_nonzero(np.diff(lanes.moduli))))  # but for that of the check
+
+    def seconds_of(share: int, some: Indices) -> float:
+        return shares[share].batch_seconds * method.batches(len(some), primes)
+
+    total = sum(seconds_of(share, indices) for share, indices in enumerate(wanted))
 
     def jobs() -> Iterator[tuple[Job, Indices]]:
         for share, indices in enumerate(wanted):
@@ -72,7 +77,7 @@ def evaluate(method: Method, lanes: Lanes, mirrors: Indices, runner: Runner) -> 
             )
             for first in range(0, len(indices), chunk):
                 some = indices[first : first + chunk]
-                seconds = shares[share].batch_seconds * ceil(len(some) / BATCH) / parts
+                seconds = seconds_of(share, some) / parts
                 taken = lanes.take(some)
                 for part in range(parts):
                     yield Job(method, share, part, parts, taken, seconds), some
@@ -92,5 +97,5 @@ def _cut(method: Method, share: int, batches: int, total: float) -> list[int]:
     parts, job_seconds = method.cut(share, batches, job_seconds, total)
     count = min(cost.pieces, ceil(parts))
     most = max(1, MOST_LANES // BATCH // (1 + cost.lane_rows // 64))
-    chunks = ceil(batches / min(most, ceil(job_seconds * count / cost.batch_seconds)))
+    chunks = ceil(batches / ceil(min(most, job_seconds * count / cost.batch_seconds)))
     return [count, BATCH * ceil(batches / chunks)]

@@ -62,7 +62,7 @@ def terms_of(target: Target, policy: Policy, runner: Runner) -> IntegerTerms:
         return {(0,) * target.axes: value} if value else {}
     exponents = target.exponents()
     bits = np.full(exponents.shape[1], method.bits(target))
-    is_long = cost.job_seconds > pricing.WORTH_BOUNDING_SECONDS
+    is_long = cost.job_seconds > pricing.WORTH_BOUNDING_SECONDS and not method.has_sharp_bits
     if runner.decide(f"bound/{method.direction}", is_long) and (witnesses := target.witnesses()):
         values = _values(witnesses, chosen_method(witnesses, policy, runner)[0], runner)
         bits = target.sharper_bits(exponents, values)

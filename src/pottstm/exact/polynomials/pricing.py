@@ -74,10 +74,10 @@ def _cost(method: Method, target: Target) -> Cost:
     lanes = terms * (min(primes, max(1, 0.62 * primes + 0.2)) if has_tiers else primes) + 1
     halved = lanes / 2 if target.plane == Slice() else lanes
     job_seconds = sum(
-        share.batch_seconds * ceil((halved if share.is_mirrored else lanes) / BATCH)
+        share.batch_seconds * method.batches(halved if share.is_mirrored else lanes, primes)
         for share in shares
     )
-    if job_seconds > WORTH_BOUNDING_SECONDS:
+    if job_seconds > WORTH_BOUNDING_SECONDS and not method.has_sharp_bits:
         batches = ceil(len(target.witnesses()) * (1 + 2 * primes) / BATCH)
         job_seconds += batches * sum(share.batch_seconds for share in shares)
     reconstruction = lanes * (2.5e-6 + 6e-10 * degrees) + 4e-8 * bits * log2(bits + 1)

@@ -102,6 +102,13 @@ def verify(
     return Check(str(request), tuple(findings))
 
 
+def is_zero(request: Request) -> bool:
+    """Whether a value is 0 modulo a batch of random primes, which takes no time in its digits."""
+    if not problem_for(request).targets:
+        return not all(base or not power for base, power in problem_for(request).factors())
+    return _against_engine(request, _Claimed((), {}), None, None, None).holds
+
+
 class _Claimed(NamedTuple):
     variables: tuple[str, ...]
     terms: Terms

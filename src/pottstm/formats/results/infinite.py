@@ -10,7 +10,14 @@ from typing import Any
 
 from pottstm.analysis.locus.results import Locus, point_text
 from pottstm.analysis.spectra.spectrum import Spectrum
-from pottstm.analysis.thermo.results import PARAMETERS, QUANTITIES, Scan, Thermodynamics
+from pottstm.analysis.thermo.results import (
+    FIELD,
+    MAGNETIC,
+    PARAMETERS,
+    QUANTITIES,
+    Scan,
+    Thermodynamics,
+)
 from pottstm.formats.results.documents import Rows, document_text
 from pottstm.formats.results.tables import csv_text
 
@@ -35,13 +42,15 @@ def thermodynamics_text(result: Thermodynamics | Scan, format: str) -> str:
     if format == "text":
         return f"{result}\n"
     states = [result] if isinstance(result, Thermodynamics) else list(result)
-    names = (*PARAMETERS, *QUANTITIES, "level", "limit")
+    has_field = states[0].h is not None
+    quantities = QUANTITIES + MAGNETIC * has_field
+    names = (*PARAMETERS, *FIELD * has_field, *quantities, "level", "limit")
     if format == "csv":
         rows = [
-            (*(getattr(s, n) for n in names), *map(s.errors.get, QUANTITIES), "; ".join(s.notes))
+            (*(getattr(s, n) for n in names), *map(s.errors.get, quantities), "; ".join(s.notes))
             for s in states
         ]
-        return csv_text((*names, *(f"{name}_error" for name in QUANTITIES), "notes"), rows)
+        return csv_text((*names, *(f"{name}_error" for name in quantities), "notes"), rows)
     fields = [
         {name: _finite(getattr(state, name)) for name in names}
         | {"errors": dict(state.errors), "notes": state.notes}
@@ -73,6 +82,8 @@ def locus_text(locus: Locus, format: str) -> str:
         ),
         window=locus.window,
         is_complete=locus.is_complete,
+        errors=locus.errors,
+        unresolved=list(map(_pair, locus.unresolved)),
         curves=_rows(list(map(_pair, curve)) for curve in locus.curves),
     )
 

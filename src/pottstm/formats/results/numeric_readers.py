@@ -8,7 +8,7 @@ import numpy as np
 
 from pottstm.analysis.locus.results import Locus, Shading, Window
 from pottstm.analysis.spectra.spectrum import Eigenvalue, Spectrum
-from pottstm.analysis.thermo.results import LIMIT_TEXT, PARAMETERS, Scan, Thermodynamics
+from pottstm.analysis.thermo.results import FIELD, LIMIT_TEXT, PARAMETERS, Scan, Thermodynamics
 from pottstm.analysis.zeros.results import Zero, Zeros
 from pottstm.formats.results.parsing import read_as, read_record, require
 from pottstm.model.records import strip_from_json
@@ -49,7 +49,7 @@ def thermodynamics_from(document: dict[str, Any]) -> Thermodynamics:
 
 def scan_from(document: dict[str, Any]) -> Scan:
     parameter, request = document["parameter"], dict(document["request"])
-    require(parameter in PARAMETERS, "its parameter is unknown")
+    require(parameter in PARAMETERS + FIELD, "its parameter is unknown")
     values = read_as(list, request.pop("scan")[parameter])
     names = {field.name for field in fields(Thermodynamics)} & document.keys() - {"request"}
     columns = {name: read_as(list, document[name]) for name in names}

@@ -29,11 +29,14 @@ _WRITERS = {
     "Thermodynamics": ("infinite", "thermodynamics_text", NUMBER_FORMATS),
     "Scan": ("infinite", "thermodynamics_text", NUMBER_FORMATS),
     "Locus": ("infinite", "locus_text", NUMBER_FORMATS),
+    "CriticalPoint": ("critical", "critical_text", NUMBER_FORMATS),
+    "CriticalCurve": ("critical", "critical_text", NUMBER_FORMATS),
 }
 #: For each further kind of JSON result, the module that has the function `KIND_from`.
 _READERS = {
     **dict.fromkeys(("matrix", "basis", "closed_form"), "exact_readers"),
     **dict.fromkeys(("zeros", "spectrum", "thermodynamics", "scan", "locus"), "numeric_readers"),
+    **dict.fromkeys(("critical_point", "critical_curve"), "critical"),
 }
 
 

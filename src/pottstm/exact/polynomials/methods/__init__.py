@@ -2,6 +2,7 @@
 
 from pottstm.arguments import one_of
 from pottstm.exact.polynomials.methods.blocks import Blocks
+from pottstm.exact.polynomials.methods.dense import Dense
 from pottstm.exact.polynomials.methods.determinant import Determinant
 from pottstm.exact.polynomials.methods.formula import Formula
 from pottstm.exact.polynomials.methods.halves import Halves
@@ -21,6 +22,7 @@ METHODS: list[type[Method]] = [
     Kaufman,
     Determinant,
     Symbolic,
+    Dense,
 ]
 
 

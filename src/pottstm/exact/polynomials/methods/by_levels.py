@@ -9,7 +9,7 @@ from typing import NamedTuple, Self
 
 from pottstm.exact.polynomials.methods.protocol import Method, Share
 from pottstm.exact.polynomials.targets import Target
-from pottstm.geometry.route import Route, with_ghost
+from pottstm.geometry.route import Route, flow_route, with_ghost
 from pottstm.geometry.steps import Kind
 from pottstm.modular.lanes import Lanes
 from pottstm.modular.types import Residues, StopFlag
@@ -29,7 +29,6 @@ class Work(NamedTuple):
 
 @dataclass(frozen=True)
 class ByLevels(Method):
-    checkpoint_format = 1
     route: Route
     reduced: bool
 
@@ -39,7 +38,17 @@ class ByLevels(Method):
             routes = target.part.routes()
         else:  # the bonds of a field cross those of the lattice
             routes = {name: with_ghost(r) for name, r in target.part.as_graph().routes().items()}
-        return [cls(direction, route, target.is_frozen) for direction, route in routes.items()]
+        offers = [cls(direction, route, target.is_frozen) for direction, route in routes.items()]
+        if target.plane is not None and target.plane.x == 0:
+            backward = {direction: flow_route(route) for direction, route in routes.items()}
+            offers += [
+                cls(f"{name} back", route, True) for name, route in backward.items() if route
+            ]
+        return offers
+
+    @property
+    def checkpoint_format(self) -> int:
+        return 2 if self.route.for_flows else 1
 
     @property
     def width(self) -> int:

@@ -3,10 +3,12 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
+from math import ceil
 from typing import ClassVar, NamedTuple, Self
 
 from pottstm.algebra.shifts import IntegerTerms
 from pottstm.exact.polynomials.targets import Target
+from pottstm.modular.kernels import BATCH
 from pottstm.modular.lanes import Lanes
 from pottstm.modular.types import Residues, StopFlag
 
@@ -48,8 +50,8 @@ class Method(ABC):
     #: Whether it gives T itself, and whether it gives its `terms` without any lanes.
     gives_tutte: ClassVar[bool] = False
     is_direct: ClassVar[bool] = False
-    #: The first format of checkpoints whose readers know the method.
-    checkpoint_format: ClassVar[int] = 2
+    #: Whether `bits` is so near the truth that no witness need be computed.
+    has_sharp_bits: ClassVar[bool] = False
     #: Tells the part, and the direction in which it is taken, from any other of the request.
     direction: str
 
@@ -77,6 +79,10 @@ class Method(ABC):
         """A proved bound on log2 of the target's coefficients."""
         return target.bits
 
+    def batches(self, lanes: float, primes: int) -> int:
+        """How many times its shares' `batch_seconds` so many lanes take, among so many primes."""
+        return ceil(lanes / BATCH)
+
     def is_squared(self, target: Target) -> bool:
         """Whether the moduli are the squares of the primes."""
         return target.plane is not None and target.plane.x == 1 and not self.gives_tutte
@@ -86,13 +92,18 @@ class Method(ABC):
         return None
 
     @property
+    def checkpoint_format(self) -> int:
+        """The first format of checkpoints whose readers know the method and its direction."""
+        return 2
+
+    @property
     def root_order(self) -> int | None:
         """The even order of the root of unity that the lanes must carry, if any."""
         return None
 
     @property
     def is_reduced(self) -> bool:
-        """Whether it holds only at y = 0."""
+        """Whether it holds only at y = 0, or only at x = 0."""
         return False
 
     def cut(

@@ -114,6 +114,7 @@ class Spins(Method):
     ) -> Residues:
         readings = np.array([(0, place) for place in column.places], np.int32)
         sums = np.zeros((1, lanes.size), np.int64)
+        m = np.repeat(m[:1], spins.cell.multipliers, axis=0)  # all that are used are 1
         chosen().column_sums(
             spins.opening.code, spins.cell.code, self.route.cells, spins.closing.code,
             spins.length, column.start, readings, m, lanes.moduli, sums, stop,

@@ -2,11 +2,8 @@
 
     share = Σ_s Σ_g χ_d(g) · <g·s| S T^m |s>
 
-For a symmetry h, the entry of h·s is that of s at the place h⁻¹S⁻¹h·g·s, so one column serves its
-whole orbit, whatever the seam S. Time at a point: orbits × states × bonds. Memory: one vector.
+Time at a point: orbits × states × bonds. Memory: one vector.
 """
-
-from typing import NamedTuple
 
 import numpy as np
 
@@ -15,18 +12,10 @@ from pottstm.exact.residues import multipliers_in, q_in
 from pottstm.modular.kernels import chosen
 from pottstm.modular.lanes import Lanes
 from pottstm.modular.types import Residues, StopFlag
-from pottstm.transfer.clusters import Mask
 from pottstm.transfer.level import Level
-from pottstm.transfer.program import NO_CODE, Indices
+from pottstm.transfer.program import NO_CODE
 from pottstm.transfer.sizes import LevelSize
-from pottstm.transfer.weights import character
-
-
-class _Columns(NamedTuple):
-    starts: Indices
-    #: places[h, j, c] is read for column c if distinct[h, c], with the weight of j turns.
-    places: Indices
-    distinct: Mask
+from pottstm.transfer.symmetry import Columns
 
 
 class Sweep(ByLevels):
@@ -42,7 +31,7 @@ class Sweep(ByLevels):
         seconds = pieces * (cells * size.cell_seconds + size.closing_seconds)
         return Work(pieces, seconds + 3e-7 * len(route.merges))
 
-    def prepare(self, share: int) -> _Columns:
+    def prepare(self, share: int) -> Columns:
         return self.level(share).derived(_columns)
 
     def trace(self, level: Level, pieces: slice, lanes: Lanes, stop: StopFlag) -> Residues:
@@ -60,26 +49,12 @@ class Sweep(ByLevels):
                 int(starts[column]), readings.astype(np.int32), multipliers, lanes.moduli,
                 sums, stop,
             )  # fmt: skip
-        terms = [
-            (character(level.number, route.periodic, route.seam.sign, j), j, 0)
-            for j in range(turns)
-        ]
+        terms = [(level.character(turn), turn, 0) for turn in range(turns)]
         return lanes.weighted_sum(terms, sums, q_in(lanes))
 
 
-def _columns(level: Level) -> _Columns:
-    if level.route.closing is not None:
-        lone_sites = np.array([level.size - 1])
-        return _Columns(lone_sites, lone_sites[None, None], np.array([[True]]))
-    symmetry = level.symmetry
-    starts, unglued = symmetry.representatives, symmetry.permutation(level.route.seam.inverse())
-    places, patterns = [], []
-    for move in symmetry.moved:
-        undone = np.empty_like(move)
-        undone[move] = np.arange(len(move))
-        image = move[starts]
-        places.append([turn[undone[unglued[image]]] for turn in symmetry.turned])
-        patterns.append(symmetry.pattern[image])
-    images = np.array(patterns)
-    distinct = [(images[:h] != images[h]).all(axis=0) for h in range(len(images))]
-    return _Columns(starts, np.array(places), np.array(distinct))
+def _columns(level: Level) -> Columns:
+    if level.route.closing is None:
+        return level.symmetry.columns
+    lone_sites = np.array([level.size - 1])
+    return Columns(lone_sites, lone_sites[None, None], np.array([[True]]))

@@ -1,0 +1,75 @@
+// The loops that build a level. Their twins are in transfer/compiler.py and transfer/clusters.py.
+#include <nanobind/nanobind.h>
+#include <nanobind/ndarray.h>
+#include <nanobind/stl/pair.h>
+#include <nanobind/stl/unique_ptr.h>
+#include <nanobind/stl/vector.h>
+
+#include "compiler.hpp"
+
+namespace nb = nanobind;
+using namespace clusters;
+
+namespace {
+
+template <typename T, int Dimensions>
+using Array = nb::ndarray<T, nb::ndim<Dimensions>, nb::c_contig, nb::device::cpu>;
+using Rows = Array<const uint8_t, 2>;
+
+// Calls `use` with the rows as the shortest states that hold `sites`.
+template <int N = 16, typename Use>
+auto with_states(const Rows &rows, int level, int sites, Use use) {
+    if constexpr (N < 64)
+        if (sites > N) return with_states<2 * N>(rows, level, sites, use);
+    if (sites > N || size_t(sites) < rows.shape(1) || level > N) throw std::invalid_argument("too many sites");
+    std::vector<State<N>> states(rows.shape(0));
+    for (size_t i = 0; i < states.size(); ++i) states[i] = State<N>::of(rows.data() + i * rows.shape(1), rows.shape(1), level);
+    return use(std::move(states));
+}
+
+template <typename T>
+nb::ndarray<nb::numpy, T, nb::ndim<1>> owned(std::vector<T> values) {
+    auto *kept = new std::vector<T>(std::move(values));
+    return {kept->data(), {kept->size()}, nb::capsule(kept, [](void *p) noexcept { delete static_cast<std::vector<T> *>(p); })};
+}
+
+template <int N>
+std::unique_ptr<Compiler> compiler_of(std::vector<State<N>> states, int level) {
+    return std::make_unique<CompilerOf<N>>(std::move(states), level);
+}
+
+void find_images(Rows rows, int level, std::vector<int32_t> sites, std::vector<int32_t> marks, Array<int32_t, 1> found) {
+    nb::gil_scoped_release released;
+    with_states(rows, level, rows.shape(1), [&](auto states) {
+        using S = typename decltype(states)::value_type;
+        Table table;
+        index_all(states, table);
+        for_each_image<S>(
+            states.size(), table,
+            [&](size_t i, S &image) { return image = states[i].permuted(level, sites.data(), sites.size(), marks.data()), true; },
+            [&](size_t i, const S &image, uint64_t hash) { found(i) = Table::index(table.entry(image, hash, states.data())); });
+    });
+}
+
+}  // namespace
+
+NB_MODULE(_clusters, m) {
+    nb::class_<Compiler>(m, "Compiler")
+        .def("add",
+             [](Compiler &compiler, int kind, int slot, int other, int own, int shared, int others,
+                std::vector<std::pair<int, int>> apart) {
+                 std::vector<int32_t> code;
+                 {
+                     nb::gil_scoped_release released;
+                     compiler.add({kind, slot, other, own, shared, others, std::move(apart)}, code);
+                     code.shrink_to_fit();
+                 }
+                 return owned(std::move(code));
+             })
+        .def("length", [](const Compiler &compiler) { return compiler.roles().size(); })
+        .def("alive", [](const Compiler &compiler) { return owned(compiler.roles()); });
+    m.def("compiler", [](Rows rows, int level, int slots) {
+        return with_states(rows, level, slots, [&](auto states) { return compiler_of(std::move(states), level); });
+    });
+    m.def("find_images", find_images);
+}

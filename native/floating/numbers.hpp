@@ -1,0 +1,96 @@
+// The kinds of number beside double. Each is 0 when all its bytes are.
+#pragma once
+
+#include <cstdint>
+
+namespace floating {
+
+// Unlike std::complex, this multiplies without a call that looks for infinities.
+struct Complex {
+    double re, im;
+    Complex operator+(Complex z) const { return {re + z.re, im + z.im}; }
+    Complex operator*(Complex z) const { return {re * z.re - im * z.im, re * z.im + im * z.re}; }
+};
+
+// The integer in two's complement with these limbs, the least first, times 2^(64·exponent).
+// The top limb is never a mere sign, so at least 64·(N − 1) bits count. Results are cut, not rounded.
+template <int N>
+struct Wide {
+    using Limb = std::uint64_t;
+    using Pair = unsigned __int128;
+    Limb limbs[N];
+    std::int64_t exponent;
+
+    static Limb sign_of(Limb limb) { return Limb(std::int64_t(limb) >> 63); }
+    bool is_zero() const { return !(limbs[N - 1] | limbs[N - 2]); }
+
+    static Wide of(const Limb *limbs, int count, std::int64_t exponent) {
+        while (count > 1 && limbs[count - 1] == sign_of(limbs[count - 2])) --count;
+        Wide x;
+        for (int i = 0; i < N; ++i) x.limbs[i] = i + count >= N ? limbs[i + count - N] : 0;
+        x.exponent = exponent + count - N;
+        return x;
+    }
+
+    Wide operator+(const Wide &other) const {
+        if (is_zero()) return other;
+        if (other.is_zero()) return *this;
+        const Wide &a = exponent >= other.exponent ? *this : other, &b = &a == this ? other : *this;
+        const std::int64_t shift = a.exponent - b.exponent;
+        if (shift >= N) return a;
+        const Limb beyond = sign_of(b.limbs[N - 1]);
+        Limb sum[N + 1];
+        Pair carry = 0;
+        for (int i = 0; i < N; ++i, carry >>= 64)
+            sum[i] = Limb(carry += Pair(a.limbs[i]) + (i + shift < N ? b.limbs[i + shift] : beyond));
+        sum[N] = Limb(carry) + sign_of(a.limbs[N - 1]) + beyond;
+        return of(sum, N + 1, a.exponent);
+    }
+
+    Wide operator*(const Wide &other) const {
+        if (is_zero() || other.is_zero()) return {};
+        Limb product[2 * N] = {};
+        for (int i = 0; i < N; ++i) {
+            Pair carry = 0;
+            for (int j = 0; j < N; ++j, carry >>= 64)
+                product[i + j] = Limb(carry += Pair(limbs[i]) * other.limbs[j] + product[i + j]);
+            product[i + N] = Limb(carry);
+        }
+        // A negative factor was taken as 2^(64·N) too large.
+        if (sign_of(limbs[N - 1])) subtract(product + N, other.limbs);
+        if (sign_of(other.limbs[N - 1])) subtract(product + N, limbs);
+        return of(product, 2 * N, exponent + other.exponent);
+    }
+
+    static void subtract(Limb *from, const Limb *limbs) {
+        Pair carry = 1;
+        for (int i = 0; i < N; ++i, carry >>= 64) from[i] = Limb(carry += Pair(from[i]) + ~limbs[i]);
+    }
+};
+
+// A power series, cut after N terms, for the passes on spins.
+template <int N>
+struct Series {
+    double terms[N];
+
+    Series operator+(Series other) const {
+        for (int k = 0; k < N; ++k) other.terms[k] += terms[k];
+        return other;
+    }
+    Series operator*(const Series &other) const {
+        Series product;
+        for (int k = 0; k < N; ++k) {
+            product.terms[k] = terms[0] * other.terms[k];
+            for (int j = 1; j <= k; ++j) product.terms[k] += terms[j] * other.terms[k - j];
+        }
+        return product;
+    }
+};
+
+struct Ring {
+    template <typename T> T multiply(const T &a, const T &b) const { return a * b; }
+    template <typename T> T multiply_add(const T &a, const T &b, const T &c) const { return a * b + c; }
+    template <typename T> T reduce(const T &a) const { return a; }
+};
+
+}  // namespace floating

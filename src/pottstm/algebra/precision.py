@@ -1,0 +1,24 @@
+"""The one way to FLINT's precision, which is global to the process."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from fractions import Fraction
+from typing import Any
+
+from flint import acb, arb, ctx, fmpq
+
+_lock = threading.RLock()
+
+
+@contextmanager
+def precision(bits: int) -> Iterator[None]:
+    """All arithmetic on balls happens in such a block. Other threads wait for theirs."""
+    with _lock, ctx.workprec(bits):
+        yield
+
+
+def ball(number: Fraction | complex) -> Any:
+    if isinstance(number, complex):
+        return acb(number)
+    return arb(fmpq(*number.as_integer_ratio()))

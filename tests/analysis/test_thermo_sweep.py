@@ -1,0 +1,190 @@
+"""Seeded points of every kind, against closed forms and exact polynomials at high precision."""
+
+import random
+from concurrent.futures import ThreadPoolExecutor
+from fractions import Fraction
+from itertools import product
+
+import flint
+import numpy as np
+import pytest
+from closed_limits import FAMILIES, Limit, exact
+from flint import arb
+
+import pottstm as pt
+
+QS = [1, 2, 2, 3, 3, 4, 5, "1/100", "1/2", "3/2", "5/2", "7/2", -1, "-5/2", 10**6]
+VS = ["1e-20", "1e-8", "1e-4", "3/10", "17/10", 50, 10**6, "-1e-9", "-2/5", "-9/10"]
+VS += ["-0.999999", -1, -1, "-1.000001", "-13/10", "-27/10", -1000]
+
+
+def seeds(quick, all_of_them):
+    return [pytest.param(s, marks=[pytest.mark.slow] * (s >= quick)) for s in range(all_of_them)]
+
+
+def assert_holds(state, free_energy, v):
+    """`free_energy` takes a ball v. The truth lies within the errors, and those are small."""
+    with flint.ctx.workprec(2400):
+        y, step = arb(exact(v)) + 1, arb(2) ** -400
+        low, f, high = (free_energy(y * (k * step).exp() - 1) for k in (-1, 0, 1))
+        expected = {"free_energy": f, "energy": (low - high) / (2 * step)}
+        if y > 0:
+            expected["specific_heat"] = y.log() ** 2 * (low - 2 * f + high) / step**2
+        if abs(low - 2 * f + high) > step**1.5:  # a kink
+            assert state.energy is None
+            expected = {"free_energy": f}
+        for name, value in expected.items():
+            assert abs(value - getattr(state, name)) <= state.errors[name] + arb(1e-200), name
+            assert state.errors[name] <= 1e-11 * abs(value) + arb(1e-200), name
+
+
+@pytest.mark.parametrize("seed", seeds(60, 600))
+def test_infinite_strips(seed):
+    chance = random.Random(seed)
+    family, q, v = chance.choice(FAMILIES), Fraction(chance.choice(QS)), Fraction(chance.choice(VS))
+    order = chance.choice(["q-first", "length-first"])
+    state = pt.thermodynamics(family, q=q, v=v, limit=order)
+    is_beside = order == "length-first" and q.denominator == 1
+    limit = Limit(family, is_beside, q=q, **({"v": v} if v == -1 else {}))
+    along = family.lattice.size[0]
+    sites = family.with_length(2 * along).vertex_count - family.with_length(along).vertex_count
+    if limit.factors:
+        assert_holds(state, lambda v: limit.log_modulus(v) / sites, v)
+    else:
+        assert state.notes == ("Z is 0",)
+
+
+@pytest.mark.parametrize("seed", seeds(60, 600))
+def test_finite_strips(seed):
+    chance = random.Random(-seed)
+    family, q, v = chance.choice(FAMILIES), Fraction(chance.choice(QS)), Fraction(chance.choice(VS))
+    strip = family.with_length(chance.choice([1, 2, 3, 8, 25]) * family.lattice.size[0])
+    state, Z = pt.thermodynamics(strip, q=q, v=v), pt.partition_function(strip, q=q)
+    if not Z(v):
+        assert "Z is 0" in state.notes
+        return
+    polynomial = [exact(c) for c in Z.coefficients()]
+    assert_holds(state, lambda v: abs(flint.arb_poly(polynomial)(v)).log() / strip.vertex_count, v)
+    assert any("negative" in note for note in state.notes) == (Z(v) < 0)
+
+
+@pytest.mark.parametrize("seed", seeds(10, 100))
+def test_long_strips(seed):
+    chance = random.Random(1000 + seed)
+    family, q, v = chance.choice(FAMILIES), Fraction(chance.choice(QS)), Fraction(chance.choice(VS))
+    cells = chance.choice([600, 1201])
+    strip, limit = family.with_length(cells * family.lattice.size[0]), Limit(family, q=q)
+    state = pt.thermodynamics(strip, q=q, v=v)
+    with flint.ctx.workprec(100_000):
+        z = limit._member(flint.acb(exact(v)), cells)
+        if z.contains(0):
+            assert "Z is 0" in state.notes
+        else:
+            assert (
+                abs(abs(z).log() / strip.vertex_count - state.free_energy)
+                <= state.errors["free_energy"] + 1e-300
+            )
+
+
+@pytest.mark.parametrize(
+    ("strip", "q", "at", "heat"),
+    [  # From closed forms at 1500 bits, exact polynomials and a matrix on spins.
+        (pt.Strip("triangular", 3), 4, {"v": "1e-20"}, 5.625e-41),
+        (pt.Strip("triangular", 3), 4, {"v": "1e-8"}, 5.6250000375e-17),
+        (pt.Strip("square", 2, 1, "klein"), 10**6, {"v": "1e-4"}, 8.002392224536892e-14),
+        (pt.Strip("triangular", 4, 10**6), 2, {"K": -25}, 7.817803415353669e-19),
+    ],
+    ids=str,
+)
+def test_extreme_specific_heats(strip, q, at, heat):
+    assert pt.thermodynamics(strip, q=q, **at).specific_heat == pytest.approx(
+        heat, rel=1e-13, abs=0
+    )
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_a_field_and_couplings_against_the_exact_polynomial(seed):
+    chance = random.Random(seed)
+    family, q = chance.choice(FAMILIES[:35]), chance.choice([1, 2, 2, 3])
+    strip, classes = family.with_length(2), sorted(set(family.lattice.classes))
+    J, K, h = (
+        [chance.choice([1, -1, 0, 0.5]) for _ in classes],
+        chance.choice([0.4, -2]),
+        chance.choice([0, 0.25, -3]),
+    )
+    Z = pt.partition_function(strip, q=q, anisotropic=True, field=True)
+    state = pt.thermodynamics(strip, q=q, K=K, J=J, h=h)
+
+    def f(K, h):
+        point = [(K * strength).exp() - 1 for strength in J] + [h.exp()]
+        return (
+            sum(
+                c * np.prod([x**k for x, k in zip(point, e, strict=True)])
+                for e, c in Z.terms().items()
+            ).log()
+            / strip.vertex_count
+        )
+
+    with flint.ctx.workprec(400):
+        step, K, h = arb(2) ** -80, arb(str(K)), arb(h)
+        (a, b, c), (d, _, e) = (
+            [f(K + k * i, h + k * j) for k in (-step, 0, step)] for i, j in ((1, 0), (0, 1))
+        )
+        expected = [
+            b,
+            (a - c) / step / 2,
+            K**2 * (a - 2 * b + c) / step**2,
+            (e - d) / step / 2,
+            (d - 2 * b + e) / step**2,
+        ]
+    found = (
+        state.free_energy,
+        state.energy,
+        state.specific_heat,
+        state.magnetisation,
+        state.susceptibility,
+    )
+    assert found == pytest.approx([float(x.mid()) for x in expected], rel=1e-12, abs=1e-30)
+
+
+@pytest.mark.parametrize(("K", "h"), list(product([0.5, -3, 30], [0, 1e-12, 0.4, -5])))
+def test_the_ising_chain_in_a_field(K, h):
+    state = pt.thermodynamics(pt.Strip("square", 1, boundary="cyclic"), q=2, K=K, h=h)
+    sinh, rest = np.sinh(h / 2), np.exp(-2 * K)
+    assert state.magnetisation == pytest.approx(
+        0.5 + sinh / np.sqrt(sinh**2 + rest) / 2, rel=1e-12, abs=1e-15
+    )
+    assert state.susceptibility == pytest.approx(
+        np.cosh(h / 2) * rest / (sinh**2 + rest) ** 1.5 / 4, rel=1e-12
+    )
+
+
+@pytest.mark.parametrize(("along", "across"), [(0.3, 1.4), (2.0, 0.25)])
+def test_onsagers_anisotropic_eigenvalue(along, across):
+    width, dual = 6, np.arctanh(np.exp(-along))
+    angles = np.pi * np.arange(1, 2 * width, 2) / width
+    gammas = np.arccosh(
+        np.cosh(2 * dual) * np.cosh(across) - np.sinh(2 * dual) * np.sinh(across) * np.cos(angles)
+    )
+    f = (along + across + np.log(2 * np.sinh(along))) / 2 + gammas.sum() / 2 / width
+    strip = pt.Strip("square", width)
+    assert pt.thermodynamics(strip, q=2, K=1, J=(along, across)).free_energy == pytest.approx(
+        f, rel=1e-13
+    )
+    (first,) = pt.spectrum(strip, q=2, v1=np.expm1(along), v=np.expm1(across), top=1)
+    assert first.value == pytest.approx(np.exp(width * f), rel=1e-12)
+
+
+def test_threads_share_flints_precision_and_leave_it_as_it_was():
+    polynomials = [pt.chromatic_polynomial(pt.Strip("square", 3, n)) for n in range(20, 32)]
+    calls = [lambda p=p: pt.zeros(p) for p in polynomials] + [
+        lambda p=p: p(2.5) for p in polynomials
+    ]
+    calls += [
+        lambda K=K: pt.thermodynamics(pt.Strip("triangular", 4), q=2, K=K) for K in range(-30, 0, 5)
+    ]
+    random.Random(0).shuffle(calls)
+    with flint.ctx.workprec(11), ThreadPoolExecutor(4) as pool:
+        found = list(pool.map(lambda call: call(), calls))
+        assert flint.ctx.prec == 11
+    assert found == [call() for call in calls]
