@@ -22,7 +22,7 @@ test: .venv-dev/installed
 	.venv-dev/bin/pytest -n auto --maxprocesses 4 --dist worksteal $(ARGS)
 
 test-slow: .venv-dev/installed
-	.venv-dev/bin/pytest -m slow $(ARGS)
+	.venv-dev/bin/pytest -m slow -n auto --maxprocesses 2 --dist worksteal $(ARGS)
 
 lint: .venv-dev/installed
 	.venv-dev/bin/ruff check .

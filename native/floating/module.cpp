@@ -5,7 +5,7 @@
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
 
-#include "../shared/spins.hpp"
+#include "../common/spins.hpp"
 #include "numbers.hpp"
 #include "program.hpp"
 

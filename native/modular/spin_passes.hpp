@@ -1,7 +1,7 @@
 // Passes on spins modulo a number in each lane, and the product of two such vectors.
 #pragma once
 
-#include "../shared/spins.hpp"
+#include "../common/spins.hpp"
 #include "arithmetic.hpp"
 
 namespace {

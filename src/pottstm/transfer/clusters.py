@@ -23,26 +23,22 @@ Mask = NDArray[np.bool_]
 
 
 def basis(sites: int, level: int, periodic: bool, apart: Iterable[tuple[int, int]] = ()) -> States:
-    """The non-crossing states, in the order of `keys`, that `apart` allows.
+    """The non-crossing states, in the order of `keys`, in which no pair of `apart` is joined.
 
     Marks stand in the order 0, 1, ... of their first sites. With periodic sides every
     rotation of that order is included, so there are d·n(W,d) states.
     """
     earlier: list[list[int]] = [[] for _ in range(sites)]
-    company = []
     for a, b in apart:
-        if a == b:
-            company.append((a, a))
-        else:
-            earlier[max(a, b)].append(min(a, b))
+        if a == b:  # a site is always joined to itself
+            return np.zeros((0, sites), np.uint8)
+        earlier[max(a, b)].append(min(a, b))
     leaders = _non_crossing(earlier, least_blocks=level)
     rows, marked = _choose_blocks(leaders, level, periodic)
     leaders = leaders[rows]
     states = leaders + np.uint8(level)
     for mark in range(level):
         states[leaders == marked[:, mark, None]] = mark
-    if company:
-        states = states[are_allowed(states, level, company)]
     if periodic and level > 1:
         states = np.concatenate([with_marks_moved(states, level, 1, turn) for turn in range(level)])
     return states[np.argsort(keys(states, level))]

@@ -14,7 +14,7 @@ import numpy as np
 
 from pottstm.geometry.route import Route
 from pottstm.geometry.steps import Pairs, Step
-from pottstm.transfer.clusters import basis
+from pottstm.transfer.clusters import are_allowed, basis
 from pottstm.transfer.compiler import compile_steps
 from pottstm.transfer.multipliers import Gauge, Multipliers, SpinMultipliers
 from pottstm.transfer.program import Indices, Program
@@ -46,7 +46,11 @@ class Level:
         most_states: int = MOST_STATES,
     ) -> None:
         self.route, self.number = route, number
-        self.states = basis(route.frontier, number, route.periodic, apart or ())
+        if route.for_flows:
+            every = basis(route.frontier, number, route.periodic)
+            self.states = every[are_allowed(every, number, apart or ())]
+        else:
+            self.states = basis(route.frontier, number, route.periodic, apart or ())
         self.size = len(self.states)
         self.multipliers = multipliers = Multipliers(route, gauge)
         #: The states whose sum begins an open strip.

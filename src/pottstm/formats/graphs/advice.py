@@ -6,7 +6,10 @@ from pottstm.formats.graphs.listing import is_symmetric
 from pottstm.formats.graphs.tables import Row
 from pottstm.formats.graphs.text import IGNORE_EXTRA, say_format, value
 
-_DROP = f"; drop it with {IGNORE_EXTRA}, or quote labels that hold spaces"
+_DROP = (
+    f"; drop it with {IGNORE_EXTRA}, read it as a coupling or a probability with --weights, "
+    "or quote labels that hold spaces"
+)
 _PICK = "; if each line is an edge, name the columns of its ends with --columns (columns=)"
 
 
