@@ -136,12 +136,14 @@ def test_the_order_of_limits_in_the_v_plane():
     # With q = 2 first, the ladder's λ = v² cancels between levels 1 and 2.
     strip, options = pt.Strip("square", 2, boundary="cyclic"), {"resolution": 16}
     spins, paper, beside = (
-        pt.locus(strip, q=q, limit=limit, **options).crossings
+        pt.locus(strip, q=q, limit=limit, **options)
         for q, limit in [(2, "q-first"), (2, "length-first"), (2.0000001, "q-first")]
     )
-    assert paper[0] == pytest.approx(beside[0], abs=1e-3) and paper[0] < -3
-    # The two even eigenvalues of the Ising ladder add up to (y + 1)(y² + 1), with y = v + 1.
-    assert spins == (-2, -1)
+    assert paper.crossings[0] == pytest.approx(beside.crossings[0], abs=1e-3)
+    assert paper.crossings[0] < -3
+    # The Ising ladder's even eigenvalues have the sum (y + 1)(y² + 1) and the product y(y² − 1)²,
+    # and the odd ones are y² − 1 and y times that. At v = −2 + ε they are (1 ± √5)ε and ±2ε: no tie.
+    assert spins.crossings == (-1,) and -2 in spins.isolated
 
 
 @pytest.mark.parametrize(

@@ -29,7 +29,8 @@ def assert_is_true(family, fixed, resolution=32, points=8):
     if "limit" in fixed:
         return found
     for z in found.isolated:
-        assert limit.attracts_a_zero(z, 1e-6 * (unit + abs(z)), 3001), z
+        lengths = 3001, 50_001  # a zero arrives only at lengths far beyond 1/gap
+        assert any(limit.attracts_a_zero(z, 1e-6 * (unit + abs(z)), n) for n in lengths), z
         assert not limit.is_on_a_curve(z + 1e-7j * unit, 1e-12 * unit), z
     return found
 

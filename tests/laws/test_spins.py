@@ -93,10 +93,10 @@ def test_spins_too_many_for_one_tile(shape):
 @pytest.mark.parametrize(
     ("strip", "q"),
     [
-        (pt.Strip("square", 9, 9, "klein", 1), 4),
-        (pt.Strip("square", 8, 9, shift=3), 5),
-        (pt.Strip("triangular", 8, 8, "klein"), 4),
-        (pt.Strip("square", 8, 9, "mobius"), 5),
+        (pt.Strip("square", 8, 8, "klein", 1), 4),
+        (pt.Strip("square", 7, 9, shift=3), 5),
+        (pt.Strip("triangular", 7, 7, "klein"), 4),
+        (pt.Strip("square", 7, 8, "mobius"), 5),
     ],
     ids=str,
 )

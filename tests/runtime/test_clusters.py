@@ -165,7 +165,7 @@ def ballast(megabytes, in_cache):
 
 def cylinder(width, client):
     strip = pt.Strip("square", width, width, "cylinder")
-    return pt.partition_function(strip, q=2, v=2, executor=client)
+    return pt.partition_function(strip, q=2, v=2, method="sweep", executor=client)
 
 
 @pytest.mark.slow
