@@ -56,17 +56,42 @@ inline void finish(const Ring &ring, Value *__restrict x, uint32_t q, size_t str
         }
 }
 
+// The same after a bond that multiplies the colour at `bonded` by y too, with no product more.
+template <uint32_t Q, typename Ring, typename Value>
+inline void finish_bonded(const Ring ring, Value *__restrict x, size_t stride, size_t run, uint32_t bonded,
+                          const Value y, const Value y_squared) {
+    Value *const first = x + bonded * stride, *const second = x + (bonded + 1) % Q * stride;
+    Value *const third = x + (bonded + 2) % Q * stride;
+    for (size_t j = 0; j < run; ++j) {
+        const Value a = first[j], b = second[j];
+        if constexpr (Q == 2) {
+            first[j] = ring.multiply_add(y_squared, a, b);
+            second[j] = ring.multiply(y, a + b);
+        } else {
+            const Value c = third[j];
+            first[j] = ring.multiply_add(y_squared, a, b + c);
+            second[j] = ring.multiply_add(y, a + b, c);
+            third[j] = ring.multiply_add(y, a + c, b);
+        }
+    }
+}
+
 // One pass on the blocks from `first` to `last`, and of each on the `width` columns from `column`.
 // It goes in runs along which no bonded slot changes colour.
 template <uint32_t Q, typename Ring, typename Value>
 void apply(const Ring &ring, const Pass &pass, uint32_t colours, const Value *m, Value *x,
            uint32_t first, uint32_t last, uint32_t column, uint32_t width, Value *scratch) {
     const uint32_t q = Q ? Q : colours, stride = pass.stride;
-    const Bond *const bonds = pass.bonds(), *const bonds_end = bonds + pass.bond_count;
+    const Bond *const bonds = pass.bonds(), *bonds_end = bonds + pass.bond_count;
     uint32_t run = width;
     for (const Bond *bond = bonds; bond != bonds_end; ++bond)
         if (bond->stride && bond->stride < run) run = bond->stride;
     while (run * sizeof(Value) > 8192 && run >= q) run /= q;  // bonds leave it in the first cache
+    const Bond *const fused = bonds_end - 1;
+    const bool is_fused = Q && pass.kind == FINISH && pass.bond_count && fused->multiplier == pass.multiplier &&
+                          fused->stride && fused->stride != stride;
+    const Value y_squared = is_fused ? ring.multiply(m[pass.multiplier], m[pass.multiplier]) : Value{};
+    bonds_end -= is_fused;
     for (uint32_t block = first; block < last; block += q * stride)
         for (uint32_t i = block + column; i < block + column + width; i += run) {
             for (const Bond *bond = bonds; bond != bonds_end; ++bond) {
@@ -88,7 +113,10 @@ void apply(const Ring &ring, const Pass &pass, uint32_t colours, const Value *m,
                         for (Value *at = x + i + c * stride, *end = at + run; at != end; ++at) *at = ring.multiply(y, *at);
                 }
             }
-            if (pass.kind == FINISH) finish<Q>(ring, x + i, q, stride, run, m[pass.multiplier], scratch);
+            if (is_fused)
+                finish_bonded<Q ? Q : 2>(ring, x + i, stride, run, i / fused->stride % q, m[pass.multiplier], y_squared);
+            else if (pass.kind == FINISH)
+                finish<Q>(ring, x + i, q, stride, run, m[pass.multiplier], scratch);
             if (pass.kind == SPREAD)
                 for (uint32_t c = 1; c < q; ++c)
                     for (uint32_t j = 0; j < run; ++j) x[i + c * stride + j] = x[i + j];

@@ -142,7 +142,7 @@ def test_the_order_of_limits_in_the_v_plane():
     assert paper.crossings[0] == pytest.approx(beside.crossings[0], abs=1e-3)
     assert paper.crossings[0] < -3
     # The Ising ladder's even eigenvalues have the sum (y + 1)(y² + 1) and the product y(y² − 1)²,
-    # and the odd ones are y² − 1 and y times that. At v = −2 + ε they are (1 ± √5)ε and ±2ε: no tie.
+    # and the odd ones are y² − 1 and y times that. At v = −2 + ε: (1 ± √5)ε and ±2ε, so no tie.
     assert spins.crossings == (-1,) and -2 in spins.isolated
 
 
