@@ -52,7 +52,7 @@ def three_colourings(document: Document) -> str:
 
 
 def flows(document: Document) -> str:
-    """On the square torus a 2-flow is unique, and by duality F(3) counts ice configurations."""
+    """Even degrees allow exactly one 2-flow. Some numbers of 3-flows are published."""
     shape, terms = shape_of(document), terms_of(document)
     require(oracles.evaluate(terms, 2) == 1, "the 2-flows differ")
     for case in reference("published")["cases"]:
