@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <utility>
 
 namespace {
 namespace spins {
@@ -30,97 +31,124 @@ struct Pass {
     const Pass *next() const { return reinterpret_cast<const Pass *>(bonds() + bond_count); }
 };
 
+// The blocks of states from `first` to `last`, and of each the `width` columns from `column`.
+// A block has a row of `stride` columns for each colour of the pass's slot.
+struct Part {
+    uint32_t first, last, column, width;
+};
+
+// Calls use(i, c) for each column, whose first state is i, and in which the slot of stride `other`
+// has the colour c. Columns may be very short, so the colour is counted and not divided out.
+template <typename Use>
+inline void for_columns(const Part part, uint32_t q, uint32_t stride, uint32_t other, Use use) {
+    const uint32_t block = q * stride, start = part.first + part.column;
+    const uint32_t first_colour = other ? start / other % q : 0;
+    uint32_t colour = first_colour;
+    if (other && other < stride) {
+        const uint32_t run = std::min(other, part.width);
+        for (size_t i = start; i < part.last; i += block, colour = first_colour)
+            for (size_t j = i; j < i + part.width; colour = colour + 1 == q ? 0 : colour + 1)
+                for (const size_t end = j + run; j != end; ++j) use(j, colour);
+        return;
+    }
+    const size_t run = std::min(other ? other : part.last, part.last - part.first);
+    for (size_t i = start; i < part.last; colour = colour + 1 == q ? 0 : colour + 1)
+        for (const size_t end = i + run; i != end; i += block)
+            for (size_t j = i; j != i + part.width; ++j) use(j, colour);
+}
+
+// The sum of the values from `first` on, but for one.
+template <uint32_t Q, typename Value>
+inline Value sum_without(const Value *values, size_t left_out, size_t first) {
+    first += first == left_out;
+    Value sum = values[first];
+    for (size_t c = first + 1; c < Q; ++c)
+        if (c != left_out) sum = sum + values[c];
+    return sum;
+}
+
 // Each colour gets y times its own value plus those of the others. Nothing is subtracted, so
 // positive numbers keep their relative precision. Q is the number of colours, or 0 for any.
 template <uint32_t Q, typename Ring, typename Value>
-inline void finish(const Ring &ring, Value *__restrict x, uint32_t q, size_t stride, size_t run,
-                   const Value y, Value *later) {
-    for (Value *const end = x + run; x != end; ++x)
-        if constexpr (Q == 2) {
-            const Value a = x[0], b = x[stride];
-            x[0] = ring.multiply_add(y, a, b);
-            x[stride] = ring.multiply_add(y, b, a);
-        } else if constexpr (Q == 3) {
-            const Value a = x[0], b = x[stride], c = x[2 * stride];
-            x[0] = ring.multiply_add(y, a, b + c);
-            x[stride] = ring.multiply_add(y, b, a + c);
-            x[2 * stride] = ring.multiply_add(y, c, a + b);
-        } else {
-            Value earlier = later[q - 1] = Value{};
-            for (size_t c = q - 1; c; --c) later[c - 1] = ring.reduce(later[c] + x[c * stride]);
-            for (size_t c = 0; c < q; ++c) {
-                const Value own = x[c * stride];
-                x[c * stride] = ring.multiply_add(y, own, earlier + later[c]);
-                earlier = ring.reduce(earlier + own);
-            }
-        }
-}
-
-// The same after a bond that multiplies the colour at `bonded` by y too, with no product more.
-template <uint32_t Q, typename Ring, typename Value>
-inline void finish_bonded(const Ring ring, Value *__restrict x, size_t stride, size_t run, uint32_t bonded,
-                          const Value y, const Value y_squared) {
-    Value *const first = x + bonded * stride, *const second = x + (bonded + 1) % Q * stride;
-    Value *const third = x + (bonded + 2) % Q * stride;
-    for (size_t j = 0; j < run; ++j) {
-        const Value a = first[j], b = second[j];
-        if constexpr (Q == 2) {
-            first[j] = ring.multiply_add(y_squared, a, b);
-            second[j] = ring.multiply(y, a + b);
-        } else {
-            const Value c = third[j];
-            first[j] = ring.multiply_add(y_squared, a, b + c);
-            second[j] = ring.multiply_add(y, a + b, c);
-            third[j] = ring.multiply_add(y, a + c, b);
+inline void finish(const Ring &ring, Value *x, uint32_t q, size_t stride, const Value &y, Value *later) {
+    if constexpr (Q) {
+        Value old[Q];
+        for (size_t c = 0; c < Q; ++c) old[c] = x[c * stride];
+        for (size_t c = 0; c < Q; ++c) x[c * stride] = ring.multiply_add(y, old[c], sum_without<Q>(old, c, 0));
+    } else {
+        Value earlier = later[q - 1] = Value{};
+        for (size_t c = q - 1; c; --c) later[c - 1] = ring.reduce(later[c] + x[c * stride]);
+        for (size_t c = 0; c < q; ++c) {
+            const Value own = x[c * stride];
+            x[c * stride] = ring.multiply_add(y, own, earlier + later[c]);
+            earlier = ring.reduce(earlier + own);
         }
     }
 }
 
-// One pass on the blocks from `first` to `last`, and of each on the `width` columns from `column`.
-// It goes in runs along which no bonded slot changes colour.
+// The same after a bond that multiplies the colour at `bonded` by y too, with no product more.
 template <uint32_t Q, typename Ring, typename Value>
-void apply(const Ring &ring, const Pass &pass, uint32_t colours, const Value *m, Value *x,
-           uint32_t first, uint32_t last, uint32_t column, uint32_t width, Value *scratch) {
-    const uint32_t q = Q ? Q : colours, stride = pass.stride;
-    const Bond *const bonds = pass.bonds(), *bonds_end = bonds + pass.bond_count;
-    uint32_t run = width;
-    for (const Bond *bond = bonds; bond != bonds_end; ++bond)
-        if (bond->stride && bond->stride < run) run = bond->stride;
-    while (run * sizeof(Value) > 8192 && run >= q) run /= q;  // bonds leave it in the first cache
-    const Bond *const fused = bonds_end - 1;
-    const bool is_fused = Q && pass.kind == FINISH && pass.bond_count && fused->multiplier == pass.multiplier &&
-                          fused->stride && fused->stride != stride;
-    const Value y_squared = is_fused ? ring.multiply(m[pass.multiplier], m[pass.multiplier]) : Value{};
-    bonds_end -= is_fused;
-    for (uint32_t block = first; block < last; block += q * stride)
-        for (uint32_t i = block + column; i < block + column + width; i += run) {
-            for (const Bond *bond = bonds; bond != bonds_end; ++bond) {
-                const uint32_t theirs = bond->stride ? i / bond->stride % q : 0;
-                if (pass.kind == SWAP) {
-                    for (uint32_t c = 0; c < theirs; ++c) {
-                        Value *a = x + i + c * stride, *b = x + (i + theirs * stride - (theirs - c) * bond->stride);
-                        for (uint32_t j = 0; j < run; ++j) {
-                            const Value kept = a[j];
-                            a[j] = b[j], b[j] = kept;
-                        }
-                    }
-                } else if (bond->multiplier == TIE) {
-                    for (uint32_t c = 0; c < q; ++c)
-                        for (uint32_t j = 0; j < run && c != theirs; ++j) x[i + c * stride + j] = Value{};
-                } else {
-                    const Value y = m[bond->multiplier];
-                    for (uint32_t c = theirs; c <= (bond->stride == stride ? q - 1 : theirs); ++c)
-                        for (Value *at = x + i + c * stride, *end = at + run; at != end; ++at) *at = ring.multiply(y, *at);
-                }
-            }
-            if (is_fused)
-                finish_bonded<Q ? Q : 2>(ring, x + i, stride, run, i / fused->stride % q, m[pass.multiplier], y_squared);
-            else if (pass.kind == FINISH)
-                finish<Q>(ring, x + i, q, stride, run, m[pass.multiplier], scratch);
-            if (pass.kind == SPREAD)
-                for (uint32_t c = 1; c < q; ++c)
-                    for (uint32_t j = 0; j < run; ++j) x[i + c * stride + j] = x[i + j];
+inline void finish_bonded(const Ring &ring, Value *x, size_t stride, uint32_t bonded, const Value &y,
+                          const Value &y_squared) {
+    const auto place = [&](size_t k) { return x + (k ? k - (k <= bonded) : bonded) * stride; };
+    Value old[Q];
+    for (size_t k = 0; k < Q; ++k) old[k] = *place(k);
+    *place(0) = ring.multiply_add(y_squared, old[0], sum_without<Q>(old, 0, 0));
+    for (size_t k = 1; k < Q; ++k)
+        if constexpr (Q == 2) *place(k) = ring.multiply(y, old[0] + old[k]);
+        else *place(k) = ring.multiply_add(y, old[0] + old[k], sum_without<Q>(old, k, 1));
+}
+
+template <uint32_t Q, typename Ring, typename Value>
+void apply(const Ring &shared_ring, const Pass &pass, uint32_t colours, const Value *m, Value *x, const Part part,
+           Value *scratch) {
+    const Ring ring = shared_ring;  // a copy, which no store to x can change
+    const uint32_t q = Q ? Q : colours;
+    const size_t stride = pass.stride;
+    const auto each = [&](uint32_t other, auto use) { for_columns(part, q, stride, other, use); };
+    const Bond *const bonds = pass.bonds(), *fused = bonds + pass.bond_count;
+    const auto fuses = [&](const Bond &bond) {
+        return Q && pass.kind == FINISH && bond.multiplier == pass.multiplier && bond.stride != stride;
+    };
+    for (const Bond *bond = bonds; bond != bonds + pass.bond_count; ++bond)
+        if (fuses(*bond)) fused = bond;
+
+    for (const Bond *bond = bonds; bond != bonds + pass.bond_count; ++bond) {
+        const uint32_t other = bond->stride;
+        if (pass.kind == SWAP) {
+            each(other, [&](size_t i, uint32_t theirs) {
+                for (size_t c = 0; c < theirs; ++c) std::swap(x[i + c * stride], x[i + theirs * stride - (theirs - c) * other]);
+            });
+        } else if (bond->multiplier == TIE) {
+            each(other, [&](size_t i, uint32_t theirs) {
+                for (size_t c = 0; c < q; ++c)
+                    if (c != theirs) x[i + c * stride] = Value{};
+            });
+        } else if (const Value y = m[bond->multiplier]; other == stride) {  // a loop
+            each(0, [&](size_t i, uint32_t) {
+                for (size_t c = 0; c < q; ++c) x[i + c * stride] = ring.multiply(y, x[i + c * stride]);
+            });
+        } else if (bond != fused) {
+            each(other, [&](size_t i, uint32_t c) { x[i + c * stride] = ring.multiply(y, x[i + c * stride]); });
         }
+    }
+    const Value y = m[pass.multiplier], y_squared = ring.multiply(y, y);
+    if (fused != bonds + pass.bond_count)
+        each(fused->stride, [&](size_t i, uint32_t c) { finish_bonded<Q ? Q : 2>(ring, x + i, stride, c, y, y_squared); });
+    else if (pass.kind == FINISH)
+        each(0, [&](size_t i, uint32_t) { finish<Q>(ring, x + i, q, stride, y, scratch); });
+    else if (pass.kind == SPREAD)
+        each(0, [&](size_t i, uint32_t) {
+            for (size_t c = 1; c < q; ++c) x[i + c * stride] = x[i];
+        });
+}
+
+// The greatest power of q that is so many bytes of values or fewer.
+template <typename Value>
+uint32_t states_within(size_t bytes, uint32_t q) {
+    uint32_t states = 1;
+    while (q > 1 && size_t(states) * q * sizeof(Value) <= bytes) states *= q;
+    return states;
 }
 
 // A pass covers the `span` states round `start`. Neighbouring passes finish a tile while it is in the
@@ -129,10 +157,20 @@ void apply(const Ring &ring, const Pass &pass, uint32_t colours, const Value *m,
 template <typename Ring, typename Value, typename Shared>
 void run(const Ring &ring, const int32_t *code, const int32_t *code_end, uint32_t q, const Value *m,
          Value *x, uint32_t start, Shared shared, const volatile std::uint8_t *stop) {
-    uint32_t tile = 1, narrow = 1;
-    while (q > 1 && size_t(tile) * q * sizeof(Value) <= 1 << 18) tile *= q;
-    while (q > 1 && size_t(narrow) * q * sizeof(Value) <= 1 << 13) narrow *= q;
-    const auto kernel = q == 2 ? apply<2, Ring, Value> : q == 3 ? apply<3, Ring, Value> : apply<0, Ring, Value>;
+    const uint32_t tile = states_within<Value>(1 << 18, q), small = states_within<Value>(1 << 14, q);
+    const uint32_t narrow = states_within<Value>(1 << 13, q);
+    const auto kernel = q == 2 ? apply<2, Ring, Value> : q == 3 ? apply<3, Ring, Value>
+                      : q == 4 ? apply<4, Ring, Value> : apply<0, Ring, Value>;
+    // Within a tile, the passes of the shortest strides share the first cache in the same way.
+    const auto on_stretch = [&](const Pass *pass, const Pass *end, uint32_t first, uint32_t size, Value *scratch) {
+        const auto is_small = [&](const Pass *p) { return p != end && p->kind != SWAP && p->stride < small; };
+        for (const Pass *after; pass != end; pass = after) {
+            for (after = pass->next(); is_small(pass) && is_small(after);) after = after->next();
+            const uint32_t step = is_small(pass) ? std::min(small, size) : size;
+            for (uint32_t at = first; at < first + size; at += step)
+                for (const Pass *p = pass; p != after; p = p->next()) kernel(ring, *p, q, m, x, {at, at + step, 0, p->stride}, scratch);
+        }
+    };
     const Pass *pass = reinterpret_cast<const Pass *>(code), *end = reinterpret_cast<const Pass *>(code_end);
     for (const Pass *after; pass != end && !*stop; pass = after) {
         const uint32_t span = pass->span, base = start - start % span;
@@ -145,13 +183,10 @@ void run(const Ring &ring, const int32_t *code, const int32_t *code_end, uint32_
             least = low, most = high;
         }
         if (pass->kind == SWAP || span <= tile) {
-            shared(1, span, [&](size_t, size_t, Value *scratch) {
-                for (const Pass *p = pass; p != after; p = p->next()) kernel(ring, *p, q, m, x, base, base + span, 0, p->stride, scratch);
-            });
+            shared(1, span, [&](size_t, size_t, Value *scratch) { on_stretch(pass, after, base, span, scratch); });
         } else if (is_short) {
             shared(span / tile, tile, [&](size_t first, size_t last, Value *scratch) {
-                for (uint32_t at = base + first * tile; at < base + last * tile; at += tile)
-                    for (const Pass *p = pass; p != after; p = p->next()) kernel(ring, *p, q, m, x, at, at + tile, 0, p->stride, scratch);
+                for (size_t t = first; t < last; ++t) on_stretch(pass, after, base + t * tile, tile, scratch);
             });
         } else {
             const uint32_t across = least / narrow;
@@ -160,7 +195,7 @@ void run(const Ring &ring, const int32_t *code, const int32_t *code_end, uint32_
                     const uint32_t at = base + t / across * most * q;
                     for (const Pass *p = pass; p != after; p = p->next())
                         for (uint32_t column = t % across * narrow; column < p->stride; column += least)
-                            kernel(ring, *p, q, m, x, at, at + most * q, column, narrow, scratch);
+                            kernel(ring, *p, q, m, x, {at, at + most * q, column, narrow}, scratch);
                 }
             });
         }

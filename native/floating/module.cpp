@@ -46,7 +46,7 @@ void run_program(Indices code, Table table, Vectors vectors, bool transposed, si
 }
 
 // For doubles, with as many terms in the table as in the vectors.
-void run_passes(Indices code, std::uint32_t q, Table table, Vectors vectors, size_t threads) {
+void run_passes(Indices code, std::uint32_t q, Table table, Vectors vectors, std::uint32_t start, size_t threads) {
     as_one_of<Series<1>, Series<3>>(vectors, vectors.shape(2), [&](auto *x) {
         using T = std::decay_t<decltype(*x)>;
         const std::uint8_t go_on = 0;
@@ -58,7 +58,7 @@ void run_passes(Indices code, std::uint32_t q, Table table, Vectors vectors, siz
         };
         for (size_t vector = 0; vector < vectors.shape(0); ++vector)
             spins::run(Ring(), code.data(), code.data() + code.size(), q, (const T *)table.data(),
-                       x + vector * vectors.shape(1), 0, shared, &go_on);
+                       x + vector * vectors.shape(1), start, shared, &go_on);
     });
 }
 

@@ -1,11 +1,12 @@
-// Interpolation at consecutive integers, one prime in each lane. Time: n^2 / 2 for each half.
+// Interpolation, with one prime in each lane. Time: n^2 / 2 products for each half.
 #pragma once
 
 #include "arithmetic.hpp"
 
 namespace {
 
-void to_newton(const int64_t *primes, Line *lines, size_t count, Stop stop) {
+// At consecutive nodes differences are enough.
+void by_differences(const int64_t *primes, Line *lines, size_t count, Stop stop) {
     const Ring ring(primes);
     Value *x = values(lines), factorial = constant(1);
     // Four differences in one pass: they make a sum of 16 terms, which needs one reduction.
@@ -29,6 +30,22 @@ void to_newton(const int64_t *primes, Line *lines, size_t count, Stop stop) {
     }
 }
 
+// At any nodes: each coefficient in turn, whose term is then taken from the later values.
+void to_newton(const int64_t *primes, const Line *nodes, Line *lines, size_t count, Line *scratch, Stop stop) {
+    const Ring ring(primes);
+    const Value *t = values(nodes);
+    Value *x = values(lines), *basis = values(scratch);
+    for (size_t i = 0; i < count; ++i) basis[i] = constant(1);
+    for (size_t k = 0; k < count && !*stop; ++k) {
+        x[k] = ring.multiply(x[k], inverse(ring, primes, basis[k]));
+        const Value minus = negative(x[k]), node = t[k];
+        for (size_t i = k + 1; i < count; ++i) {
+            x[i] = ring.multiply_add(minus, basis[i], x[i]);
+            basis[i] = ring.multiply(basis[i], t[i] - node);
+        }
+    }
+}
+
 // x[i] += node() * x[i + 1] for i from `begin` up, from the old values. As in program.hpp, a few
 // go together.
 template <typename Node>
@@ -43,20 +60,20 @@ inline void add_next(const Ring &ring, Value *x, size_t begin, size_t count, Nod
     for (; i + 1 < count; ++i) x[i] = ring.multiply_add(node(), x[i + 1], x[i]);
 }
 
-void to_powers(const int64_t *primes, Line *lines, size_t count, int64_t first, Stop stop) {
+void to_powers(const int64_t *primes, const Line *nodes, Line *lines, size_t count, Stop stop) {
     const Ring ring(primes);
     for (size_t k = count; k-- && !*stop;) {
-        const Value node = constant(-double(first + int64_t(k)));
+        const Value node = negative(values(nodes)[k]);
         add_next(ring, values(lines), k, count, [&] { return node; });
     }
 }
 
 // Repeated division by (t - node), taken along diagonals so that no step waits for the last.
-void from_powers(const int64_t *primes, Line *lines, size_t count, int64_t first, Stop stop) {
+void from_powers(const int64_t *primes, const Line *nodes, Line *lines, size_t count, Stop stop) {
     const Ring ring(primes);
     for (size_t k = count; k-- && !*stop;) {
-        Value node = constant(double(first - 1));
-        add_next(ring, values(lines), k, count, [&] { return node = node + constant(1); });
+        const Value *node = values(nodes);
+        add_next(ring, values(lines), k, count, [&] { return *node++; });
     }
 }
 

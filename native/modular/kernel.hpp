@@ -70,10 +70,11 @@ struct Kernel {
     // from the constant up. Destroys the matrices. `scratch` holds `polynomial_scratch` lines.
     void (*polynomials)(const int64_t *primes, const Block *blocks, size_t count, Line *scratch,
                         Line *coefficients, Stop stop);
-    // Values at first, first + 1, ... to Newton's form, that to powers, and back.
-    void (*to_newton)(const int64_t *moduli, Line *x, size_t count, Stop stop);
-    void (*to_powers)(const int64_t *moduli, Line *x, size_t count, int64_t first, Stop stop);
-    void (*from_powers)(const int64_t *moduli, Line *x, size_t count, int64_t first, Stop stop);
+    // Values at the nodes to Newton's form, that to powers, and back. `scratch` holds `count` lines.
+    void (*by_differences)(const int64_t *primes, Line *x, size_t count, Stop stop);
+    void (*to_newton)(const int64_t *primes, const Line *nodes, Line *x, size_t count, Line *scratch, Stop stop);
+    void (*to_powers)(const int64_t *primes, const Line *nodes, Line *x, size_t count, Stop stop);
+    void (*from_powers)(const int64_t *primes, const Line *nodes, Line *x, size_t count, Stop stop);
     // Passes on spins round the state `start`. `scratch` holds a line for each colour.
     void (*run_passes)(const int64_t *moduli, Program passes, int32_t colours, const Line *multipliers,
                        Line *x, int32_t start, Line *scratch, Stop stop);

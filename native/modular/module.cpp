@@ -24,6 +24,8 @@ using LaneTable = Array<const int64_t, 2>;
 using Results = Array<int64_t, 2>;
 using StopFlag = Array<const std::uint8_t, 1>;
 
+enum Conversion { TO_NEWTON, TO_POWERS, FROM_POWERS };
+
 Program program_of(const Indices &code) { return {code.data(), code.data() + code.size()}; }
 using ::program_of;
 
@@ -217,6 +219,7 @@ class Variant {
     }
 
     // Takes e_start through the opening and the cells in each batch; `finish` turns it into one line.
+    // The codes are passes on q colours, or programs if q is 0.
     template <typename Finish>
     void on_spins(int32_t q, Indices opening, Indices cell, int64_t cells, size_t length, int32_t start,
                   LaneTable multipliers, Lanes moduli, Array<int64_t, 1> sums, StopFlag stop, Finish finish) const {
@@ -224,7 +227,8 @@ class Variant {
         for (size_t first = 0, lanes = lane_count(moduli); first < lanes && !stop(0); first += LANES) {
             const int64_t *batch = moduli.data() + first;
             const auto run = [&](const Indices &passes, int32_t round = 0) {
-                kernel->run_passes(batch, program_of(passes), q, m.data(), x.data(), round, scratch.data(), stop.data());
+                if (q) kernel->run_passes(batch, program_of(passes), q, m.data(), x.data(), round, scratch.data(), stop.data());
+                else kernel->run(batch, program_of(passes), 1, m.data(), x.data(), stop.data());
             };
             load(batch, multipliers, first, m);
             if (first) std::fill(x.begin(), x.end(), Line{});
@@ -251,15 +255,16 @@ class Variant {
     }
 
     void spin_halves(int32_t q, Indices opening, Indices cell, int64_t cells, Indices middle, size_t length,
-                     int32_t start, LaneTable multipliers, Lanes moduli, Array<int64_t, 1> sums, StopFlag stop) const {
+                     size_t states, int32_t start, LaneTable multipliers, Lanes moduli, Array<int64_t, 1> sums,
+                     StopFlag stop) const {
         Lines half;
         on_spins(q, opening, cell, cells / 2, length, start, multipliers, moduli, sums, stop,
                  [&](const int64_t *batch, auto &run, Lines &x, const Lines &) {
                      Line total;
-                     half = x;
+                     half.assign(x.begin(), x.begin() + states);
                      if (cells % 2) run(cell);
                      run(middle);
-                     kernel->inner_product(batch, half.data(), x.data(), length, &total);
+                     kernel->inner_product(batch, half.data(), x.data(), states, &total);
                      return total;
                  });
     }
@@ -305,20 +310,26 @@ class Variant {
         }
     }
 
-    void interpolate(Results values, Indices points, Indices ends, int64_t first_node, int conversion,
+    void interpolate(Results values, Indices points, Indices ends, LaneTable nodes, int conversion,
                      Lanes primes, StopFlag stop) const {
-        Lines x;
-        for (size_t first = 0, lanes = lane_count(primes); first < lanes; first += LANES)
+        Lines x, t, scratch(nodes.shape(0));
+        bool are_consecutive = true;
+        for (size_t i = nodes.shape(1); i < nodes.size(); ++i)
+            are_consecutive &= nodes.data()[i] == nodes.data()[i - nodes.shape(1)] + 1;
+        for (size_t first = 0, lanes = lane_count(primes); first < lanes; first += LANES) {
+            const int64_t *batch = primes.data() + first;
+            load(batch, nodes, first, t);
             for (size_t line = 0, begin = 0; line < ends.size() && !stop(0); begin = ends(line++)) {
-                const int64_t *batch = primes.data() + first;
                 auto place = [&](size_t i) { return &values(points(begin + i), first); };
                 x.resize(ends(line) - begin);
                 for (size_t i = 0; i < x.size(); ++i) kernel->load(batch, place(i), 0, &x[i], 1);
-                if (conversion == 0) kernel->to_newton(batch, x.data(), x.size(), stop.data());
-                if (conversion == 1) kernel->to_powers(batch, x.data(), x.size(), first_node, stop.data());
-                if (conversion == 2) kernel->from_powers(batch, x.data(), x.size(), first_node, stop.data());
+                if (conversion == TO_POWERS) kernel->to_powers(batch, t.data(), x.data(), x.size(), stop.data());
+                else if (conversion == FROM_POWERS) kernel->from_powers(batch, t.data(), x.data(), x.size(), stop.data());
+                else if (are_consecutive) kernel->by_differences(batch, x.data(), x.size(), stop.data());
+                else kernel->to_newton(batch, t.data(), x.data(), x.size(), scratch.data(), stop.data());
                 for (size_t i = 0; i < x.size(); ++i) kernel->store(batch, &x[i], place(i), 0, 1);
             }
+        }
     }
 };
 

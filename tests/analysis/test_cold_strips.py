@@ -23,7 +23,7 @@ NAMES = ("free_energy", "energy", "specific_heat")
         ("square", 5, "torus", 2, -15),
         ("square", 3, "torus", 2, -25),
         ("square", 3, "free", 4, -12),
-        ("honeycomb", 4, "cylinder", 2, -10),
+        *(("honeycomb", 4, "cylinder", 2, K) for K in (-6, -8, -10, -12)),
     ],
 )
 def test_cold_antiferromagnets(lattice, width, boundary, q, K):
@@ -31,6 +31,7 @@ def test_cold_antiferromagnets(lattice, width, boundary, q, K):
     expected = spin_limit.free_energy(lattice, width, boundary, q, K)
     for name, value in zip(NAMES, expected, strict=True):
         assert getattr(state, name) == pytest.approx(value, rel=1e-12, abs=1e-35), name
+    assert abs(state.free_energy - expected[0]) <= state.errors["free_energy"]
     assert not state.notes
 
 

@@ -11,8 +11,9 @@ from flint import fmpz
 
 from pottstm.errors import InputError, TooLargeError
 from pottstm.modular import kernels
+from pottstm.modular.folds import FIRST_NODE, Fold
 from pottstm.modular.primes import LIMIT, primes_for, roots_of_unity
-from pottstm.modular.reconstruction import FIRST_NODE, Tier, reconstruct, staircase
+from pottstm.modular.reconstruction import Tier, reconstruct, staircase
 from pottstm.modular.remainders import from_residues, to_residues
 from pottstm.runtime.runner import Runner
 from pottstm.transfer.program import NO_CODE, NONE, ONE
@@ -115,7 +116,7 @@ def test_a_polynomial_comes_back_from_shrinking_staircases(kernel):
         for t in tiers
     ]
     with Runner(threads=1) as runner:
-        assert reconstruct(exponents, tiers, values, runner) == wanted
+        assert reconstruct(exponents, tiers, values, runner, [Fold()] * 3) == wanted
 
 
 def test_an_unknown_kernel_is_named(monkeypatch):

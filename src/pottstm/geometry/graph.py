@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from pottstm.errors import InputError
-from pottstm.geometry.steps import PLAIN, Edge
+from pottstm.geometry.steps import ABSENT, PLAIN, Edge
 
 
 @dataclass(frozen=True)
@@ -107,9 +107,17 @@ class Graph:
         ]
 
     def is_bipartite(self) -> bool:
-        import networkx
+        return Graph(self.vertex_count, self.edges).is_cut(PLAIN)
 
-        return bool(networkx.is_bipartite(networkx.Graph(self.edges)))
+    def is_cut(self, coupling: int) -> bool:
+        """Whether the edges of this class are all those between some vertices and the rest."""
+        # Each vertex has a copy on either side, and only these edges change sides.
+        n, edges = self.vertex_count, [edge for edge in self.coupled_edges() if edge[2] != ABSENT]
+        doubled = tuple(
+            (a + n * side, b + n * (side ^ (c == coupling))) for a, b, c in edges for side in (0, 1)
+        )
+        components = Graph(2 * n, doubled).components()
+        return not any(vertex + n in component for component in components for vertex in component)
 
     def has_even_degrees(self) -> bool:
         return not any(table.total() % 2 for table in self.neighbours())

@@ -12,13 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pottstm.modular.folds import Fold
 from pottstm.modular.kernels import BATCH, chosen, padded
 from pottstm.modular.remainders import from_residues, to_residues
 from pottstm.modular.types import Conversion, Residues, Threads
 from pottstm.transfer.clusters import Mask
-
-#: The point of a term is its exponents plus this, which keeps clear of the singular values 0 and 1.
-FIRST_NODE = 2
 
 
 class Tier(NamedTuple):
@@ -35,7 +33,11 @@ def staircase(heights: Sequence[int]) -> Residues:
 
 
 def reconstruct(
-    exponents: Residues, tiers: Sequence[Tier], values: Sequence[Residues], threads: Threads
+    exponents: Residues,
+    tiers: Sequence[Tier],
+    values: Sequence[Residues],
+    threads: Threads,
+    folds: Sequence[Fold],
 ) -> list[int]:
     """The coefficient of each column of exponents, from each tier's values on its open terms.
 
@@ -49,7 +51,7 @@ def reconstruct(
     primes: list[int] = []
     later = [tier.is_open for tier in tiers[1:]] + [np.zeros(count, bool)]
     for (some, inside), table, stays_open in zip(tiers, values, later, strict=True):
-        converted = partial(_converted, some, threads)
+        converted = partial(_converted, some, threads, folds)
         newton = converted(table, exponents[:, inside], Conversion.TO_NEWTON)
         rows = np.zeros((len(some), count), np.int64)
         if not inside.all():
@@ -66,13 +68,19 @@ def reconstruct(
 def interpolate(
     values: Residues, exponents: Residues, primes: Residues, threads: Threads
 ) -> Residues:
-    """The coefficients from the values at the terms' points, one row for each prime."""
-    newton = _converted(primes, threads, values, exponents, Conversion.TO_NEWTON)
-    return _converted(primes, threads, newton, exponents, Conversion.TO_POWERS)
+    """The coefficients from the values at consecutive nodes, one row for each prime."""
+    converted = partial(_converted, primes, threads, [Fold()] * len(exponents))
+    newton = converted(values, exponents, Conversion.TO_NEWTON)
+    return converted(newton, exponents, Conversion.TO_POWERS)
 
 
 def _converted(
-    primes: Residues, threads: Threads, rows: Residues, exponents: Residues, conversion: Conversion
+    primes: Residues,
+    threads: Threads,
+    folds: Sequence[Fold],
+    rows: Residues,
+    exponents: Residues,
+    conversion: Conversion,
 ) -> Residues:
     batches = [primes[first : first + BATCH] for first in range(0, len(primes), BATCH)]
     tables = [padded(rows[first : first + BATCH].T) for first in range(0, len(primes), BATCH)]
@@ -88,8 +96,9 @@ def _converted(
         calls = [
             partial(
                 chosen().interpolate, table, points[share_of_point == share].astype(np.int32),
-                lengths[share::shares].cumsum(dtype=np.int32), FIRST_NODE, conversion,
-                padded(batch), threads.stop,
+                lengths[share::shares].cumsum(dtype=np.int32),
+                padded(folds[axis].nodes(batch, lengths[0]).T),
+                conversion, padded(batch), threads.stop,
             )
             for batch, table in zip(batches, tables, strict=True)
             for share in range(shares)

@@ -197,18 +197,22 @@ class Kernel:
         cells: int,
         middle: Code,
         length: int,
+        states: int,
         start: int,
         multipliers: Residues,
         moduli: Residues,
         sums: Residues,
         stop: StopFlag,
     ) -> None:
-        """Set `sums` to u·middle·u′, where each is opening·e_start after half of the cells."""
+        """Set `sums` to u·middle·u′, where each is opening·e_start after half of the cells.
+
+        The product is over the first `states`. If q is 0 the codes are programs, and not passes.
+        """
         first, second = (
             _spin_column(q, [opening, *[cell] * count, *last], length, start, multipliers, moduli)
             for count, last in ((cells // 2, []), (cells - cells // 2, [middle]))
         )
-        sums[:] = multiply_add(first, second, 0, moduli).sum(axis=0, dtype=object) % moduli
+        sums[:] = multiply_add(first, second, 0, moduli)[:states].sum(axis=0, dtype=object) % moduli
 
     def eliminate(
         self, matrix: Residues, count: int, primes: Residues, product: Residues, stop: StopFlag
@@ -263,15 +267,12 @@ class Kernel:
         values: Residues,
         points: Code,
         ends: Code,
-        first_node: int,
+        nodes: Residues,
         conversion: Conversion,
         primes: Residues,
         stop: StopFlag,
     ) -> None:
-        """Convert the polynomial along each line of rows.
-
-        Line k is points[ends[k−1]:ends[k]], and its nodes are first_node, first_node + 1, ...
-        """
+        """Convert the polynomial along each line of rows. Line k is points[ends[k−1]:ends[k]]."""
         for line in np.split(points, ends[:-1]):
             x = values[line]
             for k in range(1, len(x)):
@@ -279,13 +280,13 @@ class Kernel:
                     return
                 i = len(x) - 1 - k
                 if conversion == Conversion.FROM_POWERS:
-                    nodes = first_node + np.arange(k)[:, None]
-                    x[i:-1] = multiply_add(nodes, x[i + 1 :], x[i:-1], primes)
+                    x[i:-1] = multiply_add(nodes[:k], x[i + 1 :], x[i:-1], primes)
                 elif conversion == Conversion.TO_POWERS:
-                    x[i:-1] = multiply_add(primes - (first_node + i), x[i + 1 :], x[i:-1], primes)
+                    x[i:-1] = multiply_add(primes - nodes[i], x[i + 1 :], x[i:-1], primes)
                 else:
-                    inverse = np.array([pow(k, -1, int(p)) for p in primes])
-                    x[k:] = multiply_add((x[k:] - x[k - 1 : -1]) % primes, inverse, 0, primes)
+                    inverses = (nodes[k : len(x)] - nodes[: i + 1]) % primes
+                    self.power(primes, primes - 2, inverses)
+                    x[k:] = multiply_add((x[k:] - x[k - 1 : -1]) % primes, inverses, 0, primes)
             values[line] = x
 
 
@@ -326,6 +327,8 @@ def _column(
 def _spin_column(
     q: int, programs: list[Code], length: int, start: int, m: Residues, moduli: Residues
 ) -> Residues:
+    if not q:
+        return _column(programs, length, start, m, moduli, np.zeros(1, np.uint8))
     x = np.zeros((length, len(moduli)), np.int64)
     x[start] = 1
     for code in programs:

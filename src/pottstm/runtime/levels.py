@@ -10,6 +10,7 @@ from pottstm.runtime.limits import fits, require_memory
 from pottstm.runtime.machine import available_memory, return_freed_memory
 from pottstm.transfer.level import MOST_STATES, Level, pairs_kept_apart
 from pottstm.transfer.multipliers import Gauge
+from pottstm.transfer.proper import ProperSpins
 from pottstm.transfer.sizes import (
     BYTES_TO_COMPILE,
     LevelSize,
@@ -19,7 +20,7 @@ from pottstm.transfer.sizes import (
     spin_size,
 )
 from pottstm.transfer.spin_level import SpinLevel
-from pottstm.transfer.spins import AllSpins, ProperSpins
+from pottstm.transfer.spins import AllSpins
 
 Built = TypeVar("Built")
 

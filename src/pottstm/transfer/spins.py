@@ -14,16 +14,13 @@ import numpy as np
 
 from pottstm.geometry.route import Route
 from pottstm.geometry.steps import TIE, Kind, Step
-from pottstm.transfer.clusters import States, find
+from pottstm.transfer.clusters import States
 from pottstm.transfer.colourings import (
-    compile_colourings,
     first_of_kind,
-    proper_keys,
     renamed,
 )
-from pottstm.transfer.level import pairs_kept_apart
 from pottstm.transfer.passes import Action, Pass, Passes
-from pottstm.transfer.program import NO_CODE, NONE, ONE, Indices, Program, run_code
+from pottstm.transfer.program import ONE, Indices
 
 MOST_COLOURS = 255
 
@@ -47,6 +44,10 @@ class Spins:
 
     def places(self, colourings: States) -> Indices:
         raise NotImplementedError
+
+    def prepared(self) -> list[Column]:
+        """The columns, once all that they need is built."""
+        return self.columns
 
     @cached_property
     def columns(self) -> list[Column]:
@@ -165,31 +166,6 @@ class AllSpins(Spins):
             for other, multiplier in bonds:
                 if start // stride % self.q == (start // other % self.q if other else 0):
                     yield multiplier
-
-
-class ProperSpins(Spins):
-    """At v = −1: the states are the proper colourings of the frontier, and T is a program.
-
-    With open ends the strip starts from `opening`, applied to state 0, and is read there.
-    """
-
-    def __init__(self, route: Route, q: int) -> None:
-        super().__init__(route, q)
-        self.apart = pairs_kept_apart(route)
-        self._weights = q ** np.arange(route.frontier, dtype=np.intp)
-        self._keys = proper_keys(route.frontier, q, self.apart)
-        self.size = len(self._keys)
-        self.cell, self.closing = (
-            compile_colourings(route, steps, q, self._keys, self.apart, scaled=False)
-            for steps in (route.cell, route.closing)
-        )
-        others = np.column_stack([np.arange(1, self.size), np.zeros_like(self._keys[1:])])
-        spreading = NO_CODE if route.closing is None else run_code(NONE, ONE, others)
-        self.opening = Program(spreading, max(1, self.size), 1)
-        self.length = max(program.length for program in (self.opening, self.cell, self.closing))
-
-    def places(self, colourings: States) -> Indices:
-        return find(self._keys, colourings @ self._weights)
 
 
 def meets_itself(route: Route) -> bool:

@@ -43,6 +43,9 @@ class Branch:
             np.zeros(terms, vector.dtype),
         )
         self._x[:, 0], self._value[0] = vector, value
+        if self._matrix is not None:  # LAPACK balances the matrix, which can spoil the vector
+            step, shift = self._solve(self._matrix @ vector - value * vector, _TOLERANCE)
+            self._x[:, 0], self._value[0] = vector + step, value + shift
         if terms > 1:
             self._improve(_TOLERANCE, first=1)
         updates = operator.level.size * len(operator.level.route.cell)
@@ -132,7 +135,7 @@ class Branch:
         value: Any
         x, value = (np.frompyfunc(kind, 1, 1)(part) for part in (self._x, self._value))
         scales, before, wide = np.frompyfunc(arb, 1, 1)(self._scales), np.zeros(len(value)), None
-        spare = 110 + np.log2(_sizes(self._x)[-1])
+        spare, gain = 110 + np.log2(_sizes(self._x)[-1]), -36
         while bits := next((b for b in WIDE if b > spare - before[0]), None):
             wide = wide if wide and wide.bits == bits else self.operator.at(bits)
             with precision(bits):
@@ -147,8 +150,8 @@ class Branch:
             sizes = sizes.clip(min=exponent - 45)
             if not sizes[0] < before[0] - 7:
                 raise Unresolved(NOT_SIMPLE)
-            # The next correction would be as much smaller than this one as this than the last.
-            gain = np.clip((sizes - before).max() + 7, -36, 0)
+            # All passes solve one system, so they converge at one rate: the worst that was seen.
+            gain = np.clip((sizes - before).max() + 7, gain, 0)
             with precision(bits):
                 x, value = (
                     a + b.astype(object) * kind(arb((1, exponent)))

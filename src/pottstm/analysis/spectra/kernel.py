@@ -27,10 +27,10 @@ def run_program(code: Code, table: Array, vectors: Array, transposed: bool = Fal
         _floating.run_program(code, words(table), words(vectors), transposed, _threads(vectors))
 
 
-def run_passes(code: Code, q: int, table: Array, vectors: Array) -> None:
-    """The same for passes on spins, on doubles with 1 or 3 terms."""
-    if not _by_twin(partial(_run_passes, code, q), table, vectors):
-        _floating.run_passes(code, q, words(table), words(vectors), _threads(vectors))
+def run_passes(code: Code, q: int, table: Array, vectors: Array, start: int = 0) -> None:
+    """The same for passes on spins round `start`, on doubles with 1 or 3 terms."""
+    if not _by_twin(partial(_run_passes, code, q, start), table, vectors):
+        _floating.run_passes(code, q, words(table), words(vectors), start, _threads(vectors))
 
 
 def fold(vectors: Array, bins: Code, count: int) -> Array:
@@ -80,9 +80,9 @@ def _run_program(code: Code, transposed: bool, table: Array, vectors: Array) -> 
         vectors[:, targets] = new
 
 
-def _run_passes(code: Code, q: int, table: Array, vectors: Array) -> None:
+def _run_passes(code: Code, q: int, start: int, table: Array, vectors: Array) -> None:
     for x in vectors:
-        passes.run_passes(code, q, table, x, 0, Ring(0, 1, lambda a, b, c: _times(a, b) + c))
+        passes.run_passes(code, q, table, x, start, Ring(0, 1, lambda a, b, c: _times(a, b) + c))
 
 
 def _fold(bins: Code, vectors: Array, totals: Array) -> None:

@@ -156,26 +156,29 @@ class Operator:
     def room(self, count: int, terms: int, kind: Any = None, transposed: bool = False) -> Array:
         """Vectors of zeros with the places that `run` needs."""
         kind = self.table.dtype if kind is None else np.result_type(kind, self.table)
-        spins = None if transposed else self._spins(kind, terms)
+        spins = None if transposed else self.spins(kind, terms)
         return np.zeros((count, spins.passes.length if spins else self.level.length, terms), kind)
 
-    def _spins(self, kind: Any, terms: int) -> SpinLevel | None:
+    def spins(self, kind: Any, terms: int) -> SpinLevel | None:
         """The level, if its passes serve. They take their scale only at the end of a cell."""
         level = self.level
         fits = kind == np.dtype(float) and terms in (1, 3) and abs(self.exponent) < 800
         return level if fits and isinstance(level, SpinLevel) and level.keys is None else None
 
+    def pass_table(self, terms: int) -> Array:
+        """The multipliers of those passes."""
+        return np.pad(self.table[::2, :terms], ((0, 0), (0, max(0, terms - self.table.shape[1]))))
+
     def run(self, work: Array, transposed: bool = False, closing: bool = False) -> None:
         """Apply the cell, or the closing of an open end, in place."""
         level, terms = self.level, work.shape[2]
-        if transposed or not (spins := self._spins(work.dtype, terms)):
+        if transposed or not (spins := self.spins(work.dtype, terms)):
             run_program(
                 (level.closing if closing else level.cell).code, self.table, work, transposed
             )
             return
-        table = np.pad(self.table[::2, :terms], ((0, 0), (0, max(0, terms - self.table.shape[1]))))
         passes = spins.passes.closing if closing else spins.passes.cell
-        run_passes(passes.code, spins.colours, table, work)
+        run_passes(passes.code, spins.colours, self.pass_table(terms), work)
         work[:, : level.size] *= 2.0 ** -(self.closing_exponent if closing else self.exponent)
 
     def __call__(self, vectors: Array, transposed: bool = False, closing: bool = False) -> Array:

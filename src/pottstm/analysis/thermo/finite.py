@@ -29,6 +29,7 @@ from pottstm.analysis.thermo.growth import (
 from pottstm.analysis.thermo.infinite import dominant
 from pottstm.analysis.thermo.leaders import Leaders
 from pottstm.analysis.thermo.model import Model
+from pottstm.analysis.thermo.spin_sweeps import by_passes
 from pottstm.errors import ComputationError, TooLargeError
 from pottstm.exact.polynomials.computation import compute
 from pottstm.exact.polynomials.estimates import START_SECONDS, plan_for
@@ -141,11 +142,15 @@ def _swept(model: Model, space: Space, seconds: float) -> Growth:
     is_positive = space.colours or route.closing is not None
     if seconds > CHEAP_SECONDS and is_positive:
         with suppress(Unresolved):
-            if Operator(space.level(0), model.values(model.terms)).is_positive:
+            if (operator := Operator(space.level(0), model.values(model.terms))).is_positive:
+                if route.closing is None and (level := operator.spins(float, model.terms)):
+                    found = by_passes(level.passes, route.cells, operator.pass_table(model.terms))
+                else:
+                    found = series(DOUBLE)
                 steps = (route.cells + 1) * len(route.cell) + len(route.closing or ())
                 with precision(WIDE[0]):
-                    blur = arb(1, 2.0**-53 * steps * (3 + (space.colours or route.slots)))
-                    growth = growth_of(series(DOUBLE) * blur, DOUBLE)
+                    blur = arb(1, 2.0**-53 * (steps * (3 + (space.colours or route.slots)) + 64))
+                    growth = growth_of(found * blur, DOUBLE)
                 if growth.holds_to(ENOUGH):
                     return growth
     return _way(series, seconds, 30 * seconds)[1]()

@@ -77,7 +77,7 @@ def by_sweeps(model: Model, space: Space, bits: int) -> Array:
             starts, places, distinct = level.symmetry.columns
             columns = [(start, places[distinct[:, c], :, c]) for c, start in enumerate(starts)]
         operator.room(1, model.terms)  # builds what the threads share
-        for entries, exponent in _in_threads(lambda c, o=operator: _swept(o, model, *c), columns):  # type: ignore[misc]
+        for entries, exponent in in_threads(lambda c, o=operator: _swept(o, model, *c), columns):  # type: ignore[misc]
             with precision(bits + 64):
                 q, balls = (
                     ball(model.q),
@@ -112,7 +112,7 @@ def _swept(operator: Operator, model: Model, start: Any, places: Array) -> tuple
     return entries, exponent
 
 
-def _in_threads(function: Callable[[Any], Any], items: list[Any]) -> list[Any]:
+def in_threads(function: Callable[[Any], Any], items: list[Any]) -> list[Any]:
     pool = ThreadPoolExecutor(available_threads())
     try:
         return list((pool.map if len(items) > 50 else map)(function, items))

@@ -16,10 +16,11 @@ import numpy as np
 from flint import fmpz_mpoly_ctx
 
 from pottstm.errors import ComputationError
+from pottstm.modular.folds import FIRST_NODE
 from pottstm.modular.kernels import BATCH
 from pottstm.modular.lanes import Lanes
 from pottstm.modular.primes import primes_for, roots_of_unity
-from pottstm.modular.reconstruction import FIRST_NODE, interpolate, staircase
+from pottstm.modular.reconstruction import interpolate, staircase
 from pottstm.modular.remainders import from_residues
 from pottstm.modular.types import Residues
 from pottstm.runtime.runner import Runner

@@ -37,6 +37,14 @@ def majorants(plane: Slice) -> list[Majorant]:
     return [Majorant(Slice(Fraction(a), Fraction(b)), 1, a, b) for a, b in weights]
 
 
+def witnessing(plane: Slice) -> list[Majorant]:
+    """Those that are worth computing. Counts of colourings are not negative, so that the
+    polynomial's own values bound them."""
+    if not (plane.q and plane.colours):
+        return majorants(plane)
+    return [Majorant(Slice(1 + plane.q / (b - 1), Fraction(b)), b - 1, 1, b) for b in (2, 3)]
+
+
 def crude_bits(plane: Slice, rank: int, nullity: int) -> float:
     """A bound on log2 of the scaled coefficients, from the size of the graph alone.
 

@@ -18,10 +18,11 @@ from pottstm.exact.polynomials.jobs import evaluate
 from pottstm.exact.polynomials.methods.protocol import Method
 from pottstm.exact.polynomials.pricing import Cost, Policy
 from pottstm.exact.polynomials.targets import Target, failed_check
+from pottstm.modular.folds import FIRST_NODE, folded, unfolded
 from pottstm.modular.kernels import BATCH, multiply_add, power
 from pottstm.modular.lanes import Lanes
 from pottstm.modular.primes import LEAST_PRIME, primes_for, roots_of_unity
-from pottstm.modular.reconstruction import FIRST_NODE, Tier, reconstruct
+from pottstm.modular.reconstruction import Tier, reconstruct
 from pottstm.modular.remainders import from_residues
 from pottstm.modular.types import Residues
 from pottstm.runtime.runner import Runner
@@ -62,8 +63,8 @@ def terms_of(target: Target, policy: Policy, runner: Runner) -> IntegerTerms:
         return {(0,) * target.axes: value} if value else {}
     exponents = target.exponents()
     bits = np.full(exponents.shape[1], method.bits(target))
-    is_long = cost.job_seconds > pricing.WORTH_BOUNDING_SECONDS and not method.has_sharp_bits
-    if runner.decide(f"bound/{method.direction}", is_long) and (witnesses := target.witnesses()):
+    is_long, witnesses = cost.job_seconds > pricing.WORTH_BOUNDING_SECONDS, method.witnesses(target)
+    if runner.decide(f"bound/{method.direction}", is_long) and witnesses:
         values = _values(witnesses, chosen_method(witnesses, policy, runner)[0], runner)
         bits = target.sharper_bits(exponents, values)
     exponents, bits = exponents[:, bits >= 0], bits[bits >= 0]
@@ -78,12 +79,15 @@ def terms_of(target: Target, policy: Policy, runner: Runner) -> IntegerTerms:
         is_open = bits + 1 >= sum(log2(prime) - 1e-9 for prime in primes[:first])
         is_open[0] = True
         tiers.append(Tier(np.array(primes[first : first + step]), is_open))
-    grids = [Grid(target, tier.primes, exponents[:, tier.is_open] + FIRST_NODE) for tier in tiers]
+    folds, opens = method.folds(target), [exponents[:, tier.is_open] for tier in tiers]
+    grids = [Grid(target, t.primes, folded(e, folds)) for t, e in zip(tiers, opens, strict=True)]
     chance, modulus = random.Random(check_prime), np.array([check_prime])
     point = np.array([[chance.randrange(LEAST_PRIME // 2, LEAST_PRIME)] for _ in exponents])
     *tables, expected = grid_values([*grids, Grid(target, modulus, point)], method, runner)
 
-    coefficients = reconstruct(exponents, tiers, tables, runner)
+    for k, tier in enumerate(tiers):
+        tables[k] = unfolded(tables[k], opens[k], folds, tier.primes)
+    coefficients = reconstruct(exponents, tiers, tables, runner, folds)
     monomials, *factors = power(point, exponents, modulus)
     for factor in factors:
         monomials = multiply_add(monomials, factor, 0, modulus)

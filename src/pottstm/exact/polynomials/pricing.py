@@ -1,6 +1,6 @@
 """What a method costs on a target, and which one is cheapest."""
 
-from math import ceil, inf, log2
+from math import ceil, inf, log2, prod
 from typing import NamedTuple
 
 from pottstm.errors import InputError, PottsError, TooLargeError
@@ -72,13 +72,14 @@ def _cost(method: Method, target: Target) -> Cost:
     bits = max(1, min(bits, method.bits(target)))
     primes = ceil(bits / (PRIME_BITS / 2 if method.is_squared(target) else PRIME_BITS))
     lanes = terms * (min(primes, max(1, 0.62 * primes + 0.2)) if has_tiers else primes) + 1
-    halved = lanes / 2 if target.plane == Slice() else lanes
+    computed = lanes / prod(fold.order for fold in method.folds(target))
+    halved = computed / 2 if target.plane == Slice() else computed
     job_seconds = sum(
-        share.batch_seconds * method.batches(halved if share.is_mirrored else lanes, primes)
+        share.batch_seconds * method.batches(halved if share.is_mirrored else computed, primes)
         for share in shares
     )
-    if job_seconds > WORTH_BOUNDING_SECONDS and not method.has_sharp_bits:
-        batches = ceil(len(target.witnesses()) * (1 + 2 * primes) / BATCH)
+    if job_seconds > WORTH_BOUNDING_SECONDS:
+        batches = ceil(len(method.witnesses(target)) * (1 + 2 * primes) / BATCH)
         job_seconds += batches * sum(share.batch_seconds for share in shares)
     reconstruction = lanes * (2.5e-6 + 6e-10 * degrees) + 4e-8 * bits * log2(bits + 1)
     lane_bytes = lanes * (110 + 20 * max(2, target.axes))

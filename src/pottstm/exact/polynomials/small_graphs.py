@@ -10,10 +10,11 @@ from pottstm.algebra.shifts import IntegerTerms
 from pottstm.exact.polynomials.methods.dense import adjacency, tutte_from_counts
 from pottstm.exact.polynomials.targets import failed_check
 from pottstm.geometry.graph import Graph
+from pottstm.modular.folds import FIRST_NODE
 from pottstm.modular.kernels import BATCH, chosen
 from pottstm.modular.lanes import Lanes
 from pottstm.modular.primes import primes_for
-from pottstm.modular.reconstruction import FIRST_NODE, interpolate, staircase
+from pottstm.modular.reconstruction import interpolate, staircase
 from pottstm.modular.types import Threads
 
 MOST_VERTICES = 13

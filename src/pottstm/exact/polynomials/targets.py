@@ -13,6 +13,7 @@ from pottstm.algebra.terms import Terms
 from pottstm.errors import ComputationError
 from pottstm.exact.polynomials.parts import Part
 from pottstm.model.slices import Slice
+from pottstm.modular.folds import Fold
 from pottstm.modular.kernels import multiply_add, power
 from pottstm.modular.remainders import to_residues
 from pottstm.modular.types import Residues
@@ -68,6 +69,11 @@ class Target(ABC):
     @abstractmethod
     def sampling(self, primes: Residues, nodes: Residues, gives_tutte: bool) -> Sampling:
         """`primes` is a column. `gives_tutte` says that the method has divided by x − 1."""
+
+    @property
+    def folds(self) -> Sequence[Fold]:
+        """The symmetry of each axis."""
+        return [Fold()] * self.axes
 
     def witnesses(self) -> "Sequence[Target]":
         """Targets without variables whose values give `sharper_bits`."""

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from math import log2, prod
 
 import numpy as np
@@ -12,12 +12,15 @@ from numpy.typing import NDArray
 from pottstm.algebra.shifts import IntegerTerms
 from pottstm.algebra.terms import Terms, flint_polynomial, flint_terms
 from pottstm.exact.polynomials import bounds
+from pottstm.exact.polynomials.ising import bond_fold
 from pottstm.exact.polynomials.parts import Part, graph_part, strip_part
 from pottstm.exact.polynomials.targets import Problem, Sampling, Size, Target, failed_check, reduced
 from pottstm.geometry.graph import Graph
+from pottstm.geometry.steps import PLAIN
 from pottstm.geometry.strip import Strip, graph_of
 from pottstm.model.slices import SIGN_POINTS, Slice
 from pottstm.model.variables import Variables
+from pottstm.modular.folds import Fold
 from pottstm.modular.kernels import multiply_add, power
 from pottstm.modular.primes import PRIME_BITS
 from pottstm.modular.reconstruction import staircase
@@ -119,15 +122,21 @@ class TutteTarget(Target):
         mirrors = np.where(points[places] == exchanged, places, np.arange(len(x)))
         return Sampling((x, y), scaled, mirrors)
 
+    @cached_property
+    def folds(self) -> Sequence[Fold]:
+        return [Fold(), bond_fold(self.part, PLAIN) if self.plane.q == 2 else Fold()]
+
     def witnesses(self) -> Sequence[Target]:
-        if self.is_point or self.colours or self.bits < PRIME_BITS - 2:
+        if self.is_point or self.bits < PRIME_BITS - 2:
             return ()
-        return [TutteTarget(self.part, majorant.point) for majorant in bounds.majorants(self.plane)]
+        return [
+            TutteTarget(self.part, majorant.point) for majorant in bounds.witnessing(self.plane)
+        ]
 
     def sharper_bits(self, exponents: Residues, values: list[int]) -> NDArray[np.float64]:
         (i, j), rank, nullity = exponents, self.part.rank, self.part.nullity
         bits, own_scale = np.full(len(i), self.bits), bounds.scale_bits(self.plane, rank, nullity)
-        for (point, factor, a, b), value in zip(bounds.majorants(self.plane), values, strict=True):
+        for (point, factor, a, b), value in zip(bounds.witnessing(self.plane), values, strict=True):
             rescaling = own_scale - bounds.scale_bits(point, rank, nullity)
             total = max(0, log2(max(value, 1)) + rank * log2(factor) + rescaling) + 1e-9 * self.bits
             bits = np.minimum(bits, total - i * log2(a) - j * log2(b))

@@ -7,16 +7,19 @@ replaced by y = 1 + v, since the coefficients then count colourings and are far 
 """
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from functools import cached_property
 from math import lgamma, log, log2, pow, prod
 
 import numpy as np
 
 from pottstm.algebra.shifts import IntegerTerms, shifted
+from pottstm.exact.polynomials.ising import bond_fold, field_fold
 from pottstm.exact.polynomials.parts import Part
 from pottstm.exact.polynomials.targets import Sampling, Size, Target, reduced
 from pottstm.model.couplings import Coupling
+from pottstm.modular.folds import Fold
 from pottstm.modular.kernels import multiply_add, power
 from pottstm.modular.types import Residues
 
@@ -89,6 +92,17 @@ class WeightedTarget(Target):
 
     def exponents(self) -> Residues:
         return np.indices([degree + 1 for degree in self.degrees.values()]).reshape(self.axes, -1)
+
+    @cached_property
+    def folds(self) -> Sequence[Fold]:
+        if self.colours != 2:
+            return super().folds
+        return [
+            field_fold(self.part)
+            if name == self.w
+            else bond_fold(self.part, self.couplings.index(name))
+            for name in self.degrees
+        ]
 
     def sampling(self, primes: Residues, nodes: Residues, gives_tutte: bool) -> Sampling:
         at = dict(zip(self.degrees, nodes, strict=True))

@@ -19,9 +19,9 @@ from pottstm.exact.polynomials.methods.protocol import Method, NotApplicable, Sh
 from pottstm.exact.polynomials.targets import Target
 from pottstm.exact.residues import q_in
 from pottstm.geometry.graph import Graph
+from pottstm.modular.folds import FIRST_NODE
 from pottstm.modular.kernels import BATCH, chosen, multiply_add, power
 from pottstm.modular.lanes import Lanes
-from pottstm.modular.reconstruction import FIRST_NODE
 from pottstm.modular.types import Residues, StopFlag
 from pottstm.transfer.program import Code
 from pottstm.transfer.sizes import LINE_BYTES
@@ -35,7 +35,7 @@ TERM_SECONDS = 2e-9
 class Dense(Method):
     """A piece is the subsets that agree on the last `top` vertices."""
 
-    name, gives_tutte, has_sharp_bits = "dense", True, True
+    name, gives_tutte = "dense", True
     graph: Graph
     #: How many values of y each prime needs.
     y_count: int
@@ -60,6 +60,9 @@ class Dense(Method):
     def top(self) -> int:
         """The other vertices make a table, which should stay in the cache."""
         return min(max(0, self.width - 12), 12)
+
+    def witnesses(self, target: Target) -> Sequence[Target]:
+        return ()  # `bits` is near enough to the truth
 
     def bits(self, target: Target) -> float:
         assert target.plane is not None

@@ -8,6 +8,7 @@ from typing import ClassVar, NamedTuple, Self
 
 from pottstm.algebra.shifts import IntegerTerms
 from pottstm.exact.polynomials.targets import Target
+from pottstm.modular.folds import Fold
 from pottstm.modular.kernels import BATCH
 from pottstm.modular.lanes import Lanes
 from pottstm.modular.types import Residues, StopFlag
@@ -50,8 +51,6 @@ class Method(ABC):
     #: Whether it gives T itself, and whether it gives its `terms` without any lanes.
     gives_tutte: ClassVar[bool] = False
     is_direct: ClassVar[bool] = False
-    #: Whether `bits` is so near the truth that no witness need be computed.
-    has_sharp_bits: ClassVar[bool] = False
     #: Tells the part, and the direction in which it is taken, from any other of the request.
     direction: str
 
@@ -78,6 +77,14 @@ class Method(ABC):
     def bits(self, target: Target) -> float:
         """A proved bound on log2 of the target's coefficients."""
         return target.bits
+
+    def witnesses(self, target: Target) -> Sequence[Target]:
+        """Those that are worth computing. Checkpoints of format 1 have none at a whole q."""
+        return () if target.colours else target.witnesses()
+
+    def folds(self, target: Target) -> Sequence[Fold]:
+        """The symmetry that is used on each axis. Checkpoints of format 1 have none."""
+        return [Fold()] * target.axes
 
     def batches(self, lanes: float, primes: int) -> int:
         """How many times its shares' `batch_seconds` so many lanes take, among so many primes."""

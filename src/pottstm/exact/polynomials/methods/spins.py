@@ -22,12 +22,15 @@ from pottstm.exact.polynomials.methods.protocol import Method, NotApplicable, Sh
 from pottstm.exact.polynomials.targets import Target
 from pottstm.exact.residues import couplings_in
 from pottstm.geometry.route import Route
+from pottstm.modular.folds import Fold
 from pottstm.modular.kernels import chosen
 from pottstm.modular.lanes import Lanes
 from pottstm.modular.types import Residues, StopFlag
 from pottstm.runtime.levels import spins_of
+from pottstm.transfer.program import NO_CODE
+from pottstm.transfer.proper import ProperSpins
 from pottstm.transfer.sizes import LINE_BYTES, SpinSize, spin_size, state_seconds
-from pottstm.transfer.spins import MOST_COLOURS, AllSpins, Column, ProperSpins, meets_itself
+from pottstm.transfer.spins import MOST_COLOURS, AllSpins, Column, meets_itself
 
 
 @dataclass(frozen=True)
@@ -72,11 +75,17 @@ class Spins(Method):
             return target.bits
         return min(target.bits, colouring_bits(target.plane, target.part.rank, target.part.nullity))
 
+    def witnesses(self, target: Target) -> Sequence[Target]:
+        return target.witnesses() if self.q > 2 else ()  # at q = 2 they would undo the folds' gain
+
+    def folds(self, target: Target) -> Sequence[Fold]:
+        return target.folds
+
     @lru_cache(maxsize=64)  # noqa: B019 (an instance is small)
     def shares(self) -> Sequence[Share]:
         route, size = self.route, spin_size(self.route, self.q, self.proper)
         vector_bytes, cells = LINE_BYTES * size.widest, float(route.cells)
-        if not self.proper and meets_itself(route):
+        if meets_itself(route):
             cells, vector_bytes = (cells + 1) // 2 + 0.6, 2 * vector_bytes
         columns = 1.0 if route.closing is not None else self._orbits(size)
         cells -= 0.8 * (route.closing is None)  # the first cell touches few states
@@ -93,7 +102,7 @@ class Spins(Method):
         return 1.1 * min(kinds, factorial(sites)) / len(self.route.symmetries) + sites
 
     def prepare(self, share: int) -> list[Column]:
-        return spins_of(self.route, self.q, self.proper).columns
+        return spins_of(self.route, self.q, self.proper).prepared()
 
     def run(self, share: int, pieces: slice, lanes: Lanes, stop: StopFlag) -> Residues:
         spins, couplings = spins_of(self.route, self.q, self.proper), couplings_in(lanes)
@@ -101,7 +110,7 @@ class Spins(Method):
         total = np.zeros_like(lanes.moduli)
         for column in spins.columns[pieces]:
             if isinstance(spins, ProperSpins):
-                sums = self._by_programs(spins, column, multipliers, lanes, stop)
+                sums = self._by_programs(*spins.part_for(column), multipliers, lanes, stop)
             else:
                 sums = self._by_passes(spins, column, multipliers, lanes, stop)
             total = lanes.multiply_add(sums, lanes.reduced(column.weight), total)
@@ -112,12 +121,18 @@ class Spins(Method):
     def _by_programs(
         self, spins: ProperSpins, column: Column, m: Residues, lanes: Lanes, stop: StopFlag
     ) -> Residues:
-        readings = np.array([(0, place) for place in column.places], np.int32)
-        sums = np.zeros((1, lanes.size), np.int64)
+        sums, cells = np.zeros((1, lanes.size), np.int64), self.route.cells
         m = np.repeat(m[:1], spins.cell.multipliers, axis=0)  # all that are used are 1
+        if spins.is_symmetric:
+            chosen().spin_halves(
+                0, spins.opening.code, spins.cell.code, cells, NO_CODE, spins.length, spins.size,
+                column.start, m, lanes.moduli, sums[0], stop,
+            )  # fmt: skip
+            return lanes.multiply_add(sums[0], lanes.reduced(len(column.places)))
+        readings = np.array([(0, place) for place in column.places], np.int32).reshape(-1, 2)
         chosen().column_sums(
-            spins.opening.code, spins.cell.code, self.route.cells, spins.closing.code,
-            spins.length, column.start, readings, m, lanes.moduli, sums, stop,
+            spins.opening.code, spins.cell.code, cells, spins.closing.code, spins.length,
+            column.start, readings, m, lanes.moduli, sums, stop,
         )  # fmt: skip
         return sums[0, :]
 
@@ -135,7 +150,7 @@ class Spins(Method):
         opening, middle, cells = spins.halves(route.cells)
         chosen().spin_halves(
             self.q, opening.code, spins.cell.code, cells, middle.code, spins.length,
-            column.start, m, lanes.moduli, sums, stop,
+            spins.length, column.start, m, lanes.moduli, sums, stop,
         )  # fmt: skip
         for multiplier, count in Counter(spins.satisfied(column.start)).items():
             sums = lanes.multiply_add(sums, lanes.power(m[multiplier], count))
