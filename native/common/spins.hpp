@@ -57,13 +57,19 @@ inline void for_columns(const Part part, uint32_t q, uint32_t stride, uint32_t o
             for (size_t j = i; j != i + part.width; ++j) use(j, colour);
 }
 
+template <uint32_t Q, typename Use>
+inline void unrolled(Use use) {
+    if constexpr (Q > 0) unrolled<Q - 1>(use), use(Q - 1);
+}
+
 // The sum of the values from `first` on, but for one.
 template <uint32_t Q, typename Value>
 inline Value sum_without(const Value *values, size_t left_out, size_t first) {
     first += first == left_out;
     Value sum = values[first];
-    for (size_t c = first + 1; c < Q; ++c)
-        if (c != left_out) sum = sum + values[c];
+    unrolled<Q>([&](size_t c) {
+        if (c > first && c != left_out) sum = sum + values[c];
+    });
     return sum;
 }
 
@@ -73,8 +79,8 @@ template <uint32_t Q, typename Ring, typename Value>
 inline void finish(const Ring &ring, Value *x, uint32_t q, size_t stride, const Value &y, Value *later) {
     if constexpr (Q) {
         Value old[Q];
-        for (size_t c = 0; c < Q; ++c) old[c] = x[c * stride];
-        for (size_t c = 0; c < Q; ++c) x[c * stride] = ring.multiply_add(y, old[c], sum_without<Q>(old, c, 0));
+        unrolled<Q>([&](size_t c) { old[c] = x[c * stride]; });
+        unrolled<Q>([&](size_t c) { x[c * stride] = ring.multiply_add(y, old[c], sum_without<Q>(old, c, 0)); });
     } else {
         Value earlier = later[q - 1] = Value{};
         for (size_t c = q - 1; c; --c) later[c - 1] = ring.reduce(later[c] + x[c * stride]);
@@ -87,20 +93,21 @@ inline void finish(const Ring &ring, Value *x, uint32_t q, size_t stride, const 
 }
 
 // The same after a bond that multiplies the colour at `bonded` by y too, with no product more.
-template <uint32_t Q, typename Ring, typename Value>
+template <uint32_t Q, typename Base, typename Ring, typename Value>
 inline void finish_bonded(const Ring &ring, Value *x, size_t stride, uint32_t bonded, const Value &y,
                           const Value &y_squared) {
     const auto place = [&](size_t k) { return x + (k ? k - (k <= bonded) : bonded) * stride; };
     Value old[Q];
-    for (size_t k = 0; k < Q; ++k) old[k] = *place(k);
-    *place(0) = ring.multiply_add(y_squared, old[0], sum_without<Q>(old, 0, 0));
-    for (size_t k = 1; k < Q; ++k)
-        if constexpr (Q == 2) *place(k) = ring.multiply(y, old[0] + old[k]);
+    unrolled<Q>([&](size_t k) { old[k] = *place(k); });
+    unrolled<Q>([&](size_t k) {
+        if (k == 0) *place(k) = ring.Base::multiply_add(y_squared, old[0], sum_without<Q>(old, 0, 0));
+        else if constexpr (Q == 2) *place(k) = ring.multiply(y, old[0] + old[k]);
         else *place(k) = ring.multiply_add(y, old[0] + old[k], sum_without<Q>(old, k, 1));
+    });
 }
 
-template <uint32_t Q, typename Ring, typename Value>
-void apply(const Ring &shared_ring, const Pass &pass, uint32_t colours, const Value *m, Value *x, const Part part,
+template <uint32_t Q, typename Base, typename Ring, typename Value>
+[[gnu::flatten]] void apply(const Ring &shared_ring, const Pass &pass, uint32_t colours, const Value *m, Value *x, const Part part,
            Value *scratch) {
     const Ring ring = shared_ring;  // a copy, which no store to x can change
     const uint32_t q = Q ? Q : colours;
@@ -134,7 +141,7 @@ void apply(const Ring &shared_ring, const Pass &pass, uint32_t colours, const Va
     }
     const Value y = m[pass.multiplier], y_squared = ring.multiply(y, y);
     if (fused != bonds + pass.bond_count)
-        each(fused->stride, [&](size_t i, uint32_t c) { finish_bonded<Q ? Q : 2>(ring, x + i, stride, c, y, y_squared); });
+        each(fused->stride, [&](size_t i, uint32_t c) { finish_bonded<Q ? Q : 2, Base>(ring, x + i, stride, c, y, y_squared); });
     else if (pass.kind == FINISH)
         each(0, [&](size_t i, uint32_t) { finish<Q>(ring, x + i, q, stride, y, scratch); });
     else if (pass.kind == SPREAD)
@@ -154,13 +161,14 @@ uint32_t states_within(size_t bytes, uint32_t q) {
 // A pass covers the `span` states round `start`. Neighbouring passes finish a tile while it is in the
 // cache: a stretch of states if their strides are short, and else a few columns of each of its rows.
 // shared(tiles, states in each, work) calls work(first, last, room for q values) on all the tiles.
-template <typename Ring, typename Value, typename Shared>
+// `Ring` need multiply only by the multipliers, and its `Base` by anything.
+template <typename Base, typename Ring, typename Value, typename Shared>
 void run(const Ring &ring, const int32_t *code, const int32_t *code_end, uint32_t q, const Value *m,
          Value *x, uint32_t start, Shared shared, const volatile std::uint8_t *stop) {
     const uint32_t tile = states_within<Value>(1 << 18, q), small = states_within<Value>(1 << 14, q);
     const uint32_t narrow = states_within<Value>(1 << 13, q);
-    const auto kernel = q == 2 ? apply<2, Ring, Value> : q == 3 ? apply<3, Ring, Value>
-                      : q == 4 ? apply<4, Ring, Value> : apply<0, Ring, Value>;
+    const auto kernel = q == 2 ? apply<2, Base, Ring, Value> : q == 3 ? apply<3, Base, Ring, Value>
+                      : q == 4 ? apply<4, Base, Ring, Value> : apply<0, Base, Ring, Value>;
     // Within a tile, the passes of the shortest strides share the first cache in the same way.
     const auto on_stretch = [&](const Pass *pass, const Pass *end, uint32_t first, uint32_t size, Value *scratch) {
         const auto is_small = [&](const Pass *p) { return p != end && p->kind != SWAP && p->stride < small; };

@@ -57,7 +57,7 @@ void run_passes(Indices code, std::uint32_t q, Table table, Vectors vectors, std
             });
         };
         for (size_t vector = 0; vector < vectors.shape(0); ++vector)
-            spins::run(Ring(), code.data(), code.data() + code.size(), q, (const T *)table.data(),
+            spins::run<Ring>(Ring(), code.data(), code.data() + code.size(), q, (const T *)table.data(),
                        x + vector * vectors.shape(1), start, shared, &go_on);
     });
 }

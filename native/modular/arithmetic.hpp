@@ -18,6 +18,26 @@ inline Value *values(Line *lines) { return reinterpret_cast<Value *>(lines); }
 inline const Value *values(const Line *lines) { return reinterpret_cast<const Value *>(lines); }
 inline Value negative(Value a) { return constant(0) - a; }
 
+// Products by small multipliers are exact as they stand, which saves three operations in seven.
+// Their quotients are small too, so that every reduced value is at most 0.501 of its modulus.
+struct SmallRing : Ring {
+    using Ring::Ring;
+    Value multiply(Value a, Value b) const { return reduce(a * b); }
+    Value multiply_add(Value a, Value b, Value sum) const { return reduce(product_plus(a, b, sum)); }
+};
+
+// Whether that ring can add the longest sum to `products` products. See also modular/primes.py.
+inline bool are_small(const int64_t *moduli, Multipliers multipliers, int products) {
+    for (size_t k = 0; k < multipliers.count; ++k) {
+        Value multiplier = values(multipliers.lines)[k];
+        for (size_t l = 0; l < LANES; ++l) {
+            const double terms = products * __builtin_fabs(double(lane(multiplier, l))) + LONGEST_SUM;
+            if (terms * 0.501 * double(moduli[l]) > 0x1p53) return false;
+        }
+    }
+    return true;
+}
+
 inline bool is_zero(Value *row, size_t n) {
     for (size_t k = 0; k < n; ++k)
         for (size_t l = 0; l < LANES; ++l)

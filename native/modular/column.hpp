@@ -3,9 +3,8 @@
 #include <algorithm>
 #include <vector>
 
+#include "lines.hpp"
 #include "prune.hpp"
-
-using Lines = std::vector<Line>;
 
 // The programs that take one state through `cells` cells and a closing, to the `wanted` states.
 class Column {
@@ -41,6 +40,6 @@ class Column {
         std::fill(x.begin(), x.end(), Line{});
         x[start] = multipliers[ONE];
         for (const Stage &stage : stages)
-            kernel.run(moduli, stage.program, stage.times, multipliers.data(), x.data(), stop);
+            kernel.run(moduli, stage.program, stage.times, {multipliers.data(), multipliers.size()}, x.data(), stop);
     }
 };

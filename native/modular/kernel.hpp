@@ -27,6 +27,12 @@ struct Program {
 constexpr int32_t NONE = -1;  // as `own`: the old value does not count
 constexpr int32_t ONE = 0;    // m[ONE] is 1
 
+// The vector that they multiply must hold nothing but 0, 1 and what they have made of those.
+struct Multipliers {
+    const Line *lines;
+    size_t count;
+};
+
 // Another thread sets this to abandon the work. The results then mean nothing.
 using Stop = const volatile std::uint8_t *;
 
@@ -47,16 +53,18 @@ struct Kernel {
     // Between integers in [0, modulus) and lines; `stride` separates the integers of two lines.
     void (*load)(const int64_t *moduli, const int64_t *values, size_t stride, Line *x, size_t count);
     void (*store)(const int64_t *moduli, const Line *x, int64_t *values, size_t stride, size_t count);
-    void (*run)(const int64_t *moduli, Program program, int64_t times, const Line *multipliers,
+    void (*run)(const int64_t *moduli, Program program, int64_t times, Multipliers multipliers,
                 Line *x, Stop stop);
     // For each term {target, source, factor}: sums[target] += factors[factor] * x[source].
     void (*accumulate)(const int64_t *moduli, const int32_t *terms, size_t count,
                        const Line *factors, const Line *x, Line *sums);
-    void (*gather)(const Line *x, const int32_t *places, size_t count, Line *gathered);
-    // For each class k, with g over the elements and r over the class's rows:
+    // waiting[i] = x[places[i]]
+    void (*put_by)(const Line *x, const int32_t *places, size_t count, Line *waiting);
+    // For each class k, with o over the orbits, g over the elements and r over the class's rows:
     // sums[k] += scale * sum(orbit_sizes[o] * first_half[o][g] * second_half[o][partners[r][g]]).
-    void (*pair)(const int64_t *moduli, const Pairing &pairing, const Line *first_half, const Line *second_half,
-                 const Line *orbit_sizes, size_t orbits, const Line *scale, Line *sums);
+    // One half is the column, read at the places, and the other is `waiting`.
+    void (*pair)(const int64_t *moduli, const Pairing &pairing, const Line *column, const int32_t *places, bool is_first,
+                 const Line *waiting, const Line *orbit_sizes, size_t orbits, const Line *scale, Line *sums);
     // The sum of sums[k] * (polynomial k at `point`). Each has `length` small coefficients, constant first.
     void (*weigh)(const int64_t *moduli, const int64_t *polynomials, size_t count, size_t length,
                   const Line *point, const Line *sums, Line *total);
@@ -76,7 +84,7 @@ struct Kernel {
     void (*to_powers)(const int64_t *primes, const Line *nodes, Line *x, size_t count, Stop stop);
     void (*from_powers)(const int64_t *primes, const Line *nodes, Line *x, size_t count, Stop stop);
     // Passes on spins round the state `start`. `scratch` holds a line for each colour.
-    void (*run_passes)(const int64_t *moduli, Program passes, int32_t colours, const Line *multipliers,
+    void (*run_passes)(const int64_t *moduli, Program passes, int32_t colours, Multipliers multipliers,
                        Line *x, int32_t start, Line *scratch, Stop stop);
     void (*inner_product)(const int64_t *moduli, const Line *a, const Line *b, size_t count, Line *result);
     void (*eliminate_last)(const int64_t *primes, Line *matrix, size_t n, size_t count, Line *product,

@@ -6,7 +6,6 @@
 #include <nanobind/stl/vector.h>
 
 #include <algorithm>
-#include <memory>
 #include <stdexcept>
 
 #include "column.hpp"
@@ -126,9 +125,9 @@ class Variant {
 
         // Column r meets each earlier column at once; its entries for later ones wait in a triangle.
         const size_t triangle = orbits * (orbits + 1) / 2 * n;
-        const std::unique_ptr<Line[]> waiting(new Line[halves * triangle]);
+        Lines waiting(halves * triangle);
         auto kept = [&](size_t half, size_t later) { return &waiting[half * triangle + later * (later + 1) / 2 * n]; };
-        Lines m, sizes, x(slots), fresh(halves * orbits * n), totals;
+        Lines m, sizes, x(slots), totals;
         for (size_t first = 0, lanes = lane_count(moduli); first < lanes; first += LANES) {
             const int64_t *batch = moduli.data() + first;
             load(batch, multipliers, first, m);
@@ -136,16 +135,19 @@ class Variant {
             totals.assign(ends.size(), Line{});
             for (size_t r = 0; r < orbits; ++r) {
                 if (stop(0)) return;
+                const auto meet = [&](bool is_first, size_t other, size_t count) {
+                    kernel->pair(batch, pairing, x.data(), places[is_first ? 0 : second]->data(), is_first, kept(other, r),
+                                 sizes.data(), count, &sizes[r], totals.data());
+                };
                 columns[r].sweep(*kernel, batch, m, x, stop.data());
                 for (size_t half = 0; half < halves; ++half) {
-                    if (half) kernel->run(batch, program_of(cell), cells % 2, m.data(), x.data(), stop.data());
+                    if (half) kernel->run(batch, program_of(cell), cells % 2, {m.data(), m.size()}, x.data(), stop.data());
                     const int32_t *place = places[half]->data();
-                    kernel->gather(x.data(), place, (r + 1) * n, &fresh[half * orbits * n]);
                     for (size_t later = r; later < orbits; ++later)
-                        kernel->gather(x.data(), place + later * n, n, kept(half, later) + r * n);
+                        kernel->put_by(x.data(), place + later * n, n, kept(half, later) + r * n);
+                    if (half == 0) meet(true, second, r);
+                    if (half == second) meet(false, 0, r + 1);
                 }
-                kernel->pair(batch, pairing, fresh.data(), kept(second, r), sizes.data(), r + 1, &sizes[r], totals.data());
-                kernel->pair(batch, pairing, kept(0, r), &fresh[second * orbits * n], sizes.data(), r, &sizes[r], totals.data());
             }
             kernel->store(batch, totals.data(), sums.data() + first, lanes, totals.size());
         }
@@ -227,8 +229,9 @@ class Variant {
         for (size_t first = 0, lanes = lane_count(moduli); first < lanes && !stop(0); first += LANES) {
             const int64_t *batch = moduli.data() + first;
             const auto run = [&](const Indices &passes, int32_t round = 0) {
-                if (q) kernel->run_passes(batch, program_of(passes), q, m.data(), x.data(), round, scratch.data(), stop.data());
-                else kernel->run(batch, program_of(passes), 1, m.data(), x.data(), stop.data());
+                const Multipliers table{m.data(), m.size()};
+                if (q) kernel->run_passes(batch, program_of(passes), q, table, x.data(), round, scratch.data(), stop.data());
+                else kernel->run(batch, program_of(passes), 1, table, x.data(), stop.data());
             };
             load(batch, multipliers, first, m);
             if (first) std::fill(x.begin(), x.end(), Line{});

@@ -47,10 +47,9 @@ inline void run_of(const Ring &ring, const int32_t *row, size_t rows, size_t sou
     }
 }
 
-void run(const int64_t *moduli, Program program, int64_t times, const Line *multipliers, Line *states, Stop stop) {
-    const Ring ring(moduli);
-    const Value *m = values(multipliers);
-    Value *x = values(states);
+template <typename Arithmetic>
+void run_in(const int64_t *moduli, Program program, int64_t times, const Value *m, Value *x, Stop stop) {
+    const Arithmetic ring(moduli);
     for (; times > 0 && program.begin != program.end; --times)
         for (const int32_t *next = program.begin; next != program.end;) {
             if (*stop) return;
@@ -70,6 +69,10 @@ void run(const int64_t *moduli, Program program, int64_t times, const Line *mult
                 run_of(ring, row, rows, sources, x, [&](const Value &, Value sum) { return ring.reduce(sum); });
             next = row + rows * (sources + 1);
         }
+}
+
+void run(const int64_t *moduli, Program program, int64_t times, Multipliers m, Line *x, Stop stop) {
+    (are_small(moduli, m, 1) ? run_in<SmallRing> : run_in<Ring>)(moduli, program, times, values(m.lines), values(x), stop);
 }
 
 void accumulate(const int64_t *moduli, const int32_t *term, size_t count, const Line *factors,

@@ -13,6 +13,7 @@ struct __attribute__((aligned(64), may_alias)) Value {
     Scalar lanes[LANES];
 };
 inline Scalar &lane(Value &value, size_t i) { return value.lanes[i]; }
+inline void store_past_cache(Value *to, const Value &a) { *to = a; }
 
 template <typename Function>
 inline Value each(Function function) {
@@ -27,6 +28,10 @@ inline Value operator+(const Value &a, const Value &b) {
 inline Value operator-(const Value &a, const Value &b) {
     return each([&](size_t i) { return a.lanes[i] - b.lanes[i]; });
 }
+inline Value product_plus(const Value &a, const Value &b, const Value &c) {
+    return each([&](size_t i) { return a.lanes[i] * b.lanes[i] + c.lanes[i]; });
+}
+inline Value operator*(const Value &a, const Value &b) { return product_plus(a, b, Value{}); }
 inline Value constant(double number) {
     return each([&](size_t) { return Scalar(number); });
 }

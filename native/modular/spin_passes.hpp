@@ -6,10 +6,13 @@
 
 namespace {
 
-void run_passes(const int64_t *moduli, Program passes, int32_t colours, const Line *multipliers, Line *x,
+void run_passes(const int64_t *moduli, Program passes, int32_t colours, Multipliers m, Line *x,
                 int32_t start, Line *scratch, Stop stop) {
     const auto alone = [&](size_t count, size_t, auto work) { work(0, count, values(scratch)); };
-    spins::run(Ring(moduli), passes.begin, passes.end, colours, values(multipliers), values(x), start, alone, stop);
+    const auto run_in = [&](auto ring) {
+        spins::run<Ring>(ring, passes.begin, passes.end, colours, values(m.lines), values(x), start, alone, stop);
+    };
+    are_small(moduli, m, 2) ? run_in(SmallRing(moduli)) : run_in(Ring(moduli));
 }
 
 void inner_product(const int64_t *moduli, const Line *a, const Line *b, size_t count, Line *result) {

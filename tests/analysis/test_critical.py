@@ -10,6 +10,8 @@ import pytest
 
 import pottstm as pt
 from oracles import reference
+from pottstm.analysis.critical import cylinder
+from pottstm.analysis.critical.beads import BeadOperator
 from pottstm.analysis.critical.extrapolation import extrapolated
 
 PUBLISHED = reference("critical")
@@ -33,12 +35,39 @@ SOLVABLE = {
 }
 
 
+@pytest.fixture
+def beads(monkeypatch):
+    """Take beads wherever there are any, and list the routes that they stand for."""
+    routes = []
+    monkeypatch.setattr(cylinder, "LARGEST_ROW_BYTES", 0)
+    monkeypatch.setattr(
+        cylinder, "BeadOperator", lambda *given: routes.append(given[0]) or BeadOperator(*given)
+    )
+    return routes
+
+
 def test_jacobsens_kagome_cylinders():
     found = pt.critical_point("kagome", q=1, width=5, digits=19)
     assert {str(e.width): str(e.p) for e in found.estimates} == PUBLISHED["kagome_cylinders"][
         "values"
     ]
     assert not found.is_constant and "not a bound" in str(found)
+
+
+def test_jacobsens_kagome_cylinders_from_one_bead(beads):
+    found = pt.critical_point("kagome", q=1, width=5, digits=19)
+    published = PUBLISHED["kagome_cylinders"]["values"]
+    assert {str(e.width): str(e.p) for e in found.estimates} == published
+    assert {route.frontier for route in beads} == {3, 4, 5} and len(set(beads)) == 6
+
+
+@pytest.mark.parametrize("lattice", ["triangular", "4.8.8", "3.12.12", "4.6.12", MARTINI], ids=str)
+def test_a_bead_gives_what_the_row_gives(lattice, monkeypatch, beads):
+    J = [Fraction(k + 1, 3) for k in sorted(set(pt.Strip(lattice, 1).lattice.classes))]
+    by_beads = pt.critical_point(lattice, q="5/2", width=3, J=J)
+    assert beads
+    monkeypatch.setattr(cylinder, "LARGEST_ROW_BYTES", 2**30)
+    assert by_beads.estimates == pt.critical_point(lattice, q="5/2", width=3, J=J).estimates
 
 
 def self_dual_triangles(lattice, q, v):

@@ -3,6 +3,7 @@
 import random
 from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
+from functools import partial
 from itertools import product
 
 import flint
@@ -12,6 +13,8 @@ from closed_limits import FAMILIES, Limit, exact
 from flint import arb
 
 import pottstm as pt
+from pottstm.analysis.thermo import finite
+from pottstm.analysis.thermo.model import Model
 
 QS = [1, 2, 2, 3, 3, 4, 5, "1/100", "1/2", "3/2", "5/2", "7/2", -1, "-5/2", 10**6]
 VS = ["1e-20", "1e-8", "1e-4", "3/10", "17/10", 50, 10**6, "-1e-9", "-2/5", "-9/10"]
@@ -22,7 +25,7 @@ def seeds(quick, all_of_them):
     return [pytest.param(s, marks=[pytest.mark.slow] * (s >= quick)) for s in range(all_of_them)]
 
 
-def assert_holds(state, free_energy, v):
+def assert_holds(state, free_energy, v, relative=1e-11):
     """`free_energy` takes a ball v. The truth lies within the errors, and those are small."""
     with flint.ctx.workprec(2400):
         y, step = arb(exact(v)) + 1, arb(2) ** -400
@@ -35,7 +38,7 @@ def assert_holds(state, free_energy, v):
             expected = {"free_energy": f}
         for name, value in expected.items():
             assert abs(value - getattr(state, name)) <= state.errors[name] + arb(1e-200), name
-            assert state.errors[name] <= 1e-11 * abs(value) + arb(1e-200), name
+            assert state.errors[name] <= relative * abs(value) + arb(1e-200), name
 
 
 @pytest.mark.parametrize("seed", seeds(60, 600))
@@ -66,6 +69,24 @@ def test_finite_strips(seed):
     polynomial = [exact(c) for c in Z.coefficients()]
     assert_holds(state, lambda v: abs(flint.arb_poly(polynomial)(v)).log() / strip.vertex_count, v)
     assert any("negative" in note for note in state.notes) == (Z(v) < 0)
+
+
+@pytest.mark.parametrize("seed", seeds(30, 200))
+def test_closed_strips_by_passes_on_spins(seed, monkeypatch):
+    monkeypatch.setattr(finite, "_ways", lambda *given: [(0, partial(finite._swept, *given, 0))])
+    monkeypatch.setattr(finite, "CHEAP_SECONDS", -1)
+    monkeypatch.setattr(Model, "prefers_spins", lambda *_: True)
+    chance = random.Random(seed)
+    lattice = chance.choice(["square", "square", "triangular", "kagome"])
+    boundary = chance.choice(["torus", "torus", "klein", "cyclic", "mobius"])
+    strip = pt.Strip(lattice, chance.randint(2, 4), chance.randint(4, 9), boundary)
+    q, v = chance.randint(2, 5), Fraction(chance.choice(VS[2:11]))
+    state = pt.thermodynamics(strip, q=q, v=v)
+    polynomial = [
+        exact(c) for c in pt.partition_function(strip, q=q, method="sweep").coefficients()
+    ]
+    log_z = lambda v: flint.arb_poly(polynomial)(v).log() / strip.vertex_count  # noqa: E731
+    assert_holds(state, log_z, v, relative=1e-8)
 
 
 @pytest.mark.parametrize("seed", seeds(10, 100))

@@ -13,6 +13,8 @@ from random_strips import random_strip
 import oracles
 import pottstm as pt
 from oracles import Shape
+from pottstm.exact.polynomials import pricing
+from pottstm.runtime.levels import keep_at_most
 
 ISING = oracles.reference("ising")
 
@@ -35,6 +37,47 @@ def test_spins_agree_with_clusters(seed):
     q, v = chance.randint(1, 5), chance.choice([None, -1, -1, 2, Fraction(-7, 3)])
     found, expected = (pt.partition_function(graph, q=q, v=v, method=m) for m in ("spins", "sweep"))
     assert found == expected
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_the_symmetries_of_ising_polynomials_change_nothing(seed):
+    chance = random.Random(seed)
+    strip = random_strip(chance, 14)
+    fixed = chance.choice([{}, {"v1": 0}, {"v2": "1/2"}]) | {"field": seed % 3 == 0}
+    found, expected = (
+        pt.partition_function(strip, q=2, anisotropic=True, method=m, **fixed)
+        for m in ("spins", "sweep")
+    )
+    assert found == expected
+
+
+@pytest.mark.parametrize("q", [3, 4])
+def test_sharp_bounds_on_counts_of_colourings(monkeypatch, q):
+    monkeypatch.setattr(pricing, "WORTH_BOUNDING_SECONDS", -1)
+    shape = Shape("triangular", 3, 30, "klein")
+    z = pt.partition_function(pt.Strip(*shape), q=q, method="spins")
+    assert z(6) % oracles.SPIN_MODULUS == oracles.spin_sum(shape, q, 6)
+    assert sum(pt.density_of_states(z)) == q**90
+
+
+@pytest.mark.parametrize(
+    ("shape", "q"),
+    [
+        *((Shape("square", 6, length), 3) for length in (2, 5, 6)),
+        (Shape("square", 7, 5, "torus", 2), 3),
+        (Shape("square", 6, 5, "klein"), 3),
+        (Shape("square", 5, 4, "mobius"), 3),
+        (Shape("triangular", 6, 6), 3),
+        (Shape("triangular", 6, 4), 4),
+        (Shape("honeycomb", 4, 6), 3),
+    ],
+    ids=str,
+)
+def test_proper_colourings_fall_into_classes(monkeypatch, shape, q):
+    monkeypatch.setattr("pottstm.transfer.proper.LEAST_TO_SPLIT", 1)
+    keep_at_most(0)
+    found = pt.chromatic_polynomial(pt.Strip(*shape), q=q, method="spins")
+    assert found == oracles.proper_colourings(shape, q)
 
 
 @pytest.mark.parametrize("seed", range(80))

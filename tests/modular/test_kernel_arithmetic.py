@@ -1,7 +1,7 @@
 """Each kernel's arithmetic against Python's own integers, at the edges of its range."""
 
 import random
-from itertools import compress
+from itertools import compress, product
 from math import prod
 from operator import mul
 
@@ -11,8 +11,8 @@ from flint import fmpz
 
 from pottstm.errors import InputError, TooLargeError
 from pottstm.modular import kernels
-from pottstm.modular.folds import FIRST_NODE, Fold
-from pottstm.modular.primes import LIMIT, primes_for, roots_of_unity
+from pottstm.modular.folds import FIRST_NODE, Fold, folded, unfolded
+from pottstm.modular.primes import LIMIT, primes_for, quick_limit, roots_of_unity
 from pottstm.modular.reconstruction import Tier, reconstruct, staircase
 from pottstm.modular.remainders import from_residues, to_residues
 from pottstm.runtime.runner import Runner
@@ -54,6 +54,22 @@ def test_a_row_of_many_large_sources_stays_exact(kernel, sources):
         np.zeros(1, np.uint8),
     )  # fmt: skip
     assert sums[0].tolist() == [(m // 2 + sources) * (m // 2) % m for m in moduli.tolist()]
+
+
+@pytest.mark.parametrize("excess", [1, 1.01, 2.1])
+@pytest.mark.parametrize("size", [20, 1000])
+def test_small_multipliers_stay_exact_up_to_their_limit_and_beyond(kernel, size, excess):
+    moduli = (min(LIMIT, int(excess * quick_limit(size))) - 1 | 1) - 2 * np.arange(1, 801)
+    factor = np.where(np.arange(800) % 2, size, moduli - size)
+    program = [16, 1, NONE, ONE, *(value for place in range(1, 17) for value in (place, 0))]
+    program += [1, 16, 1, ONE, 0, *range(1, 17)]  # x[0] = (factor + 16)·x[0]
+    sums = np.zeros((1, 800), np.int64)
+    kernels.chosen().column_sums(
+        NO_CODE, np.array(program, np.int32), 200, NO_CODE, 17, 0, np.zeros((1, 2), np.int32),
+        np.array([factor**0, factor]), moduli, sums, np.zeros(1, np.uint8),
+    )  # fmt: skip
+    pairs = zip(factor.tolist(), moduli.tolist(), strict=True)
+    assert sums[0].tolist() == [pow(f + 16, 200, m) for f, m in pairs]
 
 
 @pytest.mark.parametrize(("order", "squared"), [(2, False), (2520, False), (12, True)])
@@ -123,3 +139,28 @@ def test_an_unknown_kernel_is_named(monkeypatch):
     monkeypatch.setenv("POTTSTM_KERNEL", "sse9")
     with pytest.raises(InputError, match="portable"):
         kernels.chosen()
+
+
+@pytest.mark.parametrize("degree", [0, 1, 6, 7, 8, 9])
+@pytest.mark.parametrize("has_parity", [False, True])
+def test_a_symmetric_polynomial_comes_back_from_a_part_of_its_points(kernel, degree, has_parity):
+    chance, primes = random.Random(degree), primes_for(49 * 9, 2, avoid=1)
+    folds = [Fold(degree, has_parity, not has_parity or degree % 2 == 0), Fold(5, False, True)]
+    terms, drawn = list(product(range(degree + 1), range(6))), {}
+    wanted = [
+        drawn.setdefault(
+            (min(i, degree - i) if folds[0].is_palindromic else i, min(j, 5 - j)),
+            chance.getrandbits(400) * (not has_parity or (degree - i) % 2 == 0),
+        )
+        for i, j in terms
+    ]
+    exponents = np.array(terms).T
+    points = folded(exponents, folds).T.tolist()
+    assert len(points) == 3 * (degree // folds[0].order + 1)
+    values = [
+        sum(c * s**i * t**j for c, (i, j) in zip(wanted, terms, strict=True)) for s, t in points
+    ]
+    table = unfolded(to_residues(values, primes.tolist()), exponents, folds, primes)
+    with Runner(threads=1) as runner:
+        tiers = [Tier(primes, exponents[0] >= 0)]
+        assert reconstruct(exponents, tiers, [table], runner, folds) == wanted

@@ -114,7 +114,7 @@ def strip_route(strip: Strip, classes: Classes = ISOTROPIC, field: int | None = 
     elif length < along:
         graph = graph_of(strip, classes)
         size = graph.vertex_count
-        steps = _best_steps(size, graph.coupled_edges(), (), (), _fields(size, field))
+        steps = best_steps(size, graph.coupled_edges(), (), (), _fields(size, field))
         return Route(0, (), 0, steps, field=field)
     else:
         cells = length // along - 1
@@ -221,10 +221,10 @@ def _piece_steps(
             site, size = size, size + 1
         entry.append(site)
     edges = [edge if edge.end >= 0 else edge._replace(end=size - 1 - edge.end) for edge in edges]
-    return _best_steps(size, edges, tuple(entry), tuple(range(size, size + exits)), fields)
+    return best_steps(size, edges, tuple(entry), tuple(range(size, size + exits)), fields)
 
 
-def _best_steps(
+def best_steps(
     size: int,
     edges: list[Edge],
     entry: tuple[int, ...],
@@ -237,7 +237,7 @@ def _best_steps(
         return sum(GROWTH**held for held in occupied_slots(steps, len(entry)))
 
     upward = list(range(size))
-    downward = [*entry[::-1], *(v for v in upward[::-1] if v not in entry)]
+    downward = [v for v in entry[::-1] if v < size] + [v for v in upward[::-1] if v not in entry]
     searched, _ = narrow_order(upward, edges, entry, 8, widest=size + len(exits))
     orders = upward, downward, searched
     return min((schedule(edges, order, entry, exits, fields) for order in orders), key=cost)

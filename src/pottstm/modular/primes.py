@@ -25,13 +25,20 @@ _WITNESSES = (2, 3, 5, 7, 11, 13, 17, 19, 23)
 _SMALL_PRIMES = [p for p in range(2, 200) if all(p % k for k in range(2, isqrt(p) + 1))]
 
 
-def primes_for(bits: float, order: int, avoid: int, squared: bool = False) -> Residues:
+def quick_limit(multiplier: int) -> int:
+    """The moduli up to which the kernel takes its quicker product by multipliers of this size."""
+    return min(LIMIT, int(2**53 / 0.502) // (multiplier + 16))
+
+
+def primes_for(
+    bits: float, order: int, avoid: int, squared: bool = False, limit: int = LIMIT
+) -> Residues:
     """The largest primes whose product exceeds 2^bits, and one more for a check.
 
     They are 1 modulo the even `order`, and do not divide `avoid`. With `squared`, their squares
-    are below the kernel's limit.
+    are below the limit.
     """
-    top = isqrt(LIMIT) if squared else LIMIT
+    top = isqrt(limit) if squared else limit
     found: list[int] = []
     bits *= 1 + 1e-12  # room for the rounding of logarithms
     for prime in _descending(top, order):
@@ -80,15 +87,17 @@ def _passes_strong_test(numbers: Residues, witnesses: Residues) -> Mask:
 
 def roots_of_unity(primes: Residues, order: int, squared: bool = False) -> Residues:
     """A primitive root of this order modulo each prime, or modulo its square."""
-    roots = np.zeros_like(primes)
-    base = 1
+    roots, bases = np.zeros_like(primes), np.arange(2, 10)[:, None]
+    factors, rest = set(), order
+    while rest > 1:
+        factors.add(least := next(f for f in range(2, rest + 1) if rest % f == 0))
+        rest //= least
     while len(missing := np.flatnonzero(roots == 0)):
-        base += 1
         moduli = primes[missing]
-        root = power(base, (moduli - 1) // order, moduli)
-        for factor in range(2, order + 1):
-            if order % factor == 0:
-                root[power(root, order // factor, moduli) == 1] = 0
-        roots[missing] = root
+        tried = power(bases, (moduli - 1) // order, moduli)
+        for factor in factors:
+            tried[power(tried, order // factor, moduli) == 1] = 0
+        roots[missing] = tried[(tried > 0).argmax(axis=0), np.arange(len(missing))]
+        bases = bases + len(bases)
     # The p-th power is the same modulo p, and has the same order modulo p².
     return power(roots, primes, primes * primes) if squared else roots

@@ -27,7 +27,7 @@ class Kernel:
         """Raise each value to its exponent."""
         base = values.copy()
         values[:] = 1
-        for bit in reversed(range(int(exponents.max()).bit_length())):
+        for bit in reversed(range(int(exponents.max(initial=0)).bit_length())):
             factor = np.where(exponents >> bit & 1, base, 1)
             values[:] = multiply_add(multiply_add(values, values, 0, moduli), factor, 0, moduli)
 

@@ -77,6 +77,9 @@ class Runner:
         """
         return self.checkpoint.decide(name, choice, format) if self.checkpoint else choice
 
+    def has_decided(self, name: str) -> bool:
+        return self.checkpoint is not None and name in self.checkpoint.choices
+
     def results(
         self, jobs: Iterable[tuple[Job, Tag]], seconds: float
     ) -> Iterator[tuple[Job, Tag, Residues]]:

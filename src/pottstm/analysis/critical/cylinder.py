@@ -19,11 +19,13 @@ from typing import Any
 from flint import arb, arb_poly
 
 from pottstm.algebra.precision import ball, precision
+from pottstm.analysis.critical.beads import BeadOperator
 from pottstm.analysis.spectra.blocks import block_of
 from pottstm.analysis.spectra.branch import Branch
 from pottstm.analysis.spectra.operator import Operator, Space
 from pottstm.errors import ComputationError
 from pottstm.geometry.lattice import Lattice
+from pottstm.geometry.necklace import Necklace, necklace_of
 from pottstm.geometry.route import strip_route
 from pottstm.geometry.strip import Strip, slab
 from pottstm.model.couplings import merged_classes
@@ -32,6 +34,7 @@ from pottstm.runtime.machine import available_threads
 #: The relative error of a slope from doubles, with room to spare.
 _SLOPE_ERROR = 1e-11
 _MOST_STEPS = 100
+LARGEST_ROW_BYTES, _BEYOND_ANY_MACHINE = 2**30, 2**50
 
 
 @dataclass(frozen=True)
@@ -49,8 +52,22 @@ class Cylinder:
 
     @cached_property
     def spaces(self) -> list[Space]:
-        strips = (Strip(lattice, self.width) for lattice in (self.lattice, self.dual))
-        return [Space(strip_route(strip, self._classes[0])) for strip in strips]
+        """Of the lattice and of its dual."""
+        return [Space(strip_route(strip, self._classes[0])) for strip in self._strips]
+
+    @property
+    def _strips(self) -> list[Strip]:
+        return [Strip(lattice, self.width) for lattice in (self.lattice, self.dual)]
+
+    @cached_property
+    def necklaces(self) -> list[Necklace | None]:
+        """For each, the beads that take the place of a row's program, if that is very large."""
+        found = []
+        for strip, space in zip(self._strips, self.spaces, strict=True):
+            is_large = LARGEST_ROW_BYTES < space.size(1).held_bytes < _BEYOND_ANY_MACHINE
+            way = necklace_of(strip, self._classes[0]) if is_large else None
+            found.append(way if way and way.ring.width <= space.route.width else None)
+        return found
 
     def seconds(self, digits: int) -> float:
         """On one core. The constants are fitted, and choose only how far the default goes."""
@@ -59,8 +76,11 @@ class Cylinder:
         return (0.04 + 3.3e-7 * updates) * (0.5 + 0.5 * passes**1.6)
 
     def memory_bytes(self) -> float:
-        sizes = [space.size(1) for space in self.spaces]
-        return float(sum(size.held_bytes + 70 * size.widest for size in sizes))
+        total = 0.0
+        for space, necklace in zip(self.spaces, self.necklaces, strict=True):
+            size = (Space(necklace.ring) if necklace else space).size(1)
+            total += size.held_bytes + (120 if necklace else 70) * size.widest
+        return total
 
     def _couplings(self, log_K: Any, is_dual: bool) -> list[Any]:
         """The v of each class, with its derivative in ln K."""
@@ -74,9 +94,16 @@ class Cylinder:
         return list(map(arb_poly, series))
 
     def _branch(self, log_K: Any, is_dual: bool) -> Branch:
-        level = self.spaces[is_dual].level(1)
-        operator = Operator(level, lambda: [ball(self.q), *self._couplings(log_K, is_dual)])
-        return Branch(operator, block_of(level, level.sectors[0]), terms=2)
+        def values() -> list[Any]:
+            return [ball(self.q), *self._couplings(log_K, is_dual)]
+
+        space, necklace = self.spaces[is_dual], self.necklaces[is_dual]
+        operator = (
+            BeadOperator(space.route, necklace, values)
+            if necklace
+            else Operator(space.level(1), values)
+        )
+        return Branch(operator, block_of(operator.level, operator.level.sectors[0]), terms=2)
 
     def _gap(self, log_K: Any, bits: int, pool: ThreadPool, is_last: bool) -> tuple[Any, Any]:
         """ln(open/closed) and its slope. Unless `is_last`, the first digits that come will do."""

@@ -48,9 +48,8 @@ class Branch:
             self._x[:, 0], self._value[0] = vector + step, value + shift
         if terms > 1:
             self._improve(_TOLERANCE, first=1)
-        updates = operator.level.size * len(operator.level.route.cell)
         #: About what one pass at high precision takes.
-        self.seconds = terms * (6e-8 * terms * updates + 1.5e-5 * block.size)
+        self.seconds = terms * (6e-8 * terms * operator.updates + 1.5e-5 * block.size)
 
     def _times(self, x: Array) -> Array:
         images = self.block.times(self.operator, (x * self._scales)[None])

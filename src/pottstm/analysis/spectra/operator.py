@@ -127,6 +127,8 @@ class Operator:
         self.exponent = self.scale * advances(level.route.cell)
         #: The same for the closing of an open end.
         self.closing_exponent = self.scale * advances(level.route.closing)
+        #: About how many entries one product changes.
+        self.updates = level.size * len(level.route.cell)
         with precision(bits + _SPARE_BITS):
             q, v, *classes = values()
             rows = level.multipliers.table(q, v, Ring(0, 1), classes, arb((1, -self.scale)))

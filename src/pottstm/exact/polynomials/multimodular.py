@@ -10,6 +10,7 @@ from math import ceil, log2
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pottstm.algebra.shifts import IntegerTerms
 from pottstm.errors import InputError
@@ -21,13 +22,15 @@ from pottstm.exact.polynomials.targets import Target, failed_check
 from pottstm.modular.folds import FIRST_NODE, folded, unfolded
 from pottstm.modular.kernels import BATCH, multiply_add, power
 from pottstm.modular.lanes import Lanes
-from pottstm.modular.primes import LEAST_PRIME, primes_for, roots_of_unity
+from pottstm.modular.primes import LEAST_PRIME, LIMIT, primes_for, quick_limit, roots_of_unity
 from pottstm.modular.reconstruction import Tier, reconstruct
 from pottstm.modular.remainders import from_residues
 from pottstm.modular.types import Residues
 from pottstm.runtime.runner import Runner
 
 MOST_TIERS = 6
+#: About how much quicker a lane is with the kernel's product by small multipliers.
+SMALL_GAIN = 1.15
 
 
 class Grid(NamedTuple):
@@ -64,11 +67,16 @@ def terms_of(target: Target, policy: Policy, runner: Runner) -> IntegerTerms:
     exponents = target.exponents()
     bits = np.full(exponents.shape[1], method.bits(target))
     is_long, witnesses = cost.job_seconds > pricing.WORTH_BOUNDING_SECONDS, method.witnesses(target)
+    was_begun = runner.has_decided(f"bound/{method.direction}")
     if runner.decide(f"bound/{method.direction}", is_long) and witnesses:
         values = _values(witnesses, chosen_method(witnesses, policy, runner)[0], runner)
         bits = target.sharper_bits(exponents, values)
     exponents, bits = exponents[:, bits >= 0], bits[bits >= 0]
-    *primes, check_prime = _primes(method, target, bits[0]).tolist()
+    folds, limit = method.folds(target), LIMIT
+    if not was_begun:  # a checkpoint that has no such choice was made with the largest primes
+        limit = _limit(method.small_products(target) * int(folded(exponents, folds).max()), bits)
+    limit = runner.decide(f"limit/{method.direction}", limit)
+    *primes, check_prime = _primes(method, target, bits[0], limit).tolist()
 
     # Later primes are needed only for the large coefficients, which have the low exponents.
     tiers = []
@@ -79,7 +87,7 @@ def terms_of(target: Target, policy: Policy, runner: Runner) -> IntegerTerms:
         is_open = bits + 1 >= sum(log2(prime) - 1e-9 for prime in primes[:first])
         is_open[0] = True
         tiers.append(Tier(np.array(primes[first : first + step]), is_open))
-    folds, opens = method.folds(target), [exponents[:, tier.is_open] for tier in tiers]
+    opens = [exponents[:, tier.is_open] for tier in tiers]
     grids = [Grid(target, t.primes, folded(e, folds)) for t, e in zip(tiers, opens, strict=True)]
     chance, modulus = random.Random(check_prime), np.array([check_prime])
     point = np.array([[chance.randrange(LEAST_PRIME // 2, LEAST_PRIME)] for _ in exponents])
@@ -117,9 +125,17 @@ def grid_values(grids: Sequence[Grid], method: Method, runner: Runner) -> list[R
     return [scaled(values[places]) for scaled, places in scalings]
 
 
-def _primes(method: Method, target: Target, bits: float) -> Residues:
+def _limit(multiplier: int, bits: NDArray[np.float64]) -> int:
+    """That of the moduli. Smaller ones are quicker, which pays unless they take many more lanes."""
+    limits = (quick_limit(multiplier) if multiplier else LIMIT), LIMIT
+    with_small, with_large = (np.ceil((bits + 1) / log2(limit)).sum() for limit in limits)
+    return limits[bool(with_small > SMALL_GAIN * with_large)]
+
+
+def _primes(method: Method, target: Target, bits: float, limit: int = LIMIT) -> Residues:
     """Primes for signed numbers of this many bits, and one more for the check."""
-    return primes_for(bits + 1, method.root_order or 2, target.avoided, method.is_squared(target))
+    order, is_squared = method.root_order or 2, method.is_squared(target)
+    return primes_for(bits + 1, order, target.avoided, is_squared, limit)
 
 
 def _values(targets: Sequence[Target], method: Method, runner: Runner) -> list[int]:

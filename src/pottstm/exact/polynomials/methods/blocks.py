@@ -12,6 +12,7 @@ import numpy as np
 
 from pottstm.exact.polynomials.methods import protocol
 from pottstm.exact.polynomials.methods.by_levels import ByLevels, Work
+from pottstm.exact.polynomials.targets import Target
 from pottstm.exact.residues import projection_of, weighted_traces
 from pottstm.modular.lanes import Lanes
 from pottstm.modular.types import Residues, StopFlag
@@ -31,6 +32,9 @@ class Blocks(ByLevels):
     @property
     def root_order(self) -> int:
         return root_order(self.route)
+
+    def small_products(self, target: Target) -> int:
+        return 0
 
     def work(self, size: LevelSize) -> Work:
         route, (pieces, rows, piece_bytes) = self.route, self._blocks(size)

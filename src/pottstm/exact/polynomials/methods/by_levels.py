@@ -58,6 +58,11 @@ class ByLevels(Method):
     def is_reduced(self) -> bool:
         return self.reduced
 
+    def small_products(self, target: Target) -> int:
+        plane = target.plane
+        is_small = plane and plane.q is None and {plane.x, plane.y} <= {None, 0}
+        return int(bool(is_small) and not self.route.merges)
+
     @abstractmethod
     def work(self, size: LevelSize) -> Work: ...
 

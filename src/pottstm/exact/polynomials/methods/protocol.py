@@ -86,6 +86,11 @@ class Method(ABC):
         """The symmetry that is used on each axis. Checkpoints of format 1 have none."""
         return [Fold()] * target.axes
 
+    def small_products(self, target: Target) -> int:
+        """If programs or passes take the time, and no multiplier exceeds the nodes: the most
+        products in one of their sums. Otherwise 0."""
+        return 0
+
     def batches(self, lanes: float, primes: int) -> int:
         """How many times its shares' `batch_seconds` so many lanes take, among so many primes."""
         return ceil(lanes / BATCH)

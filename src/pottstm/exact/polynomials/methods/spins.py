@@ -81,6 +81,9 @@ class Spins(Method):
     def folds(self, target: Target) -> Sequence[Fold]:
         return target.folds
 
+    def small_products(self, target: Target) -> int:
+        return 2 * (target.plane is not None or target.axes == self.route.class_count)
+
     @lru_cache(maxsize=64)  # noqa: B019 (an instance is small)
     def shares(self) -> Sequence[Share]:
         route, size = self.route, spin_size(self.route, self.q, self.proper)
