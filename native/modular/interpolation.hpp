@@ -41,9 +41,17 @@ void to_newton(const int64_t *primes, const Line *nodes, Line *lines, size_t cou
         const Value minus = negative(x[k]), node = t[k];
         for (size_t i = k + 1; i < count; ++i) {
             x[i] = ring.multiply_add(minus, basis[i], x[i]);
-            basis[i] = ring.multiply(basis[i], t[i] - node);
+            basis[i] = ring.multiply(basis[i], ring.reduce(t[i] - node));
         }
     }
+}
+
+void from_newton(const int64_t *primes, const Line *nodes, Line *lines, size_t count, Stop stop) {
+    const Ring ring(primes);
+    const Value *t = values(nodes);
+    Value *x = values(lines);
+    for (size_t i = count; i-- && !*stop;)
+        for (size_t k = i; k--;) x[i] = ring.multiply_add(x[i], ring.reduce(t[i] - t[k]), x[k]);
 }
 
 // x[i] += node() * x[i + 1] for i from `begin` up, from the old values. As in program.hpp, a few

@@ -78,9 +78,10 @@ struct Kernel {
     // from the constant up. Destroys the matrices. `scratch` holds `polynomial_scratch` lines.
     void (*polynomials)(const int64_t *primes, const Block *blocks, size_t count, Line *scratch,
                         Line *coefficients, Stop stop);
-    // Values at the nodes to Newton's form, that to powers, and back. `scratch` holds `count` lines.
+    // Values at the nodes to Newton's form, that to powers, and each back. `scratch` holds `count` lines.
     void (*by_differences)(const int64_t *primes, Line *x, size_t count, Stop stop);
     void (*to_newton)(const int64_t *primes, const Line *nodes, Line *x, size_t count, Line *scratch, Stop stop);
+    void (*from_newton)(const int64_t *primes, const Line *nodes, Line *x, size_t count, Stop stop);
     void (*to_powers)(const int64_t *primes, const Line *nodes, Line *x, size_t count, Stop stop);
     void (*from_powers)(const int64_t *primes, const Line *nodes, Line *x, size_t count, Stop stop);
     // Passes on spins round the state `start`. `scratch` holds a line for each colour.

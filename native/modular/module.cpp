@@ -23,7 +23,7 @@ using LaneTable = Array<const int64_t, 2>;
 using Results = Array<int64_t, 2>;
 using StopFlag = Array<const std::uint8_t, 1>;
 
-enum Conversion { TO_NEWTON, TO_POWERS, FROM_POWERS };
+enum Conversion { TO_NEWTON, TO_POWERS, FROM_POWERS, FROM_NEWTON };
 
 Program program_of(const Indices &code) { return {code.data(), code.data() + code.size()}; }
 using ::program_of;
@@ -328,6 +328,7 @@ class Variant {
                 for (size_t i = 0; i < x.size(); ++i) kernel->load(batch, place(i), 0, &x[i], 1);
                 if (conversion == TO_POWERS) kernel->to_powers(batch, t.data(), x.data(), x.size(), stop.data());
                 else if (conversion == FROM_POWERS) kernel->from_powers(batch, t.data(), x.data(), x.size(), stop.data());
+                else if (conversion == FROM_NEWTON) kernel->from_newton(batch, t.data(), x.data(), x.size(), stop.data());
                 else if (are_consecutive) kernel->by_differences(batch, x.data(), x.size(), stop.data());
                 else kernel->to_newton(batch, t.data(), x.data(), x.size(), scratch.data(), stop.data());
                 for (size_t i = 0; i < x.size(); ++i) kernel->store(batch, &x[i], place(i), 0, 1);

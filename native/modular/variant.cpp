@@ -10,6 +10,6 @@
 
 namespace VARIANT {
 const Kernel kernel = {load, store, run, accumulate, put_by, pair, weigh, multiply_add, power,
-                       traces, polynomials, by_differences, to_newton, to_powers, from_powers,
+                       traces, polynomials, by_differences, to_newton, from_newton, to_powers, from_powers,
                        run_passes, inner_product, eliminate_last, subset_sums};
 }

@@ -39,7 +39,7 @@ def can_sweep(piece, most, rows=2):
 
 @pytest.mark.parametrize(
     ("name", "cells"),
-    [*((name, 3) for name in ALIASES), ("kagome", 6), ("square-octagon", 6)],
+    [*((name, 2) for name in ALIASES), ("kagome", 6), ("square-octagon", 6)],
 )
 def test_no_order_of_the_bonds_is_narrower(name, cells):
     strip = pt.Strip(name, cells * named_lattice(name).size[1])

@@ -1,15 +1,18 @@
 """The method, the kernel and the number of threads never change an answer."""
 
+import random
 import threading
 from fractions import Fraction
 
 import pytest
+from random_strips import random_strip
 
 import oracles
 import pottstm as pt
 from oracles import Shape
 from pottstm.exact.polynomials import pricing
 from pottstm.exact.polynomials.jobs import Job
+from pottstm.exact.polynomials.methods.by_levels import ByLevels
 
 SMALL = [
     Shape("square", 2, 4, "torus", 1),
@@ -78,6 +81,45 @@ def test_sharp_bounds_on_the_coefficients_change_nothing(monkeypatch, fixed):
     else:
         free = dict.fromkeys(with_crude_bound.variables, 3)
         assert with_crude_bound(**free) == oracles.value_of("tutte", graph, **free, **fixed)
+
+
+@pytest.fixture
+def limited(monkeypatch):
+    """Evaluate every level at its own points, and list how many of the points each one spared."""
+    spared, supports, cost = [], ByLevels.supports, pricing._cost
+
+    def counted(*given):
+        found = supports(*given)
+        spared.extend((~inside).sum() for inside in found.values())
+        return found
+
+    def limiting(method, target):
+        return cost(method, target)._replace(limits_shares=target.plain_axes > 0)
+
+    monkeypatch.setattr(ByLevels, "supports", counted)
+    monkeypatch.setattr(pricing, "_cost", limiting)
+    monkeypatch.setattr(pricing, "WORTH_BOUNDING_SECONDS", -1)
+    return spared
+
+
+@pytest.mark.parametrize("shape", LONG, ids=str)
+def test_every_kernel_extends_a_level_from_its_own_points(kernel, limited, shape):
+    value = pt.partition_function(pt.Strip(*shape), method="blocks")(3, 6)
+    assert value % oracles.SPIN_MODULUS == oracles.spin_sum(shape, 3, 6)
+    assert min(limited) > 0
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_levels_at_their_own_points_change_nothing(seed, request):
+    chance = random.Random(seed)
+    while not (strip := random_strip(chance, 45)).closed_along:
+        pass
+    fixed = chance.choice([{}, {}, {"x": 0}, {"y": 0}, {"x": "-7/3"}, {"y": 1}, {"y": -5}])
+    expected = pt.tutte_polynomial(strip, **fixed)
+    request.getfixturevalue("limited")
+    assert (
+        pt.tutte_polynomial(strip, method=chance.choice(["sweep", "blocks"]), **fixed) == expected
+    )
 
 
 @pytest.mark.parametrize("threads", [2, 7])

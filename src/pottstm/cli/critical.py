@@ -17,8 +17,8 @@ from pottstm.cli.options import (
     text_option,
 )
 from pottstm.cli.output import NumbersOutput, ReportOutput
-from pottstm.cli.polynomials import EstimateOnly
 from pottstm.cli.progress import progress_bar
+from pottstm.cli.run import EstimateOnly
 from pottstm.errors import InputError, TooLargeError
 
 #: A run that takes longer tells of each width as it finishes.

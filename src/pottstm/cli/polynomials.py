@@ -1,148 +1,31 @@
 """The commands partition, tutte, chromatic, flow and reliability."""
 
 import csv
-import os
-from collections.abc import Callable, Container, Iterable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Container
+from dataclasses import replace
+from fractions import Fraction
 from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any
-
-import typer
 
 from pottstm.algebra.numbers import exact_numbers
 from pottstm.cli.many import require_line_format, write_lines
 from pottstm.cli.options import (
-    Digits,
     Extras,
-    Force,
     P,
     Q,
-    Scheduler,
-    Threads,
     V,
     X,
     Y,
     read_digits,
-    read_whole,
     text_option,
 )
-from pottstm.cli.output import Output, ReportOutput
-from pottstm.cli.progress import progress_bar
+from pottstm.cli.output import Output
+from pottstm.cli.run import Answer, Density
 from pottstm.cli.source import Source
-from pottstm.errors import InputError, PottsError, TooLargeError
-from pottstm.formats.files import path_text
+from pottstm.errors import InputError
 
 if TYPE_CHECKING:
-    from pottstm.algebra.polynomial import Polynomial
     from pottstm.model.request import Request
-
-EstimateOnly = Annotated[
-    bool, typer.Option("--estimate", help="Give the method, time and memory, and do not run.")
-]
-Method = Annotated[
-    str | None, text_option("--method", "NAME", "Force a method, such as sweep, blocks or spins.")
-]
-Density = Annotated[
-    bool,
-    typer.Option(
-        "--density-of-states", help="With --q, count colourings by their satisfied bonds."
-    ),
-]
-
-
-@dataclass(frozen=True)
-class Run:
-    """The option group that says how to compute. None of it changes the result."""
-
-    threads: Threads = None
-    method: Method = None
-    checkpoint: Annotated[
-        str | None,
-        text_option("--checkpoint", "FILE", "Keep finished jobs here; the same command resumes."),
-    ] = None
-    scheduler: Scheduler = None
-    force: Force = False
-
-    def spare_checkpoint(self, *outputs: str | None) -> None:
-        """Refuse to write over the checkpoint."""
-        if self.checkpoint in (None, "-"):
-            return
-        checkpoint, *others = (
-            os.path.realpath(path_text(name))
-            for name in (self.checkpoint or "", *filter(None, outputs))
-        )
-        if checkpoint in others:
-            raise InputError(f"{self.checkpoint!r} is named twice; give --checkpoint its own file")
-
-    def priced(self, request: "Request", format: str) -> str:
-        """What `compute` would cost, and whether this machine would refuse it."""
-        from pottstm.exact.polynomials.estimates import plan_for
-        from pottstm.formats.results.reports import estimate_text
-
-        plan = plan_for(request, self.method, read_whole(self.threads, "--threads", 1))
-        reason = plan.estimate.reason
-        try:
-            if self.scheduler is None:  # a cluster has other limits
-                plan.require_room(self.force or self.checkpoint is not None)
-        except TooLargeError as error:
-            reason = str(error)
-        return estimate_text(plan.estimate, format, request.to_json(), reason)
-
-    def compute(self, request: "Request") -> "Polynomial":
-        """Compute with a progress bar. A value comes as a polynomial in no variables."""
-        from pottstm.exact.polynomials.computation import compute
-        from pottstm.runtime.executors import connect
-
-        threads = read_whole(self.threads, "--threads", 1)
-        with connect(self.scheduler) as client, progress_bar(request.polynomial) as progress:
-            return compute(
-                request,
-                method=self.method,
-                threads=threads,
-                progress=progress,
-                checkpoint=self.checkpoint,
-                executor=client,
-                force=self.force,
-            )
-
-    def compute_each(
-        self, requests: "Iterable[Request | PottsError]"
-    ) -> "Iterator[Polynomial | PottsError]":
-        from pottstm.exact.polynomials.computation import compute
-        from pottstm.exact.polynomials.many import each_result
-        from pottstm.exact.polynomials.methods import methods_named
-        from pottstm.runtime.executors import connect
-        from pottstm.runtime.machine import thread_count
-
-        threads = thread_count(read_whole(self.threads, "--threads", 1))
-        together = any(method.name == "dense" for method in methods_named(self.method))
-        with connect(self.scheduler) as client:
-            alone = partial(
-                compute, method=self.method, threads=threads, executor=client, force=self.force
-            )
-            yield from each_result(requests, alone, threads, together)
-
-
-@dataclass(frozen=True)
-class Answer(Run):
-    """The further options of the commands that give a polynomial or a value."""
-
-    digits: Digits = None
-    estimate: EstimateOnly = False
-
-    def format_for(self, output: Output, source: str | None = None) -> str:
-        self.spare_checkpoint(output.output)
-        target = ReportOutput(output.format, output.output) if self.estimate else output
-        return target.prepare(source=source)
-
-    def deliver(
-        self, request: "Request", output: Output, text: "Callable[[Polynomial, str], str]"
-    ) -> None:
-        """Write the estimate of the request, or else compute it and write its `text`."""
-        format = self.format_for(output)
-        output.write(
-            self.priced(request, format) if self.estimate else text(self.compute(request), format)
-        )
 
 
 def partition(
@@ -184,8 +67,9 @@ def partition(
             "it takes --field, but no other couplings"
         )
     check_colours(q)
-    request = _request("partition", source, output, run, {"q": q}, field=extras.field)
-    run.deliver(request, output, lambda z, format: density_text(colouring_counts(z), format))
+    format = run.format_for(output, source.graph)
+    request = _request("partition", source, exact_numbers({"q": q}, "--"), field=extras.field)
+    run.deliver(request, output, format, lambda z, _: density_text(colouring_counts(z), format))
 
 
 def tutte(*, source: Source, x: X = None, y: Y = None, output: Output, run: Answer) -> None:
@@ -243,17 +127,8 @@ def reliability(
     _write_polynomial("reliability", source, output, run, {"p": p}, terminals=terminals)
 
 
-def _request(
-    name: str,
-    source: Source,
-    output: Output,
-    run: Answer,
-    values: dict[str, str | None],
-    **model: Any,
-) -> "Request":
-    """Check first that the answer can be written."""
-    run.format_for(output, source.graph)
-    fixed, graph = exact_numbers(values, "--"), source.read()
+def _request(name: str, source: Source, fixed: dict[str, Fraction], **model: Any) -> "Request":
+    graph = source.read()
     from pottstm.model.request import Request
 
     if model.get("terminals") is not None:
@@ -286,9 +161,9 @@ def _write_polynomial(
     text, format = partial(polynomial_text, digits=digits), run.format_for(output, source.graph)
     fixed, (is_many, graphs) = exact_numbers(values, "--"), source.stream()
     if not is_many:
-        request = _request(name, source, output, run, values, **model)
+        request = _request(name, source, fixed, **model)
         _check_rounding(request, digits, values)
-        run.deliver(request, output, text)
+        run.deliver(request, output, format, text)
         return
     from pottstm.geometry.graph import Graph
     from pottstm.model.request import Request

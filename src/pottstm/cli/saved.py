@@ -19,8 +19,8 @@ from pottstm.cli.options import (
     read_whole,
 )
 from pottstm.cli.output import Output, ReportOutput
-from pottstm.cli.polynomials import Density, Method
 from pottstm.cli.progress import progress_bar
+from pottstm.cli.run import Density, Method
 from pottstm.errors import ComputationError, InputError
 
 Saved = Annotated[

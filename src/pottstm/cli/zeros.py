@@ -19,8 +19,8 @@ from pottstm.cli.options import (
     text_option,
 )
 from pottstm.cli.output import NumbersOutput
-from pottstm.cli.polynomials import Run
 from pottstm.cli.progress import activity_bar
+from pottstm.cli.run import Run
 from pottstm.cli.source import Source
 from pottstm.errors import InputError
 

@@ -74,6 +74,20 @@ def interpolate(
     return converted(newton, exponents, Conversion.TO_POWERS)
 
 
+def extended(
+    parts: Sequence[tuple[Mask, Residues]], exponents: Residues, primes: Residues, threads: Threads
+) -> Residues:
+    """The sum of some polynomials at all the terms' points, which must be consecutive nodes.
+
+    Each has terms only in the lower set that its mask marks, and its table is read only there.
+    """
+    converted = partial(_converted, primes, threads, [Fold()] * len(exponents))
+    newton = np.zeros((len(primes), exponents.shape[1]), np.int64)
+    for inside, table in (part for part in parts if part[0].any()):
+        newton[:, inside] += converted(table[:, inside], exponents[:, inside], Conversion.TO_NEWTON)
+    return converted(newton % primes[:, None], exponents, Conversion.FROM_NEWTON)
+
+
 def _converted(
     primes: Residues,
     threads: Threads,

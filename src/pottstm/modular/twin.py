@@ -283,6 +283,9 @@ class Kernel:
                     x[i:-1] = multiply_add(nodes[:k], x[i + 1 :], x[i:-1], primes)
                 elif conversion == Conversion.TO_POWERS:
                     x[i:-1] = multiply_add(primes - nodes[i], x[i + 1 :], x[i:-1], primes)
+                elif conversion == Conversion.FROM_NEWTON:
+                    steps = (nodes[i + 1 : len(x)] - nodes[i]) % primes
+                    x[i + 1 :] = multiply_add(steps, x[i + 1 :], x[i], primes)
                 else:
                     inverses = (nodes[k : len(x)] - nodes[: i + 1]) % primes
                     self.power(primes, primes - 2, inverses)

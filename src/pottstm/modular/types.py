@@ -17,6 +17,7 @@ class Conversion(IntEnum):
     TO_NEWTON = 0  # from values at the nodes
     TO_POWERS = 1  # from Newton's form
     FROM_POWERS = 2  # to Newton's form
+    FROM_NEWTON = 3  # to values at the nodes
 
 
 class Threads(Protocol):

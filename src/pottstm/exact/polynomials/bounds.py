@@ -10,6 +10,9 @@ from pottstm.geometry.graph import Graph
 from pottstm.geometry.strip import Strip, graph_of
 from pottstm.model.slices import Slice
 
+#: The share of its box that a Tutte polynomial fills, roughly.
+FILLED = 0.53
+
 
 class Majorant(NamedTuple):
     """No coefficient c of x^i y^j has |c|·a^i·b^j above factor^rank · T(point)."""

@@ -1,6 +1,6 @@
 """A method's value in many lanes: cut the work into jobs, and add up what comes back."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from math import ceil
 
@@ -13,6 +13,7 @@ from pottstm.modular.lanes import Lanes
 from pottstm.modular.types import Residues, StopFlag
 from pottstm.runtime.levels import building
 from pottstm.runtime.runner import Runner
+from pottstm.transfer.clusters import Mask
 from pottstm.transfer.program import Indices
 
 JOBS_WANTED = 100
@@ -52,16 +53,24 @@ class Job:
         return self.method.run(self.share, pieces, self.lanes.in_batches(), flag)[: self.lanes.size]
 
 
-def evaluate(method: Method, lanes: Lanes, mirrors: Indices, runner: Runner) -> Residues:
-    """The sum of the method's shares, in each lane.
+def evaluate(
+    method: Method, lanes: Lanes, mirrors: Indices, masks: Mapping[int, Mask], runner: Runner
+) -> tuple[Residues, dict[int, Residues]]:
+    """In each lane, the sum of the shares that have no mask, and each other within its mask.
 
     `mirrors` gives for each lane the one with x and y exchanged, or else the lane itself. A
     mirrored share is computed in only one lane of each such pair.
     """
-    everything = np.arange(lanes.size)
-    sources = np.minimum(everything, mirrors)
-    halved, shares = np.flatnonzero(sources == everything), method.shares()
-    wanted = [halved if share.is_mirrored else everything for share in shares]
+    everything, shares = np.arange(lanes.size), method.shares()
+    # Shares that are computed in the same lanes are summed together.
+    groups = [(k if k in masks else None, share.is_mirrored) for k, share in enumerate(shares)]
+    sources, computed = {}, {}
+    for own, is_mirrored in set(groups):
+        mask = everything >= 0 if own is None else masks[own]
+        is_image = is_mirrored & (mirrors < everything) & mask[mirrors]
+        sources[own, is_mirrored] = np.where(is_image, mirrors, everything)
+        computed[own, is_mirrored] = np.flatnonzero(mask & ~is_image)
+    wanted = [computed[group] for group in groups]
     primes = max(1, int(np.count_nonzero(np.diff(lanes.moduli))))  # but for that of the check
 
     def seconds_of(share: int, some: Indices) -> float:
@@ -82,12 +91,14 @@ def evaluate(method: Method, lanes: Lanes, mirrors: Indices, runner: Runner) -> 
                 for part in range(parts):
                     yield Job(method, share, part, parts, taken, seconds), some
 
-    sums = np.zeros((2, lanes.size), np.int64)
+    sums = {group: np.zeros(lanes.size, np.int64) for group in sources}
     for job, indices, residues in runner.results(jobs(), total):
-        row = sums[int(shares[job.share].is_mirrored)]
+        row = sums[groups[job.share]]
         summed = row[indices] + residues
         row[indices] = summed - job.lanes.moduli * (summed >= job.lanes.moduli)
-    return (sums[0] + sums[1, sources]) % lanes.moduli  # type: ignore[no-any-return]
+    tables = {group: row[sources[group]] for group, row in sums.items()}
+    common = sum(table for (own, _), table in tables.items() if own is None) % lanes.moduli
+    return common, {own: table for (own, _), table in tables.items() if own is not None}
 
 
 def _cut(method: Method, share: int, batches: int, total: float) -> list[int]:

@@ -5,8 +5,10 @@ and a point that the reconstruction never sees, checks the result.
 """
 
 import random
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from math import ceil, log2
+from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
@@ -23,10 +25,13 @@ from pottstm.modular.folds import FIRST_NODE, folded, unfolded
 from pottstm.modular.kernels import BATCH, multiply_add, power
 from pottstm.modular.lanes import Lanes
 from pottstm.modular.primes import LEAST_PRIME, LIMIT, primes_for, quick_limit, roots_of_unity
-from pottstm.modular.reconstruction import Tier, reconstruct
+from pottstm.modular.reconstruction import Tier, extended, reconstruct
 from pottstm.modular.remainders import from_residues
 from pottstm.modular.types import Residues
 from pottstm.runtime.runner import Runner
+from pottstm.transfer.clusters import Mask
+
+Bits = NDArray[np.float64]
 
 MOST_TIERS = 6
 #: About how much quicker a lane is with the kernel's product by small multipliers.
@@ -39,6 +44,8 @@ class Grid(NamedTuple):
     target: Target
     primes: Residues
     nodes: Residues
+    #: For some shares, the nodes whose values give all the others.
+    supports: Mapping[int, Mask] = MappingProxyType({})
 
 
 def chosen_method(targets: Sequence[Target], policy: Policy, runner: Runner) -> tuple[Method, Cost]:
@@ -64,37 +71,27 @@ def terms_of(target: Target, policy: Policy, runner: Runner) -> IntegerTerms:
     if target.is_point:
         (value,) = _values([target], method, runner)
         return {(0,) * target.axes: value} if value else {}
-    exponents = target.exponents()
-    bits = np.full(exponents.shape[1], method.bits(target))
-    is_long, witnesses = cost.job_seconds > pricing.WORTH_BOUNDING_SECONDS, method.witnesses(target)
-    was_begun = runner.has_decided(f"bound/{method.direction}")
-    if runner.decide(f"bound/{method.direction}", is_long) and witnesses:
-        values = _values(witnesses, chosen_method(witnesses, policy, runner)[0], runner)
-        bits = target.sharper_bits(exponents, values)
-    exponents, bits = exponents[:, bits >= 0], bits[bits >= 0]
-    folds, limit = method.folds(target), LIMIT
-    if not was_begun:  # a checkpoint that has no such choice was made with the largest primes
-        limit = _limit(method.small_products(target) * int(folded(exponents, folds).max()), bits)
-    limit = runner.decide(f"limit/{method.direction}", limit)
+    # A checkpoint that was begun without the later choices had the largest primes, and all points.
+    is_new = not runner.has_decided(f"bound/{method.direction}")
+    exponents, bits = _bounded_terms(target, method, cost, policy, runner)
+    folds = method.folds(target)
+    multiplier = is_new * method.small_products(target) * int(folded(exponents, folds).max())
+    limit, limits_shares = runner.decide(
+        f"lanes/{method.direction}", (_limit(multiplier, bits), is_new and cost.limits_shares)
+    )
+    supports = method.supports(target, exponents) if limits_shares else {}
     *primes, check_prime = _primes(method, target, bits[0], limit).tolist()
 
-    # Later primes are needed only for the large coefficients, which have the low exponents.
-    tiers = []
-    step = ceil(len(primes) / MOST_TIERS) if bits[-1] < bits[0] else len(primes)
-    if step > BATCH:  # interpolation takes the primes in batches
-        step -= step % BATCH
-    for first in range(0, len(primes), step):
-        is_open = bits + 1 >= sum(log2(prime) - 1e-9 for prime in primes[:first])
-        is_open[0] = True
-        tiers.append(Tier(np.array(primes[first : first + step]), is_open))
-    opens = [exponents[:, tier.is_open] for tier in tiers]
-    grids = [Grid(target, t.primes, folded(e, folds)) for t, e in zip(tiers, opens, strict=True)]
+    tiers, grids = _tiers(primes, bits), []
+    for some, is_open in tiers:
+        masks = {share: inside[is_open] for share, inside in supports.items()}
+        grids.append(Grid(target, some, folded(exponents[:, is_open], folds), masks))
     chance, modulus = random.Random(check_prime), np.array([check_prime])
     point = np.array([[chance.randrange(LEAST_PRIME // 2, LEAST_PRIME)] for _ in exponents])
     *tables, expected = grid_values([*grids, Grid(target, modulus, point)], method, runner)
+    for k, (some, is_open) in enumerate(tiers):
+        tables[k] = unfolded(tables[k], exponents[:, is_open], folds, some)
 
-    for k, tier in enumerate(tiers):
-        tables[k] = unfolded(tables[k], opens[k], folds, tier.primes)
     coefficients = reconstruct(exponents, tiers, tables, runner, folds)
     monomials, *factors = power(point, exponents, modulus)
     for factor in factors:
@@ -106,10 +103,36 @@ def terms_of(target: Target, policy: Policy, runner: Runner) -> IntegerTerms:
     return {powers: c for powers, c in terms if c}
 
 
+def _bounded_terms(
+    target: Target, method: Method, cost: Cost, policy: Policy, runner: Runner
+) -> tuple[Residues, Bits]:
+    """The exponents that can occur, and a bound on log2 of each coefficient."""
+    exponents = target.exponents()
+    bits = np.full(exponents.shape[1], method.bits(target))
+    is_long, witnesses = cost.job_seconds > pricing.WORTH_BOUNDING_SECONDS, method.witnesses(target)
+    if runner.decide(f"bound/{method.direction}", is_long) and witnesses:
+        values = _values(witnesses, chosen_method(witnesses, policy, runner)[0], runner)
+        bits = target.sharper_bits(exponents, values)
+    return exponents[:, bits >= 0], bits[bits >= 0]
+
+
+def _tiers(primes: list[int], bits: Bits) -> list[Tier]:
+    """Later primes are needed only for the large coefficients, which have the low exponents."""
+    tiers = []
+    step = ceil(len(primes) / MOST_TIERS) if bits[-1] < bits[0] else len(primes)
+    if step > BATCH:  # interpolation takes the primes in batches
+        step -= step % BATCH
+    for first in range(0, len(primes), step):
+        is_open = bits + 1 >= sum(log2(prime) - 1e-9 for prime in primes[:first])
+        is_open[0] = True
+        tiers.append(Tier(np.array(primes[first : first + step]), is_open))
+    return tiers
+
+
 def grid_values(grids: Sequence[Grid], method: Method, runner: Runner) -> list[Residues]:
     """Each grid's values, with a row for each prime, all from one evaluation."""
     tables, mirrors, scalings, count = [], [], [], 0
-    for target, primes, nodes in grids:
+    for target, primes, nodes, _ in grids:
         column, shape = primes[:, None], (len(primes), nodes.shape[1])
         point, scaled, within = target.sampling(column, nodes, method.gives_tutte)
         roots, squared = np.zeros_like(primes), method.is_squared(target)
@@ -121,11 +144,23 @@ def grid_values(grids: Sequence[Grid], method: Method, runner: Runner) -> list[R
         mirrors.append((places if within is None else places[:, within]).ravel())
         scalings.append((scaled, places))
         count += places.size
-    values = evaluate(method, Lanes(np.hstack(tables)), np.concatenate(mirrors), runner)
-    return [scaled(values[places]) for scaled, places in scalings]
+    masks: dict[int, Mask] = defaultdict(lambda: np.ones(count, bool))
+    for grid, (_, places) in zip(grids, scalings, strict=True):
+        for share, inside in grid.supports.items():
+            masks[share][places] = inside
+    lanes = Lanes(np.hstack(tables))
+    common, limited = evaluate(method, lanes, np.concatenate(mirrors), masks, runner)
+
+    results = []
+    for (_, primes, nodes, supports), (scaled, places) in zip(grids, scalings, strict=True):
+        rest = sum(values[places] for share, values in limited.items() if share not in supports)
+        if parts := [(inside, limited[share][places]) for share, inside in supports.items()]:
+            rest += extended(parts, nodes - FIRST_NODE, primes, runner)
+        results.append(scaled((common[places] + rest) % lanes.moduli[places]))
+    return results
 
 
-def _limit(multiplier: int, bits: NDArray[np.float64]) -> int:
+def _limit(multiplier: int, bits: Bits) -> int:
     """That of the moduli. Smaller ones are quicker, which pays unless they take many more lanes."""
     limits = (quick_limit(multiplier) if multiplier else LIMIT), LIMIT
     with_small, with_large = (np.ceil((bits + 1) / log2(limit)).sum() for limit in limits)
@@ -144,7 +179,7 @@ def _values(targets: Sequence[Target], method: Method, runner: Runner) -> list[i
         for t in targets
     ]
     values = []
-    for (_, primes, _), residues in zip(grids, grid_values(grids, method, runner), strict=True):
+    for (_, primes, *_), residues in zip(grids, grid_values(grids, method, runner), strict=True):
         values += from_residues(residues[:-1], primes[:-1].tolist())
         if values[-1] % int(primes[-1]) != residues[-1, 0]:
             raise failed_check()

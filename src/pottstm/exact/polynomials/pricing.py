@@ -1,6 +1,7 @@
 """What a method costs on a target, and which one is cheapest."""
 
 from math import ceil, inf, log2, prod
+from operator import mul
 from typing import NamedTuple
 
 from pottstm.errors import InputError, PottsError, TooLargeError
@@ -13,6 +14,8 @@ from pottstm.modular.primes import PRIME_BITS
 
 #: Below this much work, a sharper bound costs more than the primes that it saves.
 WORTH_BOUNDING_SECONDS = 0.1
+#: The same for the bounds on each share's terms, and the points that they save.
+WORTH_LIMITING_SECONDS = 1.0
 
 
 class Cost(NamedTuple):
@@ -24,6 +27,8 @@ class Cost(NamedTuple):
     lane_bytes: float
     process_bytes: float
     thread_bytes: float
+    #: Whether each share is evaluated only at as many points as it has terms.
+    limits_shares: bool = False
 
 
 class Policy(NamedTuple):
@@ -74,14 +79,28 @@ def _cost(method: Method, target: Target) -> Cost:
     lanes = terms * (min(primes, max(1, 0.62 * primes + 0.2)) if has_tiers else primes) + 1
     computed = lanes / prod(fold.order for fold in method.folds(target))
     halved = computed / 2 if target.plane == Slice() else computed
-    job_seconds = sum(
+    reconstruction = lanes * (2.5e-6 + 6e-10 * degrees) + 4e-8 * bits * log2(bits + 1)
+    seconds = [
         share.batch_seconds * method.batches(halved if share.is_mirrored else computed, primes)
         for share in shares
+    ]
+    job_seconds = sum(seconds)
+    limits_shares = bool(target.plain_axes) and job_seconds > max(
+        WORTH_LIMITING_SECONDS, 3 * reconstruction
     )
+    if limits_shares:
+        reaches = (share.reach**target.plain_axes for share in shares)
+        job_seconds = sum(map(mul, seconds, reaches))
     if job_seconds > WORTH_BOUNDING_SECONDS:
         batches = ceil(len(method.witnesses(target)) * (1 + 2 * primes) / BATCH)
         job_seconds += batches * sum(share.batch_seconds for share in shares)
-    reconstruction = lanes * (2.5e-6 + 6e-10 * degrees) + 4e-8 * bits * log2(bits + 1)
     lane_bytes = lanes * (110 + 20 * max(2, target.axes))
     thread_bytes = max(share.thread_bytes for share in shares)
-    return Cost(job_seconds, building + reconstruction, lane_bytes, process_bytes, thread_bytes)
+    return Cost(
+        job_seconds,
+        building + reconstruction,
+        lane_bytes,
+        process_bytes,
+        thread_bytes,
+        limits_shares,
+    )

@@ -56,6 +56,8 @@ class Target(ABC):
     is_point: bool
     #: A proved bound on log2 of the coefficients.
     bits: float
+    #: The number of its variables, if they are Tutte's x or y and the moduli are its primes.
+    plain_axes: int = 0
     #: No prime may divide this.
     avoided: int
 

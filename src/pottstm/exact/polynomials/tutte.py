@@ -26,9 +26,6 @@ from pottstm.modular.primes import PRIME_BITS
 from pottstm.modular.reconstruction import staircase
 from pottstm.modular.types import Residues
 
-#: The share of its box that a Tutte polynomial fills, roughly.
-FILLED = 0.53
-
 
 class TutteProblem(Problem):
     """T is x^bridges · y^loops times the T of each block."""
@@ -77,6 +74,8 @@ class TutteTarget(Target):
         self.part, self.plane = part, plane
         self.colours, self.is_frozen, self.is_point = plane.colours, plane.y == 0, plane.is_point
         self.bits = bounds.crude_bits(plane, part.rank, part.nullity)
+        if plane.q is None and plane.x != 1:
+            self.plain_axes = (plane.x is None) + (plane.y is None)
         x_minus_1 = plane.q if plane.x is None else plane.x - 1
         self.avoided = prod(plane.denominators()) * (x_minus_1.numerator if x_minus_1 else 1)
 
@@ -160,7 +159,7 @@ def _decomposed(graph: Strip | Graph) -> tuple[list[tuple[Part, int]], int, int,
 
 def _size(plane: Slice, rank: int, nullity: int) -> Size:
     columns, rows = plane.box(rank, nullity)
-    terms = float(columns) * rows * (FILLED if min(columns, rows) > 1 else 1)
+    terms = float(columns) * rows * (bounds.FILLED if min(columns, rows) > 1 else 1)
     bits = bounds.crude_bits(plane, rank, nullity)
     if not (plane.is_point or plane.colours):
         bits -= (rank + nullity) * (0.35 if 0 in (plane.x, plane.y) else 0.17)

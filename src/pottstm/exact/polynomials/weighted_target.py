@@ -15,9 +15,11 @@ from math import lgamma, log, log2, pow, prod
 import numpy as np
 
 from pottstm.algebra.shifts import IntegerTerms, shifted
+from pottstm.exact.polynomials.bounds import FILLED, tutte_heights
 from pottstm.exact.polynomials.ising import bond_fold, field_fold
 from pottstm.exact.polynomials.parts import Part
 from pottstm.exact.polynomials.targets import Sampling, Size, Target, reduced
+from pottstm.geometry.graph import Graph
 from pottstm.model.couplings import Coupling
 from pottstm.modular.folds import Fold
 from pottstm.modular.kernels import multiply_add, power
@@ -88,10 +90,24 @@ class WeightedTarget(Target):
 
     def size(self) -> Size:
         degrees = self.degrees.values()
-        return Size(prod(float(d + 1) for d in degrees), max(self.bits, 1), sum(degrees))
+        terms = prod(float(d + 1) for d in degrees) * (FILLED if self._has_staircase else 1)
+        return Size(terms, max(self.bits, 1), sum(degrees))
+
+    @property
+    def _has_staircase(self) -> bool:
+        return isinstance(self.q, str) and any(isinstance(v, str) for v in self.couplings)
 
     def exponents(self) -> Residues:
-        return np.indices([degree + 1 for degree in self.degrees.values()]).reshape(self.axes, -1)
+        box = np.indices([degree + 1 for degree in self.degrees.values()]).reshape(self.axes, -1)
+        if not self._has_staircase:
+            return box
+        # The more clusters a set of edges leaves, the fewer edges it can have.
+        graph = self.part.as_graph().graph
+        assert isinstance(graph, Graph)
+        count = graph.vertex_count
+        most_edges = np.array(tutte_heights(graph)) + count - 2 - np.arange(count)
+        edges = box[[name in self.couplings for name in self.degrees]].sum(axis=0)
+        return box[:, edges <= most_edges[np.maximum(box[0] + self.part.is_rooted - 1, 0)]]
 
     @cached_property
     def folds(self) -> Sequence[Fold]:

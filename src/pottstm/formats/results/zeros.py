@@ -5,6 +5,7 @@ import json
 from pottstm.algebra.numbers import number_text
 from pottstm.analysis.zeros.results import Zero, Zeros, cells
 from pottstm.formats.results.documents import Rows, document_text
+from pottstm.formats.results.tables import csv_text
 
 _COLUMNS = ("re", "im", "radius", "multiplicity")
 
@@ -22,7 +23,7 @@ def zeros_text(zeros: Zeros, format: str) -> str:
     if format == "text":
         return f"{zeros}\n"
     if format == "csv":
-        return "".join(",".join(row) + "\n" for row in [_COLUMNS, *map(cells, zeros)])
+        return csv_text(_COLUMNS, map(cells, zeros))
     return document_text(
         "zeros",
         zeros.request,

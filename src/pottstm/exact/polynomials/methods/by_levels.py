@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple, Self
 
+import numpy as np
+
 from pottstm.exact.polynomials.methods.protocol import Method, Share
 from pottstm.exact.polynomials.targets import Target
 from pottstm.geometry.route import Route, flow_route, with_ghost
@@ -14,9 +16,14 @@ from pottstm.geometry.steps import Kind
 from pottstm.modular.lanes import Lanes
 from pottstm.modular.types import Residues, StopFlag
 from pottstm.runtime.levels import level_of
+from pottstm.transfer.clusters import Mask
+from pottstm.transfer.degrees import trace_degrees
 from pottstm.transfer.level import Level
 from pottstm.transfer.multipliers import Gauge
 from pottstm.transfer.sizes import LevelSize, level_size
+
+#: The degrees of x and y in each bound on a level's terms.
+_DIRECTIONS = np.array([(1, 0), (0, 1), (1, 1), (2, 1), (1, 2)], float)
 
 
 class Work(NamedTuple):
@@ -57,6 +64,17 @@ class ByLevels(Method):
     @property
     def is_reduced(self) -> bool:
         return self.reduced
+
+    def supports(self, target: Target, exponents: Residues) -> dict[int, Mask]:
+        if self.route.closing is not None:
+            return {}
+        of_x, of_y = (_DIRECTIONS * exponents.any(axis=1)).T  # a fixed variable has no degree
+        degrees, supports = np.outer(exponents[0], of_x) + np.outer(exponents[1], of_y), {}
+        for number in self.route.levels[1:]:
+            most = trace_degrees(self.level(number), self.route.cells, of_x, of_y)
+            if (inside := (degrees <= most).all(axis=1)).mean() < 0.95:
+                supports[number] = inside
+        return supports
 
     def small_products(self, target: Target) -> int:
         plane = target.plane
@@ -105,6 +123,7 @@ class ByLevels(Method):
                     size.vector_bytes + pruned_bytes + extra_bytes,
                     is_mirrored=self.route.self_dual and number != 1,
                     lane_rows=len(self.route.merges) + 3 * self.route.class_count,
+                    reach=1 - max(0, number - 1) / max(1, self.route.frontier),
                 )
             )
         return shares

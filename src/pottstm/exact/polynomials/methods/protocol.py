@@ -12,6 +12,7 @@ from pottstm.modular.folds import Fold
 from pottstm.modular.kernels import BATCH
 from pottstm.modular.lanes import Lanes
 from pottstm.modular.types import Residues, StopFlag
+from pottstm.transfer.clusters import Mask
 
 #: Jobs are long enough to hide their overhead, and short enough to lose.
 SHORTEST_JOB, LONGEST_JOB = 0.04, 8.0
@@ -37,6 +38,8 @@ class Share(NamedTuple):
     is_mirrored: bool = False
     #: About how many rows of residues a job holds for each lane, if they are many.
     lane_rows: int = 0
+    #: About what part of the target's degree it has in each variable, if `supports` can tell.
+    reach: float = 1
 
 
 @dataclass(frozen=True)
@@ -85,6 +88,10 @@ class Method(ABC):
     def folds(self, target: Target) -> Sequence[Fold]:
         """The symmetry that is used on each axis. Checkpoints of format 1 have none."""
         return [Fold()] * target.axes
+
+    def supports(self, target: Target, exponents: Residues) -> dict[int, Mask]:
+        """For the shares that have fewer terms than the target: a lower set that holds them."""
+        return {}
 
     def small_products(self, target: Target) -> int:
         """If programs or passes take the time, and no multiplier exceeds the nodes: the most

@@ -1,0 +1,138 @@
+"""The options that say how a polynomial is computed, and what is done with it."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from pottstm.cli.options import (
+    Digits,
+    Force,
+    Scheduler,
+    Threads,
+    read_whole,
+    text_option,
+)
+from pottstm.cli.output import Output, ReportOutput
+from pottstm.cli.progress import progress_bar
+from pottstm.errors import InputError, PottsError, TooLargeError
+from pottstm.formats.files import path_text
+
+if TYPE_CHECKING:
+    from pottstm.algebra.polynomial import Polynomial
+    from pottstm.model.request import Request
+
+EstimateOnly = Annotated[
+    bool, typer.Option("--estimate", help="Give the method, time and memory, and do not run.")
+]
+Method = Annotated[
+    str | None, text_option("--method", "NAME", "Force a method, such as sweep, blocks or spins.")
+]
+Density = Annotated[
+    bool,
+    typer.Option(
+        "--density-of-states", help="With --q, count colourings by their satisfied bonds."
+    ),
+]
+
+
+@dataclass(frozen=True)
+class Run:
+    """The option group that says how to compute. None of it changes the result."""
+
+    threads: Threads = None
+    method: Method = None
+    checkpoint: Annotated[
+        str | None,
+        text_option("--checkpoint", "FILE", "Keep finished jobs here; the same command resumes."),
+    ] = None
+    scheduler: Scheduler = None
+    force: Force = False
+
+    def spare_checkpoint(self, *outputs: str | None) -> None:
+        """Refuse to write over the checkpoint."""
+        if self.checkpoint in (None, "-"):
+            return
+        checkpoint, *others = (
+            os.path.realpath(path_text(name))
+            for name in (self.checkpoint or "", *filter(None, outputs))
+        )
+        if checkpoint in others:
+            raise InputError(f"{self.checkpoint!r} is named twice; give --checkpoint its own file")
+
+    def priced(self, request: "Request", format: str) -> str:
+        """What `compute` would cost, and whether this machine would refuse it."""
+        from pottstm.exact.polynomials.estimates import plan_for
+        from pottstm.formats.results.reports import estimate_text
+
+        plan = plan_for(request, self.method, read_whole(self.threads, "--threads", 1))
+        reason = plan.estimate.reason
+        try:
+            if self.scheduler is None:  # a cluster has other limits
+                plan.require_room(self.force or self.checkpoint is not None)
+        except TooLargeError as error:
+            reason = str(error)
+        return estimate_text(plan.estimate, format, request.to_json(), reason)
+
+    def compute(self, request: "Request") -> "Polynomial":
+        """Compute with a progress bar. A value comes as a polynomial in no variables."""
+        from pottstm.exact.polynomials.computation import compute
+        from pottstm.runtime.executors import connect
+
+        threads = read_whole(self.threads, "--threads", 1)
+        with connect(self.scheduler) as client, progress_bar(request.polynomial) as progress:
+            return compute(
+                request,
+                method=self.method,
+                threads=threads,
+                progress=progress,
+                checkpoint=self.checkpoint,
+                executor=client,
+                force=self.force,
+            )
+
+    def compute_each(
+        self, requests: "Iterable[Request | PottsError]"
+    ) -> "Iterator[Polynomial | PottsError]":
+        from pottstm.exact.polynomials.computation import compute
+        from pottstm.exact.polynomials.many import each_result
+        from pottstm.exact.polynomials.methods import methods_named
+        from pottstm.runtime.executors import connect
+        from pottstm.runtime.machine import thread_count
+
+        threads = thread_count(read_whole(self.threads, "--threads", 1))
+        together = any(method.name == "dense" for method in methods_named(self.method))
+        with connect(self.scheduler) as client:
+            alone = partial(
+                compute, method=self.method, threads=threads, executor=client, force=self.force
+            )
+            yield from each_result(requests, alone, threads, together)
+
+
+@dataclass(frozen=True)
+class Answer(Run):
+    """The further options of the commands that give a polynomial or a value."""
+
+    digits: Digits = None
+    estimate: EstimateOnly = False
+
+    def format_for(self, output: Output, source: str | None) -> str:
+        """Also checks that the answer can be written."""
+        self.spare_checkpoint(output.output)
+        target = ReportOutput(output.format, output.output) if self.estimate else output
+        return target.prepare(source=source)
+
+    def deliver(
+        self,
+        request: "Request",
+        output: Output,
+        format: str,
+        text: "Callable[[Polynomial, str], str]",
+    ) -> None:
+        """Write the estimate of the request, or else compute it and write its `text`."""
+        output.write(
+            self.priced(request, format) if self.estimate else text(self.compute(request), format)
+        )
