@@ -56,7 +56,7 @@ MODELS = [
     _new("partition square 9x9 --q 3", models.three_colourings),
     _new("partition square 10x10 --q 3", models.three_colourings),
     _new("partition square 10x10 --q 2 --field", models.ising_torus),
-    _new("chromatic square 12x12 --q 3", models.itself, quick=True),
+    _new("chromatic square 12x12 --q 3", models.ring_colourings, quick=True),
     _new("chromatic square 16x16 --q 3", models.itself),
     _new("tutte square 50x50 --x 1 --y 1", models.square_trees, quick=True),
     _new("tutte square 100x500 --x 1 --y 1 --boundary free", models.square_trees),

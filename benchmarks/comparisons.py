@@ -24,7 +24,7 @@ from pottstm.geometry.route import strip_route
 from pottstm.modular import kernels
 from pottstm.transfer.level import Level
 from pottstm.transfer.multipliers import Gauge
-from pottstm.transfer.program import NO_CODE, runs_of
+from pottstm.transfer.program import NO_CODE, ONE, Code, run_code, runs_of
 
 Row = tuple[str, str, str, str]
 Side = Callable[[], Measurement]
@@ -184,22 +184,34 @@ def root_finders(full: bool) -> Iterator[Row]:
     yield _row(what, ours, theirs)
 
 
-def bandwidth(full: bool) -> Iterator[Row]:
-    """The kernel's reads of states against a plain vector read of as many bytes, on one core."""
-    for width in (7, 8):
+def limits(full: bool) -> Iterator[Row]:
+    """The kernel on one core, against bare products in the first cache and a plain vector read."""
+    products = run_code(1, ONE, np.arange(240)[:, None])
+    least = _seconds_of(products, 240) / 240 * 1e9
+    for width in (5, 7, 8):
         level = Level(strip_route(pt.Strip("square", width)), 2, Gauge.TUTTE)
-        lines = sum(part.targets.size + part.sources.size for part in runs_of(level.cell.code))
-        cells, stream = 50_000_000 // lines, np.ones(level.length * kernels.BATCH, np.int64)
-        kernel = partial(
-            kernels.chosen().column_sums, NO_CODE, level.cell.code, cells, NO_CODE,
-            level.length, 0,
-            np.zeros((1, 2), np.int32), np.full((6, 8), 3), np.full(8, 2**49 - 81),
-            np.zeros((1, 8), np.int64), np.zeros(1, np.uint8),
-        )  # fmt: skip
-        ours = 64 * lines * cells / _least_time(kernel, 5) / 1e9
-        plain = stream.nbytes / _least_time(stream.max, 2000) / 1e9
-        what = f"reading {stream.nbytes // 1000} kB: the kernel, NumPy's `max`"
-        yield what, f"{ours:.0f} GB/s", f"{plain:.0f} GB/s", f"{plain / ours:.2f}"
+        runs, stream = list(runs_of(level.cell.code)), np.ones((level.length, kernels.BATCH), int)
+        rows, sources = (sum(run[k].size for run in runs) for k in (2, 3))
+        seconds, size = _seconds_of(level.cell.code, level.length), f"{stream.nbytes // 1000} kB"
+        ours = seconds / rows * 1e9
+        what = f"on {size}: a row of the kernel, a bare product"
+        yield what, f"{ours:.1f} ns", f"{least:.1f} ns", f"{least / ours:.2f}"
+        if width > 5:
+            ours = 64 * (rows + sources) / seconds / 1e9
+            plain = stream.nbytes / _least_time(stream.max, 2000) / 1e9
+            what = f"reading {size}: the kernel, NumPy's `max`"
+            yield what, f"{ours:.0f} GB/s", f"{plain:.0f} GB/s", f"{ours / plain:.2f}"
+
+
+def _seconds_of(code: Code, length: int) -> float:
+    """For one run of a program on a batch of lanes."""
+    times = 50_000_000 // len(code)
+    kernel = partial(
+        kernels.chosen().column_sums, NO_CODE, code, times, NO_CODE, length, 0,
+        np.zeros((1, 2), np.int32), np.full((6, 8), 3), np.full(8, 2**49 - 81),
+        np.zeros((1, 8), np.int64), np.zeros(1, np.uint8),
+    )  # fmt: skip
+    return _least_time(kernel, 5) / times
 
 
 def _least_time(function: Callable[[], object], repeats: int) -> float:
@@ -219,7 +231,7 @@ ALL = [
     root_finders,
     variants,
     threads,
-    bandwidth,
+    limits,
     growth,
     checkpoints,
     cluster,

@@ -51,6 +51,17 @@ def three_colourings(document: Document) -> str:
     return "3-colourings"
 
 
+def ring_colourings(document: Document) -> str:
+    """P(3) of a square torus, from the eigenvalues of the dense matrix between coloured rings."""
+    shape = shape_of(document)
+    rings = np.indices([3] * shape.width, np.int8).reshape(shape.width, -1)
+    rings = rings[:, (rings != np.roll(rings, 1, axis=0)).all(axis=0)]
+    matrix = np.all([site != site[:, None] for site in rings], axis=0)
+    expected = (np.linalg.eigvalsh(matrix.astype(float)) ** shape.length).sum()
+    require(math.isclose(int(document["value"]), expected, rel_tol=1e-11), "the trace differs")
+    return "a dense matrix"
+
+
 def flows(document: Document) -> str:
     """Even degrees allow exactly one 2-flow. Some numbers of 3-flows are published."""
     shape, terms = shape_of(document), terms_of(document)
