@@ -32,17 +32,21 @@ void as_numbers(const Vectors &vectors, Use use) {
     as_one_of<double, Complex, Wide<3>, Wide<6>, Wide<10>, Wide<18>, Wide<34>, Wide<66>>(vectors, vectors.shape(3), use);
 }
 
-// Doubles with three terms go faster as one number each.
-void run_program(Indices code, Table table, Vectors vectors, bool transposed, size_t threads) {
+// Doubles with two or three terms go faster as one number each.
+void run_program(Indices code, Array<const std::int64_t, 1> step_ends, Table table, Vectors vectors, bool transposed,
+                 size_t threads) {
+    std::vector<const std::int32_t *> ends;
+    for (size_t k = 0; k < step_ends.size(); ++k) ends.push_back(code.data() + step_ends(k));
     const auto run = [&](auto *x, Size columns, Size terms) {
         const auto runs = runs_of(code.data(), code.size(), (const std::decay_t<decltype(*x)> *)table.data(), columns);
         for (size_t vector = 0; vector < vectors.shape(0); ++vector)
-            apply(runs, x + vector * vectors.shape(1) * terms, terms, transposed, threads);
+            apply(runs, ends, x + vector * vectors.shape(1) * terms, vectors.shape(1), terms, transposed, threads);
     };
-    if (vectors.shape(3) == 1 && vectors.shape(2) == 3 && table.shape(1) == 3)
-        run(reinterpret_cast<Series<3> *>(vectors.data()), 1, 1);
+    const size_t terms = vectors.shape(2);
+    if (vectors.shape(3) == 1 && terms == table.shape(1) && (terms == 2 || terms == 3))
+        as_one_of<Series<2>, Series<3>>(vectors, terms, [&](auto *x) { run(x, 1, 1); });
     else
-        as_numbers(vectors, [&](auto *x) { run(x, table.shape(1), vectors.shape(2)); });
+        as_numbers(vectors, [&](auto *x) { run(x, table.shape(1), terms); });
 }
 
 // For doubles, with as many terms in the table as in the vectors.

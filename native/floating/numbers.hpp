@@ -68,7 +68,7 @@ struct Wide {
     }
 };
 
-// A power series, cut after N terms, for the passes on spins.
+// A power series, cut after N terms.
 template <int N>
 struct Series {
     double terms[N];

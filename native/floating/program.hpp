@@ -102,17 +102,50 @@ void backward(const Run<T> run, T *x, Size terms) {
     }
 }
 
+// The first of the rows whose target is at least `place`, if the targets rise.
+inline const std::int32_t *row_from(const std::int32_t *begin, const std::int32_t *end, Size words, Size place) {
+    for (Size rows = (end - begin) / words; rows;)
+        if (const Size half = rows / 2; begin[half * words] < place) begin += (half + 1) * words, rows -= half + 1;
+        else rows = half;
+    return begin;
+}
+
+// Runs that may go in any order. They take turns on each stretch of the vector, while it is in the cache.
 template <typename T>
-void apply(const std::vector<Run<T>> &runs, T *x, Size terms, bool transposed, size_t threads) {
-    if (transposed)
-        for (auto run = runs.rbegin(); run != runs.rend(); ++run) backward(*run, x, terms);
-    else
-        for (const Run<T> &run : runs) {
-            const size_t words = run.sources + 1;
-            in_parts((run.end - run.begin) / words, words * terms * sizeof(T), threads, [&](size_t first, size_t last) {
-                forward<T>({run.begin + first * words, run.begin + last * words, run.sources, run.own, run.shared}, x, terms);
-            });
+void side_by_side(const Run<T> *runs, size_t count, T *x, Size length, Size terms, size_t threads) {
+    const Size stretch = std::max<Size>(1, (1 << 16) / (terms * sizeof(T))), stretches = length / stretch + 1;
+    const size_t bytes = (runs[count - 1].end - runs->begin) * terms * sizeof(T);
+    in_parts(stretches, bytes / stretches, threads, [&](Size first, Size last) {
+        std::vector<Run<T>> left(runs, runs + count);
+        for (Run<T> &run : left) {
+            const Size words = run.sources + 1, rows = (run.end - run.begin) / words;
+            run.end = run.begin + rows * last / stretches * words, run.begin += rows * first / stretches * words;
         }
+        for (Size place = stretch; count > 1 && place < length; place += stretch)
+            for (Run<T> &run : left) {
+                Run<T> some = run;
+                run.begin = some.end = row_from(run.begin, run.end, run.sources + 1, place);
+                if (some.begin != some.end) forward(some, x, terms);
+            }
+        for (const Run<T> &run : left) forward(run, x, terms);
+    });
+}
+
+// `step_ends` says where in the code each step ends. Of one step, the runs with sources come first.
+template <typename T>
+void apply(const std::vector<Run<T>> &runs, const std::vector<const std::int32_t *> &step_ends, T *x, Size length,
+           Size terms, bool transposed, size_t threads) {
+    if (transposed) {
+        for (auto run = runs.rbegin(); run != runs.rend(); ++run) backward(*run, x, terms);
+        return;
+    }
+    for (size_t first = 0, last; first < runs.size(); first = last) {
+        const auto step = std::lower_bound(step_ends.begin(), step_ends.end(), runs[first].end);
+        const bool has_more = step != step_ends.end() && runs[first].sources && length * terms * sizeof(T) > 1 << 19;
+        for (last = first + 1; has_more && last < runs.size() && runs[last].sources && runs[last].end <= *step;) ++last;
+        if (last == first + 1 && threads == 1) forward(runs[first], x, terms);
+        else side_by_side(&runs[first], last - first, x, length, terms, threads);
+    }
 }
 
 }  // namespace floating

@@ -69,7 +69,7 @@ def test_each_check_draws_new_primes_and_points(monkeypatch):
     drawn, evaluate = [], verification.grid_values
 
     def spy(grids, method, runner):
-        for target, primes, _ in grids:
+        for target, primes, *_ in grids:
             drawn.extend([target.plane.x, target.plane.y, *primes])
         return evaluate(grids, method, runner)
 

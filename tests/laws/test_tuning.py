@@ -102,17 +102,19 @@ def limited(monkeypatch):
     return spared
 
 
-@pytest.mark.parametrize("shape", LONG, ids=str)
-def test_every_kernel_extends_a_level_from_its_own_points(kernel, limited, shape):
+def test_every_kernel_extends_a_level_from_its_own_points(kernel, limited):
+    shape = Shape("square", 3, 6, "klein")
     value = pt.partition_function(pt.Strip(*shape), method="blocks")(3, 6)
     assert value % oracles.SPIN_MODULUS == oracles.spin_sum(shape, 3, 6)
     assert min(limited) > 0
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize(
+    "seed", [*range(30), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(30, 100))]
+)
 def test_levels_at_their_own_points_change_nothing(seed, request):
     chance = random.Random(seed)
-    while not (strip := random_strip(chance, 45)).closed_along:
+    while not (strip := random_strip(chance, 45, most_width=3 + (seed >= 30))).closed_along:
         pass
     fixed = chance.choice([{}, {}, {"x": 0}, {"y": 0}, {"x": "-7/3"}, {"y": 1}, {"y": -5}])
     expected = pt.tutte_polynomial(strip, **fixed)

@@ -1,11 +1,14 @@
-"""No kernel is handed an index outside its arrays."""
+"""No kernel is handed an index outside its arrays, and none takes rows out of their turn."""
 
 import numpy as np
 import pytest
 
 import pottstm as pt
+from pottstm.analysis.spectra import kernel as floating
 from pottstm.geometry.route import strip_route
 from pottstm.transfer.clusters import basis
+from pottstm.transfer.level import Level
+from pottstm.transfer.multipliers import Gauge
 from pottstm.transfer.program import NONE, ONE, Program
 from pottstm.transfer.symmetry import Symmetry
 
@@ -45,3 +48,19 @@ def test_a_symmetry_that_leaves_the_basis_is_refused():
     route = strip_route(pt.Strip("square", 3))
     with pytest.raises(pt.ComputationError, match="out of the basis"):
         Symmetry(route, 0, basis(3, 0, True, [(0, 1)])).permutation(route.symmetries[1])
+
+
+@pytest.mark.parametrize(("terms", "threads"), [(1, 1), (2, 3), (3, 2), (4, 1)])
+def test_a_vector_beyond_the_cache_agrees_with_the_twin(monkeypatch, terms, threads):
+    level = Level(strip_route(pt.Strip("triangular", 9)), 1, Gauge.POTTS)
+    assert level.length * 8 > 2**19
+    chance = np.random.default_rng(terms)
+    table = chance.random((len(level.multipliers), terms))
+    table[ONE] = np.eye(terms)[0]
+    found = chance.random((1, level.length, terms))
+    expected = found.copy()
+    monkeypatch.setattr(floating, "_threads", lambda _: threads)
+    floating.run_program(level.cell, table, found)
+    monkeypatch.setenv("POTTSTM_KERNEL", "numpy")
+    floating.run_program(level.cell, table, expected)
+    np.testing.assert_allclose(found[0, : level.size], expected[0, : level.size], rtol=1e-12)

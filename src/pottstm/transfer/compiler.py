@@ -6,6 +6,7 @@ reads only the others, and the program can work in place.
 
 import os
 from collections.abc import Sequence
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -60,8 +61,9 @@ def compile_steps(
     del compiler
     if alive[len(basis) :].any():
         raise ComputationError("the steps lead to a crossing state: the lattice is not planar")
+    step_ends = tuple(accumulate(map(len, code)))
     code.append(run_code(NONE, ONE, np.flatnonzero(alive[: len(basis)] == 0)[:, None]))
-    return Program(joined(code), len(alive), len(multipliers))
+    return Program(joined(code), len(alive), len(multipliers), step_ends)
 
 
 class _Compiler:

@@ -44,6 +44,8 @@ class Program:
     code: Code
     length: int
     multipliers: int
+    #: Where each step ends in the code, if known. Its runs with sources may go in any order.
+    step_ends: tuple[int, ...] = ()
 
     def __post_init__(self) -> None:
         self.code.flags.writeable = False

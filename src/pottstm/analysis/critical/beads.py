@@ -71,9 +71,9 @@ class BeadOperator(Operator):
         x, spare = np.zeros((2, len(work), ring.length, work.shape[2]), work.dtype)
         x[:, entering] = work
         for _ in range(self._beads):
-            run_program(ring.cell.code, self.table, x)
+            run_program(ring.cell, self.table, x)
             for vector, rotated in zip(x, spare, strict=True):
                 np.take(vector, rotated_from, axis=0, out=rotated[: ring.size], mode="clip")
             x, spare = spare, x
-        run_program(ring.closing.code, self.table, x)
+        run_program(ring.closing, self.table, x)
         work[:] = x[:, leaving]

@@ -17,14 +17,17 @@ from pottstm.analysis.spectra.wide import as_balls, is_wide, widened, words
 from pottstm.runtime.machine import available_threads
 from pottstm.transfer import passes
 from pottstm.transfer.multipliers import Ring
-from pottstm.transfer.program import NONE, Code, runs_of
+from pottstm.transfer.program import NONE, Code, Program, runs_of
 
 
-def run_program(code: Code, table: Array, vectors: Array, transposed: bool = False) -> None:
+def run_program(program: Program, table: Array, vectors: Array, transposed: bool = False) -> None:
     """Apply a program or its transpose in place. Multiplier i is Σ table[i, k]·t^k."""
-    table = table.astype(vectors.dtype, copy=False)
+    code, table = program.code, table.astype(vectors.dtype, copy=False)
     if not _by_twin(partial(_run_program, code, transposed), table, vectors):
-        _floating.run_program(code, words(table), words(vectors), transposed, _threads(vectors))
+        ends = np.array(program.step_ends, np.int64)
+        _floating.run_program(
+            code, ends, words(table), words(vectors), transposed, _threads(vectors)
+        )
 
 
 def run_passes(code: Code, q: int, table: Array, vectors: Array, start: int = 0) -> None:

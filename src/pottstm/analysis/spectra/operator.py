@@ -175,9 +175,7 @@ class Operator:
         """Apply the cell, or the closing of an open end, in place."""
         level, terms = self.level, work.shape[2]
         if transposed or not (spins := self.spins(work.dtype, terms)):
-            run_program(
-                (level.closing if closing else level.cell).code, self.table, work, transposed
-            )
+            run_program(level.closing if closing else level.cell, self.table, work, transposed)
             return
         passes = spins.passes.closing if closing else spins.passes.cell
         run_passes(passes.code, spins.colours, self.pass_table(terms), work)
