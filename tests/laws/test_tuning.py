@@ -13,6 +13,7 @@ from oracles import Shape
 from pottstm.exact.polynomials import pricing
 from pottstm.exact.polynomials.jobs import Job
 from pottstm.exact.polynomials.methods.by_levels import ByLevels
+from pottstm.geometry.route import strip_route
 
 SMALL = [
     Shape("square", 2, 4, "torus", 1),
@@ -114,8 +115,8 @@ def test_every_kernel_extends_a_level_from_its_own_points(kernel, limited):
 )
 def test_levels_at_their_own_points_change_nothing(seed, request):
     chance = random.Random(seed)
-    while not (strip := random_strip(chance, 45, most_width=3 + (seed >= 30))).closed_along:
-        pass
+    strips = iter(lambda: random_strip(chance, 45), None)
+    strip = next(s for s in strips if s.closed_along and strip_route(s).width <= 5)
     fixed = chance.choice([{}, {}, {"x": 0}, {"y": 0}, {"x": "-7/3"}, {"y": 1}, {"y": -5}])
     expected = pt.tutte_polynomial(strip, **fixed)
     request.getfixturevalue("limited")
