@@ -87,11 +87,13 @@ INFINITE = [
     _new(f"thermo square 24 --q 2 --v {2**0.5}", checks.ising_free_energy),
     _new(f"thermo square 15 --q 3 --v {3**0.5}", models.self_dual_energy),
     Case("thermo square 14 --q 2.25 --v 1.5", models.self_dual_energy, quick=False),
+    _new("thermo square 16 --q 2.25 --v 1.5", models.self_dual_energy),
     _new("thermo square 16x16 --q 2 --v 1.5", models.ising_torus),
     _new("thermo square 10x30 --q 3 --v 1.5", models.itself),
     _new("thermo triangular 4x1000000 --q 2 --K -25", models.itself),
     _new("critical kagome --q 1", models.kagome),
     _new("critical kagome 10 --q 1 --digits 25", models.kagome),
+    _new("critical kagome 12 --q 1 --digits 25", models.kagome),
 ]
 
 

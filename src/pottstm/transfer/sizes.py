@@ -80,7 +80,9 @@ def level_size(route: Route, number: int, gauge: Gauge, reduced: bool) -> LevelS
         turns=twist_count(number, route.periodic),
         build_seconds=STEP_SECONDS * (len(cell) + len(closing)) + COMPILE_SECONDS * updates,
         held_bytes=program_bytes + states * (route.frontier + 16),
-        build_bytes=BYTES_TO_COMPILE * widest + program_bytes + 16 * states * route.translations,
+        build_bytes=BYTES_TO_COMPILE * widest
+        + program_bytes / 4
+        + 16 * states * route.translations,
         vector_bytes=vector_bytes,
         cell_seconds=seconds * (sum(cell) + 30 * len(cell)),
         closing_seconds=seconds * (sum(closing) + 30 * len(closing)),

@@ -10,7 +10,7 @@ import numpy as np
 
 from pottstm.analysis.spectra.kernel import Array, run_program
 from pottstm.analysis.spectra.operator import Operator, Space, Values
-from pottstm.analysis.spectra.wide import DOUBLE
+from pottstm.analysis.spectra.wide import DOUBLE, is_wide, words
 from pottstm.geometry.necklace import Necklace
 from pottstm.geometry.route import Route
 from pottstm.geometry.slab import SiteMap
@@ -68,10 +68,15 @@ class BeadOperator(Operator):
     def run(self, work: Array, transposed: bool = False, closing: bool = False) -> None:
         assert not (transposed or closing)
         ring, (entering, leaving, rotated_from) = self._ring, self._places
-        x, spare = np.zeros((2, len(work), ring.length, work.shape[2]), work.dtype)
+        x = np.zeros((len(work), ring.length, work.shape[2]), work.dtype)
         x[:, entering] = work
+        spare = None if is_wide(x) else np.zeros_like(x)
         for _ in range(self._beads):
             run_program(ring.cell, self.table, x)
+            if spare is None:  # a word at a time, as a second vector of wide numbers is large
+                for word in words(x).reshape(len(x), ring.length, -1).transpose(2, 0, 1):
+                    word[:, : ring.size] = word[:, rotated_from]
+                continue
             for vector, rotated in zip(x, spare, strict=True):
                 np.take(vector, rotated_from, axis=0, out=rotated[: ring.size], mode="clip")
             x, spare = spare, x

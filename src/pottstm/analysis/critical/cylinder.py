@@ -34,6 +34,7 @@ from pottstm.runtime.machine import available_threads
 #: The relative error of a slope from doubles, with room to spare.
 _SLOPE_ERROR = 1e-11
 _MOST_STEPS = 100
+#: A row's program beyond the first gives way to beads; beyond the second none are looked for.
 LARGEST_ROW_BYTES, _BEYOND_ANY_MACHINE = 2**30, 2**50
 
 
@@ -79,7 +80,7 @@ class Cylinder:
         total = 0.0
         for space, necklace in zip(self.spaces, self.necklaces, strict=True):
             size = (Space(necklace.ring) if necklace else space).size(1)
-            total += size.held_bytes + (120 if necklace else 70) * size.widest
+            total += size.held_bytes + (80 if necklace else 70) * size.widest
         return total
 
     def _couplings(self, log_K: Any, is_dual: bool) -> list[Any]:
