@@ -28,6 +28,7 @@ from pottstm.modular.primes import LEAST_PRIME, LIMIT, primes_for, quick_limit, 
 from pottstm.modular.reconstruction import Tier, extended, reconstruct
 from pottstm.modular.remainders import from_residues
 from pottstm.modular.types import Residues
+from pottstm.runtime.limits import fits
 from pottstm.runtime.runner import Runner
 from pottstm.transfer.clusters import Mask
 
@@ -36,6 +37,8 @@ Bits = NDArray[np.float64]
 MOST_TIERS = 6
 #: About how much quicker a lane is with the kernel's product by small multipliers.
 SMALL_GAIN = 1.15
+#: Below this, primes stay above the product of any two nodes, so that no node is another's inverse.
+_LARGEST_SMALL = 2**15
 
 
 class Grid(NamedTuple):
@@ -76,9 +79,10 @@ def terms_of(target: Target, policy: Policy, runner: Runner) -> IntegerTerms:
     exponents, bits = _bounded_terms(target, method, cost, policy, runner)
     folds = method.folds(target)
     multiplier = is_new * method.small_products(target) * int(folded(exponents, folds).max())
-    limit, limits_shares = runner.decide(
-        f"lanes/{method.direction}", (_limit(multiplier, bits), is_new and cost.limits_shares)
-    )
+    # The supports take the levels, for which the client of a cluster may have no room.
+    is_wanted = is_new and cost.limits_shares and fits(cost.process_bytes + 4 * cost.thread_bytes)
+    choices = _limit(multiplier, bits), bool(is_wanted)
+    limit, limits_shares = runner.decide(f"lanes/{method.direction}", choices)
     supports = method.supports(target, exponents) if limits_shares else {}
     *primes, check_prime = _primes(method, target, bits[0], limit).tolist()
 
@@ -162,7 +166,7 @@ def grid_values(grids: Sequence[Grid], method: Method, runner: Runner) -> list[R
 
 def _limit(multiplier: int, bits: Bits) -> int:
     """That of the moduli. Smaller ones are quicker, which pays unless they take many more lanes."""
-    limits = (quick_limit(multiplier) if multiplier else LIMIT), LIMIT
+    limits = (quick_limit(multiplier) if 0 < multiplier < _LARGEST_SMALL else LIMIT), LIMIT
     with_small, with_large = (np.ceil((bits + 1) / log2(limit)).sum() for limit in limits)
     return limits[bool(with_small > SMALL_GAIN * with_large)]
 
