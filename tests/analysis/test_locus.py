@@ -10,7 +10,7 @@ import sympy
 
 import pottstm as pt
 from oracles import Shape, cluster_sum, reference
-from pottstm.analysis.locus import sampler, sources
+from pottstm.analysis.locus import sampler, sheets, sources
 
 PAPER = reference("paper")["honeycomb_4_torus_limit"]
 
@@ -198,3 +198,9 @@ def test_multiple_isolated_points_at_whole_numbers_are_found():
     assert {0, 1, 2} <= set(pt.locus(strip, v=-1, resolution=40).isolated)
     zeros = [zero for zero, _ in chromatic(strip, 40).complex_roots()]
     assert all(min(abs(complex(zero) - q) for zero in zeros) < 0.02 for q in (0, 1, 2))
+
+
+def test_a_shift_that_hits_an_eigenvalue_does_not_spoil_the_other_points():
+    matrices = np.array([np.diag([1, 1 + 2.3e-14]), np.diag([1, 0.5])])
+    left, right = sheets._eigenvectors(matrices, np.ones((2, 1)))
+    assert abs(np.array([left[1, 0], right[1, 0]])) == pytest.approx(np.array([[1, 0], [1, 0]]))

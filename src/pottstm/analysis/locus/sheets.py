@@ -1,5 +1,6 @@
 """Matrices that depend on the point of a plane, and their leading eigenvalues in doubles."""
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -127,13 +128,15 @@ def _eigenvectors(matrices: Array, values: Array) -> tuple[Array, Array]:
     if size == 1:
         return (np.ones((*values.shape, 1)),) * 2
     units = abs(values[:, :1]) + 1e-30 * _norms(matrices)[:, None]
-    shifts = values / units + 2.3e-14
-    shifted = (matrices / units[:, None])[:, None] - shifts[:, :, None, None] * np.eye(size)
+    scaled = (matrices / units[:, None])[:, None]
     start = np.random.default_rng(0).uniform(0.5, 1, (size, 1))
-    try:
-        vectors = [np.linalg.solve(m, start)[..., 0] for m in (shifted.swapaxes(2, 3), shifted)]
-    except np.linalg.LinAlgError:  # errors are then not numbers, and the points go on unresolved
-        vectors = [np.full((*values.shape, size), np.nan)] * 2
+    vectors = [np.full((*values.shape, size), np.nan)] * 2  # which leaves the points unresolved
+    # Rounding makes a matrix exactly singular now and then, and NumPy then solves none of them.
+    for offset in (2.3e-14, 3.7e-14, 6.1e-14):
+        shifted = scaled - (values / units + offset)[:, :, None, None] * np.eye(size)
+        with suppress(np.linalg.LinAlgError):
+            vectors = [np.linalg.solve(m, start)[..., 0] for m in (shifted.swapaxes(2, 3), shifted)]
+            break
     left, right = (x / np.linalg.norm(x, axis=2, keepdims=True) for x in vectors)
     return left, right
 
