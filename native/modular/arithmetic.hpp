@@ -57,7 +57,7 @@ inline Value reduced_sum(const Ring &ring, size_t count, Term term) {
 }
 
 inline Value dot(const Ring &ring, const Value *a, const Value *b, std::ptrdiff_t step, size_t count) {
-    return reduced_sum(ring, count, [&](size_t i) { return ring.multiply(a[i], b[std::ptrdiff_t(i) * step]); });
+    return ring.sum_of_products(count, [&](size_t i) { return a[i]; }, [&](size_t i) { return b[std::ptrdiff_t(i) * step]; });
 }
 
 // Each lane to its own power, two bits at a time from the top.

@@ -1,12 +1,10 @@
 #pragma once
 
 #include <algorithm>
-#include <vector>
 
-#include "lines.hpp"
-#include "prune.hpp"
+#include "batches.hpp"
 
-// The programs that take one state through `cells` cells and a closing, to the `wanted` states.
+// The programs that take one state through an opening, `cells` cells and a closing, to the `wanted` states.
 class Column {
     struct Stage {
         Program program;
@@ -17,10 +15,10 @@ class Column {
     std::vector<Stage> stages;
 
   public:
+    // After the first stage.
     Flags nonzero;
 
-    Column(Program cell, int64_t cells, Program closing, size_t slots, int32_t start, Flags wanted,
-           Program opening = {})
+    Column(Program opening, Program cell, int64_t cells, Program closing, size_t slots, int32_t start, Flags wanted = {})
         : start(start), nonzero(slots) {
         if (opening.begin != opening.end) stages.push_back({opening, 1});
         if (cells > 0) stages.push_back({cell, 1});
@@ -36,10 +34,10 @@ class Column {
     }
     Column(Column &&) = default;
 
-    void sweep(const Kernel &kernel, const int64_t *moduli, const Lines &multipliers, Lines &x, Stop stop) const {
+    void sweep(const Batch &batch, const Lines &m, Lines &x, Stop stop) const {
         std::fill(x.begin(), x.end(), Line{});
-        x[start] = multipliers[ONE];
+        x[start] = m[ONE];
         for (const Stage &stage : stages)
-            kernel.run(moduli, stage.program, stage.times, {multipliers.data(), multipliers.size()}, x.data(), stop);
+            batch.kernel.run(batch.moduli, stage.program, stage.times, multipliers_of(m), x.data(), stop);
     }
 };

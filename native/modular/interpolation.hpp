@@ -50,8 +50,8 @@ void from_newton(const int64_t *primes, const Line *nodes, Line *lines, size_t c
     const Ring ring(primes);
     const Value *t = values(nodes);
     Value *x = values(lines);
-    for (size_t i = count; i-- && !*stop;)
-        for (size_t k = i; k--;) x[i] = ring.multiply_add(x[i], ring.reduce(t[i] - t[k]), x[k]);
+    for (size_t k = count; k-- && !*stop;)
+        for (size_t i = k + 1; i < count; ++i) x[i] = ring.multiply_add(x[i], ring.reduce(t[i] - t[k]), x[k]);
 }
 
 // x[i] += node() * x[i + 1] for i from `begin` up, from the old values. As in program.hpp, a few

@@ -41,6 +41,7 @@ struct Block {
     size_t size;
     Line *matrix;
     Line *seam;  // null for the identity
+    bool is_one_row;  // the seam is 0 but for its last row, as at an open end
 };
 
 // Rows of `elements` indices each. Class k is made of the rows from ends[k - 1] to ends[k].

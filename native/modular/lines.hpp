@@ -31,6 +31,8 @@ struct OnLargePages {
 #endif
         return static_cast<T *>(memory);
     }
+    // New lines are left unset, which saves a pass over the memory.
+    template <typename Item> void construct(Item *) {}
     void deallocate(T *memory, size_t) { std::free(memory); }
 };
 

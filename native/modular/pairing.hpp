@@ -17,11 +17,10 @@ inline void pair_orbit(const Ring &ring, const Pairing &pairing, First first, Se
     for (size_t k = 0, begin = 0; k < pairing.classes; begin = size_t(pairing.ends[k++])) {
         const int32_t *partners = pairing.partners + begin * n;
         const size_t rows = size_t(pairing.ends[k]) - begin;
-        auto single = [&](size_t g) { return ring.multiply(first(g), second(partners[g])); };
-        auto several = [&](size_t g) {
-            return ring.multiply(first(g), reduced_sum(ring, rows, [&](size_t r) { return second(partners[r * n + g]); }));
-        };
-        sums[k] = ring.multiply_add(size, rows == 1 ? reduced_sum(ring, n, single) : reduced_sum(ring, n, several), sums[k]);
+        auto single = [&](size_t g) { return second(partners[g]); };
+        auto several = [&](size_t g) { return reduced_sum(ring, rows, [&](size_t r) { return second(partners[r * n + g]); }); };
+        const Value sum = rows == 1 ? ring.sum_of_products(n, first, single) : ring.sum_of_products(n, first, several);
+        sums[k] = ring.multiply_add(size, sum, sums[k]);
     }
 }
 

@@ -43,7 +43,7 @@ void polynomials(const int64_t *primes, const Block *blocks, size_t count, Line 
     Value *scratch = values(lines), *out = values(results);
     for (size_t b = 0; b < count; out += 2 * blocks[b++].size)
         if (blocks[b].seam) first_traces(ring, blocks[b], scratch, out, stop);
-    to_hessenberg(ring, primes, blocks, count, true, scratch, stop);
+    to_hessenberg(ring, primes, blocks, count, [](const Block &) { return true; }, scratch, stop);
     out = values(results);
     for (size_t b = 0; b < count && !*stop; out += 2 * blocks[b++].size) {
         const size_t n = blocks[b].size;

@@ -64,6 +64,13 @@ class Ring {
                              double(x) * double(y) + double(s), i);
         });
     }
+
+    template <typename First, typename Second>
+    Value sum_of_products(size_t count, First a, Second b) const {
+        Value sum = constant(0);
+        for (size_t i = 0; i < count; ++i) sum = multiply_add(a(i), b(i), sum);
+        return sum;
+    }
 };
 
 }  // namespace

@@ -70,6 +70,25 @@ class Ring {
         Value high = product_plus(a, b, sum);
         return reduce(high) + (product_minus(a, b, high) + sum);
     }
+
+    // Four operations for each product. `high` stays in one binade, where it gathers the products'
+    // multiples of 2^49 exactly, and `low` gathers the rest. With seven of them the quotient is below
+    // 2^51, so that it can still be rounded.
+    template <typename First, typename Second>
+    Value sum_of_products(size_t count, First a, Second b) const {
+        const Value offset = constant(0x1.8p101);
+        Value low = constant(0);
+        for (size_t i = 0; i < count;) {
+            Value high = offset, rest = constant(0);
+            for (const size_t end = count - i < 7 ? count : i + 7; i < end; ++i) {
+                const Value x = a(i), y = b(i), next = product_plus(x, y, high);
+                rest = rest + product_plus(x, y, high - next);
+                high = next;
+            }
+            low = reduce(low + (reduce(high - offset) + rest));
+        }
+        return low;
+    }
 };
 
 }  // namespace

@@ -14,7 +14,9 @@ from flint import arb
 
 import pottstm as pt
 from pottstm.analysis.thermo import finite
+from pottstm.analysis.thermo import model as thermo_model
 from pottstm.analysis.thermo.model import Model
+from pottstm.runtime import levels
 
 QS = [1, 2, 2, 3, 3, 4, 5, "1/100", "1/2", "3/2", "5/2", "7/2", -1, "-5/2", 10**6]
 VS = ["1e-20", "1e-8", "1e-4", "3/10", "17/10", 50, 10**6, "-1e-9", "-2/5", "-9/10"]
@@ -209,3 +211,55 @@ def test_threads_share_flints_precision_and_leave_it_as_it_was():
         found = list(pool.map(lambda call: call(), calls))
         assert flint.ctx.prec == 11
     assert found == [call() for call in calls]
+
+
+@pytest.fixture
+def orbits(monkeypatch):
+    """Take the orbits however few the symmetries are, and list the levels that were used."""
+    used, level_of = [], levels.orbit_level_of
+    monkeypatch.setattr(thermo_model, "_LEAST_SYMMETRIES", 1)
+    monkeypatch.setattr(Model, "prefers_spins", lambda *_: False)
+    monkeypatch.setattr(levels, "orbit_level_of", lambda *key: used.append(key) or level_of(*key))
+    return used
+
+
+LAYERED = [pt.Strip("square", width) for width in (1, 2, 3)]
+LAYERED += [pt.Strip("honeycomb", 2), pt.Strip("square", 2, boundary="cyclic")]
+
+
+@pytest.mark.parametrize("seed", seeds(12, 150))
+def test_orbits_match_the_closed_forms(seed, orbits):
+    chance = random.Random(seed)
+    family, q = chance.choice(LAYERED), Fraction(chance.choice([2, "1e-9", "1/2", "7/2", 10**6]))
+    v = Fraction(chance.choice(["1e-20", "1e-4", "3/10", "17/10", 50, 10**6, 10**20]))
+    state, limit = pt.thermodynamics(family, q=q, v=v), Limit(family, False, q=q)
+    assert_holds(state, lambda v: limit.log_modulus(v) / family.width / family.lattice.size[0], v)
+    assert orbits
+
+
+@pytest.mark.parametrize("seed", seeds(8, 150))
+def test_orbits_agree_with_the_whole_levels(seed, request, monkeypatch):
+    chance = random.Random(seed)
+    strip = pt.Strip(*chance.choice([("square", 6), ("square", 7), ("honeycomb", 8)]))
+    given = {"q": chance.choice(["1e-3", "1/3", 2, "9/2", 10**6]), "correlation_length": True}
+    given |= {"K": chance.choice([0, 1e-9, 1e-6, 0.4, 1.1, 5, 28])}
+    given |= {"J": chance.choice([None, (1, 0.3), (0, 1), (1, 0)]) if strip.width < 8 else None}
+    monkeypatch.setattr(Model, "prefers_spins", lambda *_: False)
+    with monkeypatch.context() as whole:
+        whole.setattr(thermo_model, "_LEAST_SYMMETRIES", 99)
+        expected = pt.thermodynamics(strip, **given)
+    used = request.getfixturevalue("orbits")
+    found = pt.thermodynamics(strip, **given)
+    assert used or given["J"]
+    assert found.errors.keys() >= expected.errors.keys()
+    for name, error in expected.errors.items():
+        a, b = getattr(found, name), getattr(expected, name)
+        assert a == b or abs(a - b) <= error + found.errors[name], name
+
+
+@pytest.mark.parametrize("q", ["1e-3", "1e-12"])
+@pytest.mark.parametrize(("lattice", "width", "bonds"), [("honeycomb", 8, 1.5), ("kagome", 8, 2)])
+def test_wide_strips_at_infinite_temperature_and_a_small_q(lattice, width, bonds, q):
+    state = pt.thermodynamics(pt.Strip(lattice, width), q=q, K=0, correlation_length=False)
+    assert state.free_energy == pytest.approx(np.log(float(q)), rel=1e-13)
+    assert state.energy == pytest.approx(-bonds / float(q), rel=1e-11)

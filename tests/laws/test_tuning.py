@@ -13,7 +13,10 @@ from oracles import Shape
 from pottstm.exact.polynomials import pricing
 from pottstm.exact.polynomials.jobs import Job
 from pottstm.exact.polynomials.methods.by_levels import ByLevels
+from pottstm.exact.polynomials.methods.sweep import Sweep
+from pottstm.geometry import slanted as slanting
 from pottstm.geometry.route import strip_route
+from pottstm.geometry.slab import ISOTROPIC
 
 SMALL = [
     Shape("square", 2, 4, "torus", 1),
@@ -142,3 +145,62 @@ def test_blocks_count_spanning_trees_although_their_pivots_vanish_at_x_1(kernel,
         shape = shape._replace(width=2)
     trees = pt.tutte_polynomial(pt.Strip(*shape), x=1, y=1, method="blocks")
     assert trees == oracles.spanning_trees(shape.graph())
+
+
+@pytest.fixture
+def slanted(monkeypatch):
+    """Make `sweep` take a slanted route wherever there is one, and list the routes that it took."""
+    taken, offers = [], Sweep.offers
+
+    def only_slanted(target):
+        found = [way for way in offers(target) if way.upright]
+        taken.extend(found)
+        return found or offers(target)
+
+    monkeypatch.setattr(slanting, "LEAST_FRONTIER", 1)
+    monkeypatch.setattr(Sweep, "offers", only_slanted)
+    slanting.slanted_route.cache_clear()
+    yield taken
+    slanting.slanted_route.cache_clear()
+
+
+SLANTED = [
+    *(Shape("square", 4, 5, boundary) for boundary in ("cyclic", "mobius", "cylinder", "free")),
+    Shape("square", 5, 5),
+    Shape("square", 5, 4, "torus", 2),
+    Shape("square", 4, 3, "klein", 1),
+    Shape("triangular", 4, 5, "mobius"),
+    Shape("triangular", 4, 4, "free"),
+    Shape("honeycomb", 4, 6, "cyclic"),
+    Shape("honeycomb", 4, 6, "klein", 1),
+    Shape("honeycomb", 4, 7, "cylinder"),
+]
+
+
+@pytest.mark.parametrize("shape", SLANTED, ids=str)
+def test_slanted_routes_match_the_spins(shape, slanted, limited):
+    strip, modulus = pt.Strip(*shape), oracles.SPIN_MODULUS
+    value = pt.partition_function(strip, method="sweep")(3, 6)
+    assert value % modulus == oracles.spin_sum(shape, 3, 6)
+    assert slanted
+    colourings = pt.chromatic_polynomial(strip, method="sweep")(4)
+    assert colourings % modulus == oracles.spin_sum(shape, 4, -1)
+    assert pt.tutte_polynomial(strip, x=1, y=1, method="sweep") == oracles.spanning_trees(
+        shape.graph()
+    )
+
+
+@pytest.mark.parametrize(
+    "seed", [*range(20), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(20, 200))]
+)
+def test_slanted_routes_change_nothing(seed, slanted):
+    chance = random.Random(seed)
+    strips = iter(lambda: random_strip(chance, 30), None)
+    strip = next(
+        s
+        for s in strips
+        if 1 < (route := strip_route(s)).width <= 5 and slanting.slanted_route(s, ISOTROPIC, route)
+    )
+    fixed = chance.choice([{}, {"v": -1}, {"q": "5/2"}, {"v1": 2, "v2": "-1/3"}, {"v2": 3}])
+    expected = pt.partition_function(strip, method="blocks", **fixed)
+    assert pt.partition_function(strip, method="sweep", **fixed) == expected

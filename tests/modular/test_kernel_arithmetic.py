@@ -7,7 +7,7 @@ from operator import mul
 
 import numpy as np
 import pytest
-from flint import fmpz
+from flint import fmpz, nmod_mat
 
 from pottstm.errors import InputError, TooLargeError
 from pottstm.modular import kernels
@@ -72,6 +72,54 @@ def test_small_multipliers_stay_exact_up_to_their_limit_and_beyond(kernel, size,
     assert sums[0].tolist() == [pow(f + 16, 200, m) for f, m in pairs]
 
 
+@pytest.mark.parametrize("count", [1, 6, 7, 8, 14, 15, 200])
+@pytest.mark.parametrize("top", [LIMIT, 2**21 + 2**12])
+def test_a_sum_of_many_large_products_stays_exact(kernel, count, top):
+    chance, moduli = random.Random(count), top - 1 - 2 * np.arange(400)
+    factor = awkward_residues(chance, moduli.tolist())
+    program = [1, 0, 1, ONE, 0]  # x[0] = factor·x[0]
+    program += [count, 1, NONE, ONE, *(value for s in range(1, count + 1) for value in (s, 0))]
+    sums = np.zeros(400, np.int64)
+    kernels.chosen().spin_halves(
+        0, np.array(program, np.int32), NO_CODE, 0, NO_CODE, count + 1, count, 0,
+        np.array([factor**0, factor]), moduli, sums, np.zeros(1, np.uint8),
+    )  # fmt: skip
+    pairs = zip(factor.tolist(), moduli.tolist(), strict=True)
+    assert sums.tolist() == [count * f * f % m for f, m in pairs]
+
+
+@pytest.mark.parametrize("size", [1, 2, 3, 9])
+@pytest.mark.parametrize("seam_rows", ["none", "last", "all"])
+def test_traces_of_powers_match_flint(kernel, size, seam_rows):
+    chance, moduli = random.Random(size), np.repeat(primes_for(49, 2, avoid=1)[:2], [16, 8])
+    entries = [chance.choice([0, 1, chance.randrange(2**48)]) for _ in range(2 * size**2)]
+    matrix, seam = np.array(entries).reshape(2, size, size)
+    seam[: (size - 1) * (seam_rows == "last")] = 0
+
+    def code(first, rows):
+        """Through the spare places: x[i] = Σ m[first + i·size + j]·x[j] for these rows."""
+        runs = [[1, 1, NONE, ONE, size + j, j, 1, 0, NONE, ONE, j] for j in range(size)]
+        runs += [[1, 1, ONE, first + i * size + j, i, size + j] for i in rows for j in range(size)]
+        return np.concatenate(runs, dtype=np.int32)
+
+    seams = range(1 + (seam_rows != "none"))
+    closing = code(1 + size**2, range((size - 1) * (seam_rows == "last"), size))
+    arguments = (
+        closing, 2 * size, np.array([size], np.int32), np.arange(size, dtype=np.int32)[None],
+        np.zeros((1, size), np.int32),
+        np.array([(of_seam, j, 0, j) for of_seam in seams for j in range(size)], np.int32),
+        np.array([1, *entries])[:, None] + 0 * moduli, moduli[None] ** 0, moduli,
+    )  # fmt: skip
+    for power in [*range(4 if kernel == "numpy" else 20), 64, 100, 12345]:
+        traces = np.zeros((1, len(moduli)), np.int64)
+        cell = code(1, range(size))
+        kernels.chosen().block_traces(cell, power, *arguments, traces, np.zeros(1, np.uint8))
+        for modulus, found in zip(moduli.tolist(), traces[0].tolist(), strict=True):
+            result = nmod_mat(matrix.tolist(), modulus) ** power
+            result = result if seam_rows == "none" else nmod_mat(seam.tolist(), modulus) * result
+            assert found == sum(result[i, i] for i in range(size))
+
+
 @pytest.mark.parametrize(("order", "squared"), [(2, False), (2520, False), (12, True)])
 def test_primes_are_the_largest_of_their_kind_and_have_roots(kernel, order, squared):
     primes = primes_for(1000, order, avoid=1, squared=squared).tolist()
@@ -97,7 +145,9 @@ def test_running_out_of_primes_is_an_error():
         primes_for(10**6, 55440, avoid=1, squared=True)
 
 
-@pytest.mark.parametrize(("count", "numbers"), [(1, 5), (3, 5), (129, 5), (300, 80)])
+@pytest.mark.parametrize(
+    ("count", "numbers"), [(1, 5), (3, 500), (256, 101), (257, 5), (600, 100), (1400, 3)]
+)
 def test_numbers_come_back_from_their_residues(count, numbers):
     primes = primes_for(49 * count - 1, 2, avoid=1)[:count].tolist()
     half, chance = np.prod(primes, dtype=object) // 2, random.Random(count)

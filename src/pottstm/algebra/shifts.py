@@ -1,7 +1,9 @@
 """The coefficients of an integer polynomial about another origin."""
 
 from collections import defaultdict
-from itertools import accumulate
+from collections.abc import Iterable
+from itertools import accumulate, count, repeat
+from operator import itemgetter
 from typing import Any
 
 from pottstm.algebra.terms import dense
@@ -14,21 +16,20 @@ _FEW_ADDITIONS = 1_000_000
 _LONGEST_CALL = 256
 
 
-def shifted(terms: IntegerTerms, axis: int, by: int) -> IntegerTerms:
-    """The terms after one variable t is replaced by t + `by`."""
-    rows: dict[tuple[int, ...], list[tuple[int, int]]] = defaultdict(list)
-    for powers, coefficient in terms.items():
-        rows[powers[:axis] + powers[axis + 1 :]].append((powers[axis], coefficient))
-    degree = max((powers[axis] for powers in terms), default=0)
-    if degree == 0:
-        return terms
-    shift = _by_sums if len(rows) * degree**2 < _FEW_ADDITIONS else _by_flint
-    return {
-        (*others[:axis], power, *others[axis:]): int(coefficient)
-        for others, row in rows.items()
-        for power, coefficient in enumerate(shift(dense(row), by))
-        if coefficient
-    }
+def shifted(terms: IntegerTerms, axes: Iterable[int], by: int) -> IntegerTerms:
+    """The terms after each variable t on these axes is replaced by t + `by`."""
+    current: dict[tuple[int, ...], Any] = terms  # FLINT's integers stay such until the end
+    for axis in axes:
+        if degree := max(map(itemgetter(axis), current), default=0):
+            rows: dict[tuple[int, ...], dict[int, Any]] = defaultdict(dict)
+            for powers, coefficient in current.items():
+                rows[powers[:axis] + powers[axis + 1 :]][powers[axis]] = coefficient
+            shift = _by_sums if len(rows) * degree**2 < _FEW_ADDITIONS else _by_flint
+            current = {}
+            for others, row in rows.items():
+                places = zip(*map(repeat, others[:axis]), count(), *map(repeat, others[axis:]))
+                current.update(zip(places, shift(dense(row.items()), by), strict=False))
+    return {powers: int(coefficient) for powers, coefficient in current.items() if coefficient}
 
 
 def _by_sums(coefficients: list[int], by: int) -> list[int]:
@@ -41,7 +42,7 @@ def _by_sums(coefficients: list[int], by: int) -> list[int]:
     return result
 
 
-def _by_flint(coefficients: list[int], by: int) -> list[int]:
+def _by_flint(coefficients: list[int], by: int) -> list[Any]:
     from flint import fmpz_poly
 
     return taylor_shift(fmpz_poly(coefficients), by).coeffs()  # type: ignore[no-any-return]

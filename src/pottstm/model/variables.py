@@ -99,9 +99,11 @@ class Variables:
             changed = {tuple(e[axis] for axis in axes): c for e, c in terms.items()}
         elif self.polynomial == "reliability":
             in_failures: IntegerTerms = {(nullity - j,): c for (_, j), c in terms.items()}
-            changed = {(rank + k,): (-1) ** k * c for (k,), c in shifted(in_failures, 0, 1).items()}
+            changed = {
+                (rank + k,): (-1) ** k * c for (k,), c in shifted(in_failures, [0], 1).items()
+            }
         else:
-            changed = self._from_shifted(shifted(shifted(terms, 1, 1), 0, 1), components, rank)
+            changed = self._from_shifted(shifted(terms, [1, 0], 1), components, rank)
         scale = Fraction(1)
         for base, exponent in self.prefactor(components, rank, nullity):
             scale *= base**exponent

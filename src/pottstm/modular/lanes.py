@@ -31,7 +31,7 @@ class Lanes:
         return int(self.table.shape[1])
 
     def take(self, indices: Indices | Mask | slice) -> "Lanes":
-        return Lanes(np.ascontiguousarray(self.table[:, indices]))
+        return Lanes(np.array([row[indices] for row in self.table]))
 
     def in_batches(self) -> "Lanes":
         return Lanes(padded(self.table))

@@ -110,11 +110,11 @@ def _converted(
         calls = [
             partial(
                 chosen().interpolate, table, points[share_of_point == share].astype(np.int32),
-                lengths[share::shares].cumsum(dtype=np.int32),
-                padded(folds[axis].nodes(batch, lengths[0]).T),
-                conversion, padded(batch), threads.stop,
+                lengths[share::shares].cumsum(dtype=np.int32), nodes, conversion, padded(batch),
+                threads.stop,
             )
             for batch, table in zip(batches, tables, strict=True)
+            for nodes in [padded(folds[axis].nodes(batch, lengths[0]).T)]
             for share in range(shares)
         ]  # fmt: skip
         threads.local_map(call, calls, 1.5e-9 * len(along) * lengths[0] / shares)

@@ -1,19 +1,24 @@
-"""The Chinese remainder theorem, for many numbers or for very long ones."""
+"""The Chinese remainder theorem, for many numbers or for very long ones.
+
+Many numbers go through products of matrices of doubles, which are exact: a long number is a row of
+16-bit digits, a residue is two halves of 25 bits, and no sum reaches 2^53.
+"""
 
 from collections.abc import Callable, Sequence
 from math import prod
-from operator import mul
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pottstm.modular.kernels import multiply_add, power
 from pottstm.modular.types import Residues
 
 #: Up to this many primes are combined directly; more are halved again and again.
-DIRECT = 128
-#: Up to this many residues, Python is done before FLINT has loaded.
-FEW = 20_000
+DIRECT = 256
+#: The most digits of a number whose residues come from one product.
+MOST_DIGITS = 4096
+_HALF_BITS = 25
 
 
 def from_residues(residues: Residues, primes: Sequence[int]) -> list[int]:
@@ -22,44 +27,71 @@ def from_residues(residues: Residues, primes: Sequence[int]) -> list[int]:
     With M the product of the primes, each is Σ (M/p)·(r/(M/p) mod p) modulo M.
     """
     lift: Callable[[int], Any] = int
-    if residues.size * (1 + len(primes) // DIRECT) > FEW:
+    if len(primes) > DIRECT:
         from flint import fmpz
 
         lift = fmpz
     tree = _Tree(primes, lift)
     moduli = np.array(primes)[:, None]
     inverses = power(np.array(tree.cofactors(lift(1)))[:, None], moduli - 2, moduli)
-    half = tree.modulus // 2
+    modulus, half = tree.modulus, tree.modulus // 2
     sums = tree.sums(multiply_add(residues, inverses, 0, moduli))
-    return [int((total + half) % tree.modulus - half) for total in sums]
+    return [int((total + half) % modulus - half) for total in sums]
 
 
 def to_residues(numbers: list[int], primes: Sequence[int]) -> Residues:
     """The numbers modulo each prime, one row for each."""
-    if len(numbers) * len(primes) <= FEW or max(map(abs, numbers)).bit_length() < 1000:
+    count = max(map(int.bit_length, numbers)) // 16 + 1
+    if len(numbers) < 100 or count > MOST_DIGITS:
         return np.array([[number % prime for number in numbers] for prime in primes])
-    from flint import fmpz_poly, nmod_poly
+    column = np.array(primes)[:, None]
+    places = np.ones_like(column)
+    while (known := places.shape[1]) < count:
+        further = multiply_add(places[:, : count - known], power(2, 16 * known, column), 0, column)
+        places = np.hstack([places, further])
+    sums = (_halves(places) @ _digits(list(map(abs, numbers)), count).T).astype(np.int64)
+    low, high = sums.reshape(2, len(primes), -1) % column
+    sizes = multiply_add(high, 2**_HALF_BITS % column, low, column)
+    return np.where([number < 0 for number in numbers], -sizes % column, sizes)
 
-    whole = fmpz_poly([*numbers, 1])  # the 1 keeps zeros at the end from being dropped
-    return np.array([list(map(int, nmod_poly(whole, prime).coeffs()))[:-1] for prime in primes])
+
+def _halves(rows: Residues) -> NDArray[np.float64]:
+    return np.vstack([rows & (2**_HALF_BITS - 1), rows >> _HALF_BITS], dtype=float)
+
+
+def _digits(numbers: list[int], count: int) -> NDArray[np.float64]:
+    data = b"".join(number.to_bytes(2 * count, "little") for number in numbers)
+    return np.frombuffer(data, "<u2").reshape(-1, count).astype(float)
+
+
+def _combinations(rows: Residues, numbers: list[int]) -> list[int]:
+    """Σ row·number in each column."""
+    count = (max(numbers) * len(numbers) << 2 * _HALF_BITS).bit_length() // 16 + 1
+    digits = _digits(numbers + [number << _HALF_BITS for number in numbers], count)
+    places = (digits.T @ _halves(rows)).astype(np.int64)
+    for place in range(count - 1):
+        places[place + 1] += places[place] >> 16
+    data = places.T.astype("<u2").tobytes()
+    starts = range(0, len(data), 2 * count)
+    return [int.from_bytes(data[start : start + 2 * count], "little") for start in starts]
 
 
 class _Tree:
     def __init__(self, primes: Sequence[int], lift: Callable[[int], Any]) -> None:
-        self.primes, self.lift, middle = primes, lift, len(primes) // 2
+        self.primes, middle = primes, len(primes) // 2
         self.halves = None
         if len(primes) > DIRECT:
             self.halves = _Tree(primes[:middle], lift), _Tree(primes[middle:], lift)
             self.modulus: Any = self.halves[0].modulus * self.halves[1].modulus
         else:
-            self.modulus = prod(map(lift, primes))
-            self.quotients = [self.modulus // prime for prime in primes]
+            modulus = prod(primes)
+            self.modulus, self.quotients = lift(modulus), [modulus // prime for prime in primes]
 
     def cofactors(self, outside: Any) -> list[int]:
         """M/p modulo each p, given the product of the primes outside this branch."""
         if self.halves is None:
             pairs = zip(self.primes, self.quotients, strict=True)
-            return [int(outside % p * (quotient % p) % p) for p, quotient in pairs]
+            return [int(outside % p) * (quotient % p) % p for p, quotient in pairs]
         left, right = self.halves
         return [
             cofactor
@@ -69,14 +101,9 @@ class _Tree:
 
     def sums(self, rows: Residues) -> list[Any]:
         """Σ row·(this branch's modulus)/p over its primes, in each column."""
-        if self.halves is not None:
-            left, right = self.halves
-            middle = len(left.primes)
-            pairs = zip(left.sums(rows[:middle]), right.sums(rows[middle:]), strict=True)
-            return [a * right.modulus + b * left.modulus for a, b in pairs]
-        if self.lift is int:
-            return [sum(map(mul, column, self.quotients)) for column in rows.T.tolist()]
-        from flint import fmpz_mat
-
-        columns = fmpz_mat(rows.shape[1], len(rows), rows.T.ravel().tolist())
-        return list((columns * fmpz_mat(len(rows), 1, self.quotients)).entries())
+        if self.halves is None:
+            return _combinations(rows, self.quotients)
+        left, right = self.halves
+        middle = len(left.primes)
+        pairs = zip(left.sums(rows[:middle]), right.sums(rows[middle:]), strict=True)
+        return [right.modulus * a + left.modulus * b for a, b in pairs]

@@ -10,12 +10,14 @@ from pottstm.runtime.limits import fits, require_memory
 from pottstm.runtime.machine import available_memory, return_freed_memory
 from pottstm.transfer.level import MOST_STATES, Level, pairs_kept_apart
 from pottstm.transfer.multipliers import Gauge
+from pottstm.transfer.orbit_level import OrbitLevel
 from pottstm.transfer.proper import ProperSpins
 from pottstm.transfer.sizes import (
     BYTES_TO_COMPILE,
     LevelSize,
     SpinSize,
     level_size,
+    orbit_level_size,
     spin_level_size,
     spin_size,
 )
@@ -49,6 +51,10 @@ def spin_level_of(route: Route, q: int, reduced: bool) -> SpinLevel:
     return _found(_spin_level, replace(route, cells=0), q, reduced)
 
 
+def orbit_level_of(route: Route, number: int) -> OrbitLevel:
+    return _found(_orbit_level, replace(route, cells=0), number)
+
+
 def _found(build: Callable[..., tuple[Built, float]], *key: Hashable) -> Built:
     with building:
         _kept[build, key] = entry = _kept.pop((build, key), None) or build(*key)
@@ -67,6 +73,12 @@ def _spin_level(route: Route, q: int, reduced: bool) -> tuple[SpinLevel, float]:
     make_room("the spin basis", size)
     level = SpinLevel(route, q, pairs_kept_apart(route) if reduced else None)
     return level, _OVERHEAD_BYTES + size.held_bytes + 30 * (size.cell_products + size.states)
+
+
+def _orbit_level(route: Route, number: int) -> tuple[OrbitLevel, float]:
+    make_room(f"level {number}", orbit_level_size(route, number))
+    level = OrbitLevel(route, number)
+    return level, _OVERHEAD_BYTES + level.cell.code.nbytes + 50 * level.size
 
 
 def _level(route: Route, number: int, gauge: Gauge, reduced: bool) -> tuple[Level, float]:

@@ -9,7 +9,17 @@ from pottstm.geometry.route import Route
 from pottstm.geometry.steps import PLAIN, TIE, Kind, Pairs, Step, pending_bonds
 from pottstm.transfer.clusters import Mask, States, find
 from pottstm.transfer.multipliers import SpinMultipliers
-from pottstm.transfer.program import NO_CODE, NONE, ONE, Code, Indices, Program, joined, run_code
+from pottstm.transfer.program import (
+    NO_CODE,
+    NONE,
+    ONE,
+    Code,
+    Indices,
+    Program,
+    joined,
+    run_code,
+    sums_code,
+)
 
 
 def proper_keys(sites: int, q: int, apart: Pairs) -> Indices:
@@ -145,11 +155,7 @@ class _Compiler:
     def _write(self, keys: Indices, sources: Indices, start: int, multiplier: int = ONE) -> None:
         """Give the states consecutive places, each with the sum of its sources that are not −1."""
         places, counts = start + np.arange(len(keys)), (sources >= 0).sum(axis=1)
-        for count in np.flatnonzero(np.bincount(counts)):
-            some = sources[counts == count]
-            rows = np.column_stack(
-                [places[counts == count], some[some >= 0].reshape(len(some), count)]
-            )
-            self.code.append(run_code(NONE, multiplier, rows))
+        starts = np.cumsum(counts) - counts
+        self.code += sums_code(NONE, multiplier, places, starts, counts, sources[sources >= 0])
         self.keys, self.places, self.start, self.end = keys, places, start, start + len(keys)
         self.length = max(self.length, self.end)

@@ -27,7 +27,7 @@ from pottstm.transfer.clusters import (
     with_lone_sites,
 )
 from pottstm.transfer.multipliers import Multipliers
-from pottstm.transfer.program import NONE, ONE, Code, Indices, Program, joined, run_code
+from pottstm.transfer.program import NONE, ONE, Code, Indices, Program, joined, run_code, sums_code
 
 
 def compile_steps(
@@ -101,8 +101,9 @@ class _Compiler:
         old, new = known >= 0, known < 0
         born = moving[starts[new]]
         born_places = self._places_for(image_keys[born])
-        self._emit(own, shared, self.places[known[old]], starts[old], counts[old], sources)
-        self._emit(NONE, shared, born_places, starts[new], counts[new], sources)
+        fed = self.places[known[old]]
+        self.code += sums_code(own, shared, fed, starts[old], counts[old], sources)
+        self.code += sums_code(NONE, shared, born_places, starts[new], counts[new], sources)
 
         unfed = fixed.copy()
         unfed[known[old]] = False
@@ -111,7 +112,7 @@ class _Compiler:
         staying = (fixed | (others != NONE)) & are_allowed(self.states, self.level, apart)
         for factor, scaled in ((own, unfed), (others, ~fixed)):
             if factor not in (NONE, ONE):
-                self._emit_run(factor, ONE, self.places[scaled & staying, None])
+                self.code.append(run_code(factor, ONE, self.places[scaled & staying, None]))
 
         dead = self.places[~staying]
         self.free = np.concatenate([self.free, dead[dead >= len(self.basis_keys)]])
@@ -149,20 +150,3 @@ class _Compiler:
         self._length += len(fresh)
         places[homeless] = np.sort(np.concatenate([reused, fresh]))
         return places
-
-    def _emit(
-        self,
-        own: int,
-        shared: int,
-        targets: Indices,
-        starts: Indices,
-        counts: Indices,
-        sources: Indices,
-    ) -> None:
-        for count in np.flatnonzero(np.bincount(counts)):
-            rows = counts == count
-            table = sources[starts[rows, None] + np.arange(count)]
-            self._emit_run(own, shared, np.column_stack([targets[rows], table]))
-
-    def _emit_run(self, own: int, shared: int, table: Indices) -> None:
-        self.code.append(run_code(own, shared, table))

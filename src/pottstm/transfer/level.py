@@ -16,7 +16,7 @@ from pottstm.geometry.route import Route
 from pottstm.geometry.steps import Pairs, Step
 from pottstm.transfer.clusters import are_allowed, basis
 from pottstm.transfer.compiler import compile_steps
-from pottstm.transfer.multipliers import Gauge, Multipliers, SpinMultipliers
+from pottstm.transfer.multipliers import Gauge, Multipliers, Table
 from pottstm.transfer.program import Indices, Program
 from pottstm.transfer.symmetry import Sector, Symmetry, root_order
 from pottstm.transfer.weights import Coefficients, character, twist_weight
@@ -35,7 +35,7 @@ class Level:
     is reduced: it holds only at v = −1, or for flows at v = −q, and heeds those `Pairs`.
     """
 
-    multipliers: Multipliers | SpinMultipliers
+    multipliers: Table
 
     def __init__(
         self,
@@ -52,7 +52,7 @@ class Level:
         else:
             self.states = basis(route.frontier, number, route.periodic, apart or ())
         self.size = len(self.states)
-        self.multipliers = multipliers = Multipliers(route, gauge)
+        multipliers = self.multipliers = Multipliers(route, gauge)
         #: The states whose sum begins an open strip.
         self.start = slice(-1, None)
 

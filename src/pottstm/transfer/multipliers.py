@@ -9,10 +9,10 @@ detach, which then gain those factors on the states that they fix,
 An edge that ties its ends has A = 0 and B = 1. The gauge says what the others have.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Sequence, Set
 from enum import Enum
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 from pottstm.geometry.route import Route
 from pottstm.geometry.steps import ABSENT, PLAIN, TIE, Kind, Step
@@ -48,6 +48,18 @@ class Ring(NamedTuple):
     #: a·b + c
     multiply_add: Callable[[Any, Any, Any], Any] = lambda a, b, c: a * b + c
     inverse: Callable[[Any], Any] = lambda a: 1 / a
+
+
+class Table(Protocol):
+    """What gives the multipliers of a level's programs. See `Multipliers`."""
+
+    @property
+    def divided(self) -> Set[int]: ...
+    def __len__(self) -> int: ...
+    def table(
+        self, first: Any, second: Any, ring: Ring, /, classes: Sequence[Any] = (),
+        advance_scale: Any = None,
+    ) -> list[Any]: ...  # fmt: skip
 
 
 _FINISHED = 1

@@ -79,6 +79,16 @@ def run_code(own: int, shared: int, rows: Indices) -> Code:
     return np.concatenate([np.array(header, np.int32), rows.astype(np.int32).ravel()])
 
 
+def sums_code(
+    own: int, shared: int, targets: Indices, starts: Indices, counts: Indices, sources: Indices
+) -> Iterator[Code]:
+    """A run for each number of sources. A target has `counts` of them, from `starts` on."""
+    for count in np.flatnonzero(np.bincount(counts)):
+        rows = counts == count
+        table = sources[starts[rows, None] + np.arange(count)]
+        yield run_code(own, shared, np.column_stack([targets[rows], table]))
+
+
 def joined(parts: list[Code]) -> Code:
     """The parts as one. The list is emptied as they are copied, which halves the memory."""
     code = np.empty(end := sum(map(len, parts)), np.int32)

@@ -89,6 +89,17 @@ def level_size(route: Route, number: int, gauge: Gauge, reduced: bool) -> LevelS
     )
 
 
+def orbit_level_size(route: Route, number: int) -> LevelSize:
+    """The same for the symmetric sector by itself. Listing the states takes most time."""
+    size = level_size(route, number, Gauge.POTTS, False)
+    words = size.states / len(route.symmetries) * len(route.cell) * route.frontier / 3
+    return size._replace(
+        cell_updates=size.cell_updates / 4,
+        held_bytes=4 * words,
+        build_bytes=BYTES_TO_COMPILE * size.states,
+    )
+
+
 class SpinSize(NamedTuple):
     """About how many states there are, and how many products of lines the steps take."""
 

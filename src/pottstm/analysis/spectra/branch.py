@@ -15,7 +15,7 @@ from pottstm.algebra.precision import precision
 from pottstm.analysis.spectra import krylov
 from pottstm.analysis.spectra.arnoldi import SMALL_BLOCK
 from pottstm.analysis.spectra.blocks import SectorBlock, dense
-from pottstm.analysis.spectra.kernel import Array
+from pottstm.analysis.spectra.kernel import Array, series_product
 from pottstm.analysis.spectra.krylov import NOT_SIMPLE
 from pottstm.analysis.spectra.operator import Operator, Unresolved
 from pottstm.analysis.spectra.wide import WIDE
@@ -99,21 +99,22 @@ class Branch:
         for k in range(first, len(shifts)):
             left = residual
             if k > first:
-                left = left + self._times(steps) - _product(self._value, steps)
+                left = left + self._times(steps) - series_product(self._value, steps)
                 # Only the first solution is large enough for the product of two corrections.
-                left -= _product(shifts, self._x + steps * first)
+                left -= series_product(shifts, self._x + steps * first)
             steps[:, k], shifts[k] = self._solve(left[:, k], tolerance)
         return steps, shifts
 
     def _improve(self, tolerance: float, first: int = 0) -> Array:
         """A pass in doubles alone, and how much it may have changed each term of λ/λ(0)."""
-        residual = self._times(self._x) - _product(self._value, self._x)
+        residual = self._times(self._x) - series_product(self._value, self._x)
         steps, shifts = self._corrections(residual, tolerance, first)
         self._x += steps
         self._value += shifts
         # What the solver leaves of a correction of x can still change λ.
-        spread = np.linalg.norm(steps, axis=0) / np.linalg.norm(self._x[:, 0])
-        return np.maximum.accumulate(abs(shifts / self._value[0]) + 3 * tolerance * spread)
+        with np.errstate(over="ignore", invalid="ignore"):  # then the error has no bound
+            spread = np.linalg.norm(steps, axis=0) / np.linalg.norm(self._x[:, 0])
+            return np.maximum.accumulate(abs(shifts / self._value[0]) + 3 * tolerance * spread)
 
     def take_slope(self) -> float:
         """λ′/λ in doubles. From then on only λ itself is improved, which is quicker."""
@@ -142,7 +143,7 @@ class Branch:
             images = self.block.times(wide, scaled[None])[0]
             exponent = round(before[0])
             with precision(bits):
-                residual = (images / scales - _product(value, x)) * arb((1, -exponent))
+                residual = (images / scales - series_product(value, x)) * arb((1, -exponent))
                 residual = residual.astype(complex if kind is acb else float)
             steps, shifts = self._corrections(residual, _TOLERANCE)
             sizes = np.log2(_sizes(steps) + 1e-300) + exponent
@@ -173,13 +174,6 @@ class Branch:
 def _sizes(vectors: Array) -> Array:
     """Of each order, and never less than those before."""
     return np.maximum.accumulate(abs(vectors).max(axis=0))
-
-
-def _product(series: Array, vectors: Array) -> Array:
-    product: Array = vectors * series[0]
-    for power in range(1, len(series)):
-        product[:, power:] += vectors[:, :-power] * series[power]
-    return product
 
 
 def _scales(operator: Operator, block: SectorBlock) -> Array:

@@ -62,7 +62,8 @@ def _by_twin(twin: Callable[[Array, Array], None], given: Array, changed: Array)
     return True
 
 
-def _times(multiplier: Array, series: Array) -> Array:
+def series_product(multiplier: Array, series: Array) -> Array:
+    """One power series times many, which lie along the last axis and keep their length."""
     product: Array = series * multiplier[0]
     for power in range(1, min(len(multiplier), series.shape[-1])):
         product[..., power:] += series[..., :-power] * multiplier[power]
@@ -73,19 +74,23 @@ def _run_program(code: Code, transposed: bool, table: Array, vectors: Array) -> 
     runs = list(runs_of(code))
     for own, shared, targets, sources in reversed(runs) if transposed else runs:
         old = vectors[:, targets]
-        new = 0 * old if own == NONE else _times(table[own], old)
+        new = 0 * old if own == NONE else series_product(table[own], old)
         if transposed:
             np.add.at(
-                vectors.swapaxes(0, 1), sources, _times(table[shared], old).swapaxes(0, 1)[:, None]
+                vectors.swapaxes(0, 1),
+                sources,
+                series_product(table[shared], old).swapaxes(0, 1)[:, None],
             )
         elif sources.size:
-            new = new + _times(table[shared], vectors[:, sources].sum(axis=2))
+            new = new + series_product(table[shared], vectors[:, sources].sum(axis=2))
         vectors[:, targets] = new
 
 
 def _run_passes(code: Code, q: int, start: int, table: Array, vectors: Array) -> None:
     for x in vectors:
-        passes.run_passes(code, q, table, x, start, Ring(0, 1, lambda a, b, c: _times(a, b) + c))
+        passes.run_passes(
+            code, q, table, x, start, Ring(0, 1, lambda a, b, c: series_product(a, b) + c)
+        )
 
 
 def _fold(bins: Code, vectors: Array, totals: Array) -> None:

@@ -23,7 +23,7 @@ from pottstm.geometry.steps import TIE, Kind, Step
 from pottstm.runtime import levels
 from pottstm.transfer.level import Level
 from pottstm.transfer.multipliers import Gauge, Ring
-from pottstm.transfer.sizes import level_size, spin_level_size
+from pottstm.transfer.sizes import level_size, orbit_level_size, spin_level_size
 from pottstm.transfer.spin_level import SpinLevel
 from pottstm.transfer.symmetry import Sector
 
@@ -46,6 +46,8 @@ class Space:
     route: Route
     reduced: bool = False
     colours: int | None = None
+    #: Whether it has only the symmetric sectors of levels 0 and 1, as `OrbitLevel`s.
+    by_orbits: bool = False
 
     @property
     def numbers(self) -> range:
@@ -54,6 +56,8 @@ class Space:
     def level(self, number: int) -> Level:
         if self.colours:
             return levels.spin_level_of(self.route, self.colours, self.reduced)
+        if self.by_orbits:
+            return levels.orbit_level_of(self.route, number)
         return levels.level_of(self.route, number, Gauge.POTTS, self.reduced)
 
     def levels(self) -> list[Level]:
@@ -63,6 +67,8 @@ class Space:
     def size(self, number: int) -> Any:
         if self.colours:
             return spin_level_size(self.route, self.colours, self.reduced)
+        if self.by_orbits:
+            return orbit_level_size(self.route, number)
         return level_size(self.route, number, Gauge.POTTS, self.reduced)
 
     def updates(self, number: int) -> float:
@@ -129,21 +135,33 @@ class Operator:
         self.closing_exponent = self.scale * advances(level.route.closing)
         #: About how many entries one product changes.
         self.updates = level.size * len(level.route.cell)
-        with precision(bits + _SPARE_BITS):
+        self._multipliers = level.multipliers
+        self.table = self._table(values)
+
+    def _table(self, values: Values) -> Array:
+        with precision(self.bits + _SPARE_BITS):
             q, v, *classes = values()
-            rows = level.multipliers.table(q, v, Ring(0, 1), classes, arb((1, -self.scale)))
+            rows = self._multipliers.table(q, v, Ring(0, 1), classes, arb((1, -self.scale)))
             series = [(x.coeffs() or [0]) if isinstance(x, arb_poly) else [x] for x in rows]
             terms = max(map(len, series))
             balls = np.array([x + [0] * (terms - len(x)) for x in series], object)
-            self.table: Array = widened(balls, bits) if bits > DOUBLE else _doubles(balls, bits)
+            return widened(balls, self.bits) if self.bits > DOUBLE else _doubles(balls, self.bits)
 
     def at(self, bits: int) -> "Operator":
         return Operator(self.level, self.values, bits, self.scale)
 
     def absolute(self) -> Self:
         """With the multipliers' moduli at t = 0. One that is about to grow does not count as 0."""
+
+        def soon() -> list[Any]:
+            q, *couplings = self.values()
+            t = min(1, abs(complex(q)) or 1) / 16  # at a small q, v counts in units of q
+            return [q, *(v(t) if isinstance(v, arb_poly) else v for v in couplings)]
+
         other = copy(self)
-        other.table = np.maximum(abs(self.table[:, :1]), abs(self.table[:, :2][:, -1:]) / 16)
+        other.table = abs(self.table[:, :1])
+        if self.table.shape[1] > 1:
+            other.table = np.maximum(other.table, abs(self._table(soon)))
         return other
 
     @property

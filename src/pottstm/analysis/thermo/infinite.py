@@ -8,6 +8,7 @@ but never the opposite: then `moduli.py` decides.
 import math
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from flint import arb
@@ -37,7 +38,7 @@ def dominant(model: Model) -> Growth:
     has_seam = model.strip.closed_along and model.route.seam_index != 0
     closed = model.with_ends(closed=True)
     if model.is_ferromagnetic:
-        return _perron(closed, closed.spins if closed.prefers_spins(1) else closed.clusters)
+        return _perron(closed, closed.spins if closed.prefers_spins(1) else closed.leading)
     # Only at v = −1 can a seam exclude the states that would dominate.
     if not (model.counts_spins and model.K is not None) or (model.is_frozen and has_seam):
         return _largest_that_counts(model, model.spins if model.prefers_spins() else model.clusters)
@@ -127,7 +128,7 @@ def _by_differences(model: Model, source: Moduli) -> Growth:
 
 def _gap_space(model: Model) -> tuple[Model, Space, range]:
     closed, count = model.with_ends(closed=True), 2 if model.is_ferromagnetic else None
-    space = closed.spins if closed.prefers_spins(count) else closed.clusters
+    space = closed.spins if closed.prefers_spins(count) else closed.leading
     return closed, space, space.numbers[:count]
 
 
@@ -148,7 +149,7 @@ def gap(model: Model) -> Any:
         return arb(math.inf)  # Z has one term
     with suppress(Unresolved):
         return _gap_of_branches(model, space)
-    source = _moduli(model, space)
+    source = _moduli(model, replace(space, by_orbits=False))
     if len(source.at(_RUNGS[0], 0)) < 2:
         return arb(math.inf)
 

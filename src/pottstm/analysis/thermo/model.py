@@ -14,11 +14,14 @@ from pottstm.analysis.values import is_whole
 from pottstm.geometry.route import Route, strip_route
 from pottstm.geometry.slab import Classes
 from pottstm.geometry.strip import Strip
+from pottstm.transfer.orbit_level import layers_of
 from pottstm.transfer.spins import MOST_COLOURS
 
 #: One update of an entry takes about this many times longer on clusters than on spins, with the
 #: building of the level.
 _CLUSTER_COST = 8
+#: With fewer, the whole level is about as quick as its orbits.
+_LEAST_SYMMETRIES = 12
 
 
 @dataclass(frozen=True)
@@ -117,6 +120,16 @@ class Model:
         return Space(self.route, self.is_frozen)
 
     @property
+    def leading(self) -> Space:
+        """The clusters, or in a wide ferromagnet only the sectors of its two leading terms."""
+        route = self.route
+        if len(route.symmetries) < _LEAST_SYMMETRIES or not self.is_ferromagnetic:
+            return self.clusters
+        # A whole layer acts before the next can scale it back.
+        logs = abs(math.log(self.q)), *((self.K or 0) * J for J in self.strengths)
+        return Space(route, by_orbits=max(logs) * route.frontier < 250 and bool(layers_of(route)))
+
+    @property
     def spins(self) -> Space:
         return Space(self.route, self.is_frozen, int(self.q))
 
@@ -126,7 +139,8 @@ class Model:
             return True
         if not self.counts_spins or self.q > MOST_COLOURS or self.q**self.route.slots >= 2**62:
             return False
-        clusters = sum(map(self.clusters.updates, self.route.levels[:levels]))
+        space = self.leading if levels else self.clusters
+        clusters = sum(map(space.updates, self.route.levels[:levels]))
         # Where clusters cancel, small numbers of spins are the safer way.
         least = 0 if self.is_ferromagnetic else 10**6
         return self.spins.updates(0) <= max(least, _CLUSTER_COST * clusters)

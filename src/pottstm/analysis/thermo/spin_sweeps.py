@@ -12,7 +12,7 @@ import numpy as np
 from flint import arb
 
 from pottstm.algebra.precision import precision
-from pottstm.analysis.spectra.kernel import Array, run_passes
+from pottstm.analysis.spectra.kernel import Array, run_passes, series_product
 from pottstm.analysis.spectra.operator import Unresolved, finite
 from pottstm.analysis.spectra.wide import WIDE
 from pottstm.analysis.thermo.powers import in_threads
@@ -23,14 +23,17 @@ from pottstm.transfer.spins import AllSpins, Column, meets_itself
 def by_passes(spins: AllSpins, cells: int, table: Array) -> Array:
     """`table` has the series of each multiplier. The result is an array of balls."""
     total = np.zeros(table.shape[1], object)
-    found = in_threads(partial(_column, spins, cells, table), spins.columns)
+    is_halved = meets_itself(replace(spins.route, cells=cells))
+    found = in_threads(partial(_column, spins, cells, is_halved, table), spins.columns)
     with precision(WIDE[0]):
         for column, (series, exponent) in zip(spins.columns, found, strict=True):
             total += series.astype(object) * (column.weight * arb((1, exponent)))
     return total
 
 
-def _column(spins: AllSpins, cells: int, table: Array, column: Column) -> tuple[Array, int]:
+def _column(
+    spins: AllSpins, cells: int, is_halved: bool, table: Array, column: Column
+) -> tuple[Array, int]:
     """Its share of the trace, over a power of two."""
     work, exponent = np.zeros((1, spins.length, table.shape[1])), 0
     work[0, column.start, 0] = 1
@@ -43,7 +46,7 @@ def _column(spins: AllSpins, cells: int, table: Array, column: Column) -> tuple[
                 work[0, : spins.span] *= 2.0**-shift
                 exponent += shift
 
-    if not meets_itself(replace(spins.route, cells=cells)):
+    if not is_halved:
         run(spins.opening, start=column.start)
         run(*[spins.cell] * (cells - 1))
         return _in_range(work[0, column.places].sum(axis=0)), exponent
@@ -52,15 +55,13 @@ def _column(spins: AllSpins, cells: int, table: Array, column: Column) -> tuple[
     run(*[spins.cell] * (between // 2))
     half, exponent = work[0].T.copy(), 2 * exponent
     run(*[spins.cell] * (between % 2), middle)
-    series = _in_range(_times(half, work[0].T.copy()).sum(axis=1)) * len(column.places)
+    other = work[0].T.copy()  # NumPy adds along a contiguous row in pairs, which rounds least
+    sums = [sum((half[j] * other[k - j]).sum() for j in range(k + 1)) for k in range(len(half))]
+    series = _in_range(np.array(sums)) * len(column.places)
     for multiplier in spins.satisfied(column.start):
-        series, shift = _times(series, table[multiplier]), frexp(table[multiplier, 0])[1]
+        series, shift = series_product(table[multiplier], series), frexp(table[multiplier, 0])[1]
         series, exponent = series * 2.0**-shift, exponent + shift
     return series, exponent
-
-
-def _times(a: Array, b: Array) -> Array:
-    return np.array([sum(a[j] * b[k - j] for j in range(k + 1)) for k in range(len(a))])
 
 
 def _in_range(series: Array) -> Array:

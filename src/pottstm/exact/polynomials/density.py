@@ -43,7 +43,7 @@ def colouring_counts(partition: Polynomial) -> Polynomial:
     if request.get("fixed", {}).get("w", "1") != "1" or set(request.get("weights", "v")) - {"v"}:
         raise InputError("a fixed w or an edge's own weight would spoil the counts; leave them out")
     if all(isinstance(c, int) for c in terms.values()):
-        counts = shifted({powers: int(c) for powers, c in terms.items()}, 0, -1)
+        counts = shifted({powers: int(c) for powers, c in terms.items()}, [0], -1)
         if min(counts.values(), default=0) >= 0:
             return Polynomial(("y", *partition.variables[1:]), counts, partition.request)
     raise InputError("this polynomial counts no colourings; give Z(v) at a whole q from 1 up")

@@ -6,6 +6,7 @@ from pottstm.errors import TooLargeError
 from pottstm.geometry.graph import Graph
 from pottstm.geometry.route import LARGEST_BLOCK, WIDEST, Route, graph_route, rooted, strip_route
 from pottstm.geometry.slab import ISOTROPIC, Classes
+from pottstm.geometry.slanted import slanted_route
 from pottstm.geometry.strip import Strip, graph_of, shortened, transposed
 
 #: Not even one cell of a wider strip is listed.
@@ -52,6 +53,17 @@ class Part:
         merge &= self.field_class is None
         route = graph_route(self.graph, merge, self.field_class, self.terminals)
         return {self.name: rooted(route) if self.is_rooted else route}
+
+    def slanted_routes(self) -> dict[str, Route]:
+        """For some directions of a strip without a field: the same in one piece."""
+        if isinstance(self.graph, Graph) or self.field_class is not None:
+            return {}
+        strips = self.graph, transposed(self.graph, self.classes)  # in the order of the routes
+        found = {
+            name: slanted_route(strip, self.classes, route)
+            for (name, route), strip in zip(self.strip_routes.items(), strips, strict=False)
+        }
+        return {name: route for name, route in found.items() if route}
 
     def as_graph(self) -> "Part":
         if isinstance(self.graph, Graph):

@@ -188,7 +188,7 @@ def _distinct(values: Iterable[Coupling]) -> list[Coupling]:
 def _in_p(terms: IntegerTerms, target: WeightedTarget) -> IntegerTerms:
     """Replace v^k by p^k·(1 − p)^(bonds − k), which is p^bonds·(1/p − 1)^(bonds − k)."""
     for axis, bonds in enumerate(target.degrees.values()):
-        terms = _reversed(shifted(_reversed(terms, axis, bonds), axis, -1), axis, bonds)
+        terms = _reversed(shifted(_reversed(terms, axis, bonds), [axis], -1), axis, bonds)
     return terms
 
 

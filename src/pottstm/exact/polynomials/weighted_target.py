@@ -144,7 +144,7 @@ class WeightedTarget(Target):
         """The terms with each y changed back to 1 + v."""
         for axis, name in enumerate(self.degrees):
             if self.colours and name in self.couplings:
-                terms = shifted(terms, axis, 1)
+                terms = shifted(terms, [axis], 1)
         return terms
 
 

@@ -112,7 +112,7 @@ class ByLevels(Method):
         for number in self.route.levels:
             size = self.size(number)
             pieces, seconds, extra_bytes = self.work(size)
-            pruned_bytes = 4 * (size.cell_updates + size.closing_updates)
+            pruned_bytes = 8 * (size.cell_updates + size.closing_updates)
             shares.append(
                 Share(
                     max(1, round(pieces)),
