@@ -6,6 +6,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 from closed_limits import FAMILIES, Limit
+from seeds import seeds
 
 import pottstm as pt
 
@@ -45,9 +46,7 @@ def assert_is_whole(found, fixed, cells):
     assert distances.max(initial=0) < 0.1 * max(right - left, 2 * top), inside[distances.argmax()]
 
 
-@pytest.mark.parametrize(
-    "seed", [pytest.param(seed, marks=[pytest.mark.slow] * (seed >= 4)) for seed in range(80)]
-)
+@pytest.mark.parametrize("seed", seeds(3, 80))
 def test_seeded_loci(seed):
     chance = random.Random(seed)
     family, fixed = chance.choice(FAMILIES), chance.choice(PLANES)

@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 from closed_limits import FAMILIES, Limit, exact
 from flint import arb
+from seeds import seeds
 
 import pottstm as pt
 from pottstm.analysis.thermo import finite
@@ -21,10 +22,6 @@ from pottstm.runtime import levels
 QS = [1, 2, 2, 3, 3, 4, 5, "1/100", "1/2", "3/2", "5/2", "7/2", -1, "-5/2", 10**6]
 VS = ["1e-20", "1e-8", "1e-4", "3/10", "17/10", 50, 10**6, "-1e-9", "-2/5", "-9/10"]
 VS += ["-0.999999", -1, -1, "-1.000001", "-13/10", "-27/10", -1000]
-
-
-def seeds(quick, all_of_them):
-    return [pytest.param(s, marks=[pytest.mark.slow] * (s >= quick)) for s in range(all_of_them)]
 
 
 def assert_holds(state, free_energy, v, relative=1e-11):
@@ -43,7 +40,7 @@ def assert_holds(state, free_energy, v, relative=1e-11):
             assert state.errors[name] <= relative * abs(value) + arb(1e-200), name
 
 
-@pytest.mark.parametrize("seed", seeds(60, 600))
+@pytest.mark.parametrize("seed", seeds(36, 600))
 def test_infinite_strips(seed):
     chance = random.Random(seed)
     family, q, v = chance.choice(FAMILIES), Fraction(chance.choice(QS)), Fraction(chance.choice(VS))
@@ -59,7 +56,7 @@ def test_infinite_strips(seed):
         assert state.notes == ("Z is 0",)
 
 
-@pytest.mark.parametrize("seed", seeds(60, 600))
+@pytest.mark.parametrize("seed", seeds(36, 600))
 def test_finite_strips(seed):
     chance = random.Random(-seed)
     family, q, v = chance.choice(FAMILIES), Fraction(chance.choice(QS)), Fraction(chance.choice(VS))

@@ -8,6 +8,7 @@ from itertools import product
 
 import networkx as nx
 import pytest
+from seeds import seeds
 
 import pottstm as pt
 from oracles import Graph, value_of
@@ -90,9 +91,7 @@ def check_every_boundary(lattice, chance):
             assert found == value_of("tutte", Graph.from_networkx(graph), **point), (strip, method)
 
 
-@pytest.mark.parametrize(
-    "seed", [pytest.param(s, marks=[pytest.mark.slow] * (s >= 5)) for s in range(40)]
-)
+@pytest.mark.parametrize("seed", seeds(5, 40))
 def test_strips_of_random_lattices_match_their_graphs(seed):
     check_every_boundary(random_lattice(seed), random.Random(seed))
 

@@ -8,6 +8,7 @@ from math import prod
 import networkx as nx
 import pytest
 from random_strips import random_strip
+from seeds import seeds
 from test_any_graph import planar_graph_and_dual
 
 import oracles
@@ -19,10 +20,6 @@ CHANCES = [0, 1, Fraction(1, 2), Fraction(9, 10), Fraction(2, 7), 0.25]
 
 def variable(value):
     return pt.Polynomial.variable(value) if isinstance(value, str) else Fraction(value)
-
-
-def slow(seeds):
-    return [pytest.param(seed, marks=pytest.mark.slow) for seed in seeds]
 
 
 def cluster_sum(graph, q, weights):
@@ -45,7 +42,7 @@ def weighted(seed, choices, **size):
     return graph, [variable(v) for *_, v in graph.edges(data="v")], chance
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", seeds(24, 60))
 def test_weighted_multigraphs(seed):
     graph, weights, chance = weighted(seed, NUMBERS + ["a", "b"] * (seed % 2), max_edges=8)
     q, w = chance.choice(["q", 0, 1, 2, 3, Fraction(-1, 2)]), chance.choice([1, 1, "w", 0, -3])
@@ -65,7 +62,7 @@ def test_weighted_multigraphs(seed):
         assert not pt.check(pt.Polynomial(found.variables, (found + 1).terms(), found.request))
 
 
-@pytest.mark.parametrize("seed", [*range(40), *slow(range(40, 120))])
+@pytest.mark.parametrize("seed", seeds(16, 120))
 def test_strips_against_their_graphs(seed):
     chance = random.Random(seed)
     strip = random_strip(chance, 26, most_width=3 + seed % 2)
@@ -138,7 +135,7 @@ def test_a_name_on_every_edge():
         pt.partition_function(grid, weight="v")
 
 
-@pytest.mark.parametrize("seed", range(80))
+@pytest.mark.parametrize("seed", seeds(24, 80))
 def test_the_reliability_of_multigraphs(seed):
     graph, chances, chance = weighted(
         seed, CHANCES + ["a"] * (seed % 2), max_vertices=6, max_edges=9
@@ -161,7 +158,7 @@ def test_the_reliability_of_multigraphs(seed):
             assert pt.reliability_polynomial(graph, p=p, terminals=ends) == found(Fraction(p))
 
 
-@pytest.mark.parametrize("seed", [0, 1, *slow(range(2, 6))])
+@pytest.mark.parametrize("seed", seeds(1, 6))
 def test_reliability_against_graphillion(seed):
     graph_set = pytest.importorskip("graphillion").GraphSet
     chance = random.Random(seed)
@@ -213,7 +210,8 @@ def test_refusals(call, words):
 
 
 @pytest.mark.parametrize("count", [30, 280])
-def test_too_many_terminals_are_refused(count):
+def test_too_many_terminals_are_refused(count, monkeypatch):
+    monkeypatch.setenv("SLURM_MEM_PER_NODE", "8000")  # a larger machine could take 30
     with pytest.raises(pt.TooLargeError, match="name fewer"):
         pt.reliability_polynomial(nx.cycle_graph(300), p=0.9, terminals=range(count))
 

@@ -9,6 +9,7 @@ from math import comb, prod
 import networkx as nx
 import pytest
 from random_strips import random_strip
+from seeds import seeds
 
 import oracles
 import pottstm as pt
@@ -31,7 +32,7 @@ def test_dense_against_the_oracle(seed, kernel):
     assert found(-5, Fraction(9, 7)) == value_of("tutte", graph, x=-5, y=Fraction(9, 7))
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", seeds(30, 60))
 def test_dense_on_every_slice(seed):
     chance = random.Random(seed)
     graph = nx.MultiGraph(nx.gnp_random_graph(chance.randint(3, 8), 0.7, seed))
@@ -102,7 +103,7 @@ def test_a_graph_that_fails_keeps_its_line(tmp_path, capsys):
         assert run(["chromatic", "--graph", str(source), *options.split()]) == 2
 
 
-@pytest.mark.parametrize("seed", range(48))
+@pytest.mark.parametrize("seed", seeds(24, 48))
 def test_flows_on_their_reduced_basis(seed, monkeypatch):
     chance = random.Random(seed)
     strips = iter(lambda: random_strip(chance, 24 if seed % 5 else 12), None)

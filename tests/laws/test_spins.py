@@ -9,6 +9,7 @@ from math import comb, prod
 import networkx as nx
 import pytest
 from random_strips import random_strip
+from seeds import seeds
 
 import oracles
 import pottstm as pt
@@ -28,7 +29,7 @@ def colouring_counts(graph, q):
     )
 
 
-@pytest.mark.parametrize("seed", range(150))
+@pytest.mark.parametrize("seed", seeds(80, 150))
 def test_spins_agree_with_clusters(seed):
     chance = random.Random(seed)
     graph = random_strip(chance, 40)
@@ -39,7 +40,7 @@ def test_spins_agree_with_clusters(seed):
     assert found == expected
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", seeds(30, 60))
 def test_the_symmetries_of_ising_polynomials_change_nothing(seed):
     chance = random.Random(seed)
     strip = random_strip(chance, 14)
@@ -80,7 +81,7 @@ def test_proper_colourings_fall_into_classes(monkeypatch, shape, q):
     assert found == oracles.proper_colourings(shape, q)
 
 
-@pytest.mark.parametrize("seed", range(80))
+@pytest.mark.parametrize("seed", seeds(30, 80))
 def test_a_field_on_spins_and_on_clusters(seed):
     chance = random.Random(seed)
     q = chance.choice([1, 2, 2, 3, 4])
@@ -194,7 +195,7 @@ def test_the_lee_yang_circle_theorem(source, v):
     assert all(abs(Fraction(z.re) ** 2 + Fraction(z.im) ** 2 - 1) < 1e-29 for z in zeros)
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", seeds(30, 60))
 def test_the_determinant_counts_spanning_trees(seed, monkeypatch):
     monkeypatch.setattr("pottstm.exact.polynomials.methods.determinant._CHUNK", 1 + seed % 7)
     chance = random.Random(seed)
@@ -222,7 +223,7 @@ def test_the_trees_of_a_very_long_ladder():
     assert pt.tutte_polynomial(pt.Strip("square", 2, 20_000, "free"), x=1, y=1) == trees
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", seeds(30, 60))
 def test_the_one_line_cases(seed):
     strip = random_strip(random.Random(seed), 60)
     for name, function, fixed in [

@@ -6,6 +6,7 @@ from fractions import Fraction
 
 import pytest
 from random_strips import random_strip
+from seeds import seeds
 
 import oracles
 import pottstm as pt
@@ -113,9 +114,7 @@ def test_every_kernel_extends_a_level_from_its_own_points(kernel, limited):
     assert min(limited) > 0
 
 
-@pytest.mark.parametrize(
-    "seed", [*range(30), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(30, 100))]
-)
+@pytest.mark.parametrize("seed", seeds(20, 100))
 def test_levels_at_their_own_points_change_nothing(seed, request):
     chance = random.Random(seed)
     strips = iter(lambda: random_strip(chance, 45), None)
@@ -190,9 +189,7 @@ def test_slanted_routes_match_the_spins(shape, slanted, limited):
     )
 
 
-@pytest.mark.parametrize(
-    "seed", [*range(20), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(20, 200))]
-)
+@pytest.mark.parametrize("seed", seeds(20, 200))
 def test_slanted_routes_change_nothing(seed, slanted):
     chance = random.Random(seed)
     strips = iter(lambda: random_strip(chance, 30), None)

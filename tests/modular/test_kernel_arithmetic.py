@@ -146,7 +146,7 @@ def test_running_out_of_primes_is_an_error():
 
 
 @pytest.mark.parametrize(
-    ("count", "numbers"), [(1, 5), (3, 500), (256, 101), (257, 5), (600, 100), (1400, 3)]
+    ("count", "numbers"), [(1, 5), (3, 500), (128, 50), (129, 5), (300, 80), (1400, 3)]
 )
 def test_numbers_come_back_from_their_residues(count, numbers):
     primes = primes_for(49 * count - 1, 2, avoid=1)[:count].tolist()

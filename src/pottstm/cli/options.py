@@ -7,7 +7,7 @@ import os
 import re
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar, dataclass_transform
 
 import typer
 
@@ -20,10 +20,19 @@ if TYPE_CHECKING:
     from pottstm.geometry.lattice import Lattice
     from pottstm.geometry.strip import Strip
 
+Group = TypeVar("Group")
+
 _DEFAULT_POINTS, _MOST_POINTS = 101, 100_000
 _SIZE = re.compile(r"\s*([0-9]{1,30})\s*(?:[xX×*]\s*([0-9]{1,30})\s*)?")
 _SEVERAL = re.compile(r"[0-9](?:[:,-]|\.\.)[0-9]")
 _WHOLE = re.compile(r"\s*[+-]?[0-9]{1,30}\s*")
+
+
+@dataclass_transform()
+def option_group(group: type[Group]) -> type[Group]:
+    """A dataclass of options. It gets only its constructor, since each method slows the start."""
+    group.__doc__ = group.__doc__ or "An option group."
+    return dataclass(eq=False, repr=False)(group)
 
 
 def text_option(flag: str, metavar: str, help: str) -> Any:
@@ -177,7 +186,7 @@ def read_strip(
     return Strip(read_lattice(lattice), width, length, boundary, read_whole(shift, "--shift") or 0)
 
 
-@dataclass(frozen=True)
+@option_group
 class Directions:
     """The option group that fixes the coupling of each class of bonds."""
 
@@ -189,7 +198,7 @@ class Directions:
         return {"v1": self.v1, "v2": self.v2, "v3": self.v3}
 
 
-@dataclass(frozen=True)
+@option_group
 class Extras(Directions):
     """The option group that adds variables to Z, or fixes them."""
 
@@ -206,7 +215,7 @@ class Extras(Directions):
         return {"field": self.field, "anisotropic": self.anisotropic}
 
 
-@dataclass(frozen=True)
+@option_group
 class Family:
     """The option group that names a strip whose length is left out."""
 
@@ -219,7 +228,7 @@ class Family:
         return read_strip(self.lattice, self.size, self.boundary, self.shift, needs_length=False)
 
 
-@dataclass(frozen=True)
+@option_group
 class AnyStrip(Family):
     size: Annotated[
         str | None, typer.Argument(metavar="W[xL]", help="The width, and perhaps a length.")

@@ -4,12 +4,11 @@ import os
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
 from typing import Annotated, Any, ClassVar
 
 import typer
 
-from pottstm.cli.options import lattice_file
+from pottstm.cli.options import lattice_file, option_group
 from pottstm.errors import FileError, InputError
 from pottstm.formats.files import check_writable, growing_file, path_text, write_file
 from pottstm.formats.results import names
@@ -23,7 +22,7 @@ def _format_option(formats: Sequence[str]) -> Any:
     return typer.Option("--format", "-f", metavar="NAME", help=help)
 
 
-@dataclass(frozen=True)
+@option_group
 class Output:
     """The option group of --format and --output. Call `prepare` before the work, `write` after.
 
@@ -90,25 +89,25 @@ class Output:
             yield write
 
 
-@dataclass(frozen=True)
+@option_group
 class ReportOutput(Output):
     formats = names.REPORT_FORMATS
     format: Annotated[str | None, _format_option(formats)] = None
 
 
-@dataclass(frozen=True)
+@option_group
 class NumbersOutput(Output):
     formats = names.NUMBER_FORMATS
     format: Annotated[str | None, _format_option(formats)] = None
 
 
-@dataclass(frozen=True)
+@option_group
 class TableOutput(Output):
     formats = names.TABLE_FORMATS
     format: Annotated[str | None, _format_option(formats)] = None
 
 
-@dataclass(frozen=True)
+@option_group
 class FormulaOutput(Output):
     formats = names.FORMULA_FORMATS
     format: Annotated[str | None, _format_option(formats)] = None

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Annotated
 
@@ -13,6 +12,7 @@ from pottstm.cli.options import (
     Force,
     Scheduler,
     Threads,
+    option_group,
     read_whole,
     text_option,
 )
@@ -39,7 +39,7 @@ Density = Annotated[
 ]
 
 
-@dataclass(frozen=True)
+@option_group
 class Run:
     """The option group that says how to compute. None of it changes the result."""
 
@@ -112,7 +112,7 @@ class Run:
             yield from each_result(requests, alone, threads, together)
 
 
-@dataclass(frozen=True)
+@option_group
 class Answer(Run):
     """The further options of the commands that give a polynomial or a value."""
 

@@ -2,13 +2,20 @@
 
 import sys
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from pottstm.cli.options import Boundary, LatticeName, Shift, Size, read_strip, text_option
+from pottstm.cli.options import (
+    Boundary,
+    LatticeName,
+    Shift,
+    Size,
+    option_group,
+    read_strip,
+    text_option,
+)
 from pottstm.errors import FileError, InputError
 
 if TYPE_CHECKING:
@@ -16,7 +23,7 @@ if TYPE_CHECKING:
     from pottstm.geometry.graph import Graph
 
 
-@dataclass(frozen=True)
+@option_group
 class Source:
     """The option group that names a finite strip or a graph file."""
 
@@ -54,7 +61,8 @@ class Source:
         """Give the Strip, or the networkx graph."""
         if self.graph is not None:
             return self._file.only()
-        if self != Source(self.lattice, self.size, self.boundary, self.shift, quiet=self.quiet):
+        of_a_file = self.graph_format, self.header, self.extra_columns, self.columns
+        if self.simple or self.weights or of_a_file != (None,) * 4:
             raise InputError(
                 "--graph-format, --header, --extra-columns, --columns, --simple and --weights "
                 "need --graph FILE"

@@ -6,6 +6,7 @@ Many numbers go through products of matrices of doubles, which are exact: a long
 
 from collections.abc import Callable, Sequence
 from math import prod
+from operator import mul
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,9 @@ from pottstm.modular.kernels import multiply_add, power
 from pottstm.modular.types import Residues
 
 #: Up to this many primes are combined directly; more are halved again and again.
-DIRECT = 256
+DIRECT = 128
+#: Fewer numbers than this go one by one.
+MANY = 50
 #: The most digits of a number whose residues come from one product.
 MOST_DIGITS = 4096
 _HALF_BITS = 25
@@ -42,9 +45,11 @@ def from_residues(residues: Residues, primes: Sequence[int]) -> list[int]:
 def to_residues(numbers: list[int], primes: Sequence[int]) -> Residues:
     """The numbers modulo each prime, one row for each."""
     count = max(map(int.bit_length, numbers)) // 16 + 1
-    if len(numbers) < 100 or count > MOST_DIGITS:
-        return np.array([[number % prime for number in numbers] for prime in primes])
     column = np.array(primes)[:, None]
+    if count <= 3:
+        return np.asarray(np.array(numbers, np.int64) % column)
+    if len(numbers) < MANY or count > MOST_DIGITS:
+        return np.array([[number % prime for number in numbers] for prime in primes])
     places = np.ones_like(column)
     while (known := places.shape[1]) < count:
         further = multiply_add(places[:, : count - known], power(2, 16 * known, column), 0, column)
@@ -84,14 +89,14 @@ class _Tree:
             self.halves = _Tree(primes[:middle], lift), _Tree(primes[middle:], lift)
             self.modulus: Any = self.halves[0].modulus * self.halves[1].modulus
         else:
-            modulus = prod(primes)
-            self.modulus, self.quotients = lift(modulus), [modulus // prime for prime in primes]
+            self.modulus = prod(map(lift, primes))
+            self.quotients = [self.modulus // prime for prime in primes]
 
     def cofactors(self, outside: Any) -> list[int]:
         """M/p modulo each p, given the product of the primes outside this branch."""
         if self.halves is None:
             pairs = zip(self.primes, self.quotients, strict=True)
-            return [int(outside % p) * (quotient % p) % p for p, quotient in pairs]
+            return [int(outside % p * (quotient % p) % p) for p, quotient in pairs]
         left, right = self.halves
         return [
             cofactor
@@ -102,7 +107,9 @@ class _Tree:
     def sums(self, rows: Residues) -> list[Any]:
         """Σ row·(this branch's modulus)/p over its primes, in each column."""
         if self.halves is None:
-            return _combinations(rows, self.quotients)
+            if rows.shape[1] < MANY:
+                return [sum(map(mul, self.quotients, column)) for column in rows.T.tolist()]
+            return _combinations(rows, list(map(int, self.quotients)))
         left, right = self.halves
         middle = len(left.primes)
         pairs = zip(left.sums(rows[:middle]), right.sums(rows[middle:]), strict=True)

@@ -87,7 +87,8 @@ def _level(route: Route, number: int, gauge: Gauge, reduced: bool) -> tuple[Leve
     keep_at_most((free := available_memory()) / 2)
     most_states = MOST_STATES
     if route.frontier == 0:  # only for a graph can the formula for the states be far too low
-        most_states = min(most_states, free // BYTES_TO_COMPILE)
+        # One step may double them, and a wide state takes more room.
+        most_states = min(most_states, free // (2 * (BYTES_TO_COMPILE + 2 * route.slots)))
     level = Level(route, number, gauge, pairs_kept_apart(route) if reduced else None, most_states)
     tables = level.size * (route.frontier + 16 * (size.turns + len(route.symmetries)))
     return level, _OVERHEAD_BYTES + level.cell.code.nbytes + level.closing.code.nbytes + tables

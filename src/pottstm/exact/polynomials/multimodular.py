@@ -115,7 +115,9 @@ def _bounded_terms(
     bits = np.full(exponents.shape[1], method.bits(target))
     is_long, witnesses = cost.job_seconds > pricing.WORTH_BOUNDING_SECONDS, method.witnesses(target)
     if runner.decide(f"bound/{method.direction}", is_long) and witnesses:
-        values = _values(witnesses, chosen_method(witnesses, policy, runner)[0], runner)
+        # They should take no more memory than the estimate allows for the polynomial.
+        modest = policy._replace(room=min(policy.room, max(cost.thread_bytes, 2**24)))
+        values = _values(witnesses, chosen_method(witnesses, modest, runner)[0], runner)
         bits = target.sharper_bits(exponents, values)
     return exponents[:, bits >= 0], bits[bits >= 0]
 

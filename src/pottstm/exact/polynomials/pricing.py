@@ -45,8 +45,8 @@ class Policy(NamedTuple):
         refusals: list[PottsError] = []
         for kind in methods_named(self.method):
             try:
-                also = [kind.offers(other) for other in others]
-                offers += [way for way in kind.offers(target) if all(way in ways for ways in also)]
+                own, *also = (kind.offers(each) for each in (target, *others))
+                offers += [way for way in own if all(way in ways for ways in also)]
             except NotApplicable as reason:
                 refusals.append(
                     InputError(f"the method {kind.name} {reason}; leave the method out")

@@ -28,7 +28,7 @@ from pottstm.transfer.sizes import LINE_BYTES
 
 MOST_VERTICES = 32
 #: Seconds for a batch of lanes, for one product or one entry of a table.
-TERM_SECONDS = 2e-9
+TERM_SECONDS = 3.6e-9
 
 
 @dataclass(frozen=True)

@@ -76,7 +76,7 @@ class Determinant(Method):
             sizes = [(len(chunk), len(front)) for chunk, _, front in _banded(self.graph)]
             size = max(front for _, front in sizes)
             products = sum(count * (front**2 / 3 + 200) + 12 * front**2 for count, front in sizes)
-        seconds, rows = products * PRODUCT_SECONDS / 2, 8 * size**2
+        seconds, rows = 1.5 * products * PRODUCT_SECONDS, 8 * size**2
         return [Share(1, seconds, 1e-3, thread_bytes=6 * LINE_BYTES * size**2, lane_rows=rows)]
 
     def run(self, share: int, pieces: slice, lanes: Lanes, stop: StopFlag) -> Residues:

@@ -28,7 +28,7 @@ from pottstm.modular.lanes import Lanes
 from pottstm.modular.types import Residues, StopFlag
 
 #: Seconds for one product of a batch of lanes, from Python.
-_PRODUCT_SECONDS = 4e-8
+_PRODUCT_SECONDS = 6e-8
 
 
 @dataclass(frozen=True)

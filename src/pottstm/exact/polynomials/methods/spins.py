@@ -93,7 +93,7 @@ class Spins(Method):
         columns = 1.0 if route.closing is not None else self._orbits(size)
         cells -= 0.8 * (route.closing is None)  # the first cell touches few states
         products = cells * size.cell_products + size.closing_products + size.widest
-        seconds = columns * (products * state_seconds(vector_bytes / 4) + 1e-6)
+        seconds = columns * (1.6 * products * state_seconds(vector_bytes / 4) + 1e-6)
         building = size.build_seconds + (route.closing is None) * 1e-5 * columns
         held, meanwhile = size.held_bytes, size.build_bytes
         return [Share(round(columns), seconds, building, held, meanwhile, vector_bytes + held)]
