@@ -14,6 +14,8 @@ from pottstm.errors import InputError
 
 MOST_THREADS = 1024
 
+#: Version 1 of control groups writes a number above this where there is no limit.
+_NO_LIMIT = 2**62
 _CONTROL_GROUPS = Path("/sys/fs/cgroup")
 _MEMBERSHIP = Path("/proc/self/cgroup")
 _MEMORY_INFO = Path("/proc/meminfo")
@@ -47,7 +49,8 @@ def available_memory(dask_worker: Any = None) -> int:
     limits = [os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")]
     limits += [1024 * size for size in _fields(_MEMORY_INFO, "MemAvailable:")]
     for group in _control_groups("memory"):
-        if caps := _numbers(group, "memory.max", "memory.high", "memory.limit_in_bytes"):
+        caps = _numbers(group, "memory.max", "memory.high", "memory.limit_in_bytes")
+        if caps and min(caps) < _NO_LIMIT:
             limits.append(min(caps) - _used_in(group))
     megabytes = _slurm("MEM_PER_NODE") or _slurm("MEM_PER_CPU") * _slurm("CPUS_ON_NODE")
     for granted in (2**20 * megabytes, _dask_limit(dask_worker)):
@@ -113,6 +116,7 @@ def _fields(file: Path, *names: str) -> list[int]:
 
 def _text(file: Path) -> str:
     try:
-        return file.read_text(errors="replace")
+        with open(file, "rb", buffering=0) as stream:
+            return stream.readall().decode(errors="replace")
     except OSError:
         return ""

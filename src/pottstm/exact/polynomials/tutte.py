@@ -157,6 +157,7 @@ def _decomposed(graph: Strip | Graph) -> tuple[list[tuple[Part, int]], int, int,
     return parts, graph.component_count(), bridges, graph.loop_count
 
 
+@lru_cache(maxsize=16)
 def _size(plane: Slice, rank: int, nullity: int) -> Size:
     columns, rows = plane.box(rank, nullity)
     terms = float(columns) * rows * (bounds.FILLED if min(columns, rows) > 1 else 1)
