@@ -6,6 +6,7 @@ The quick set takes a few minutes, and the full one about three hours on two cor
 import argparse
 import os
 import platform
+import statistics
 import sys
 import tempfile
 from collections.abc import Iterable
@@ -18,8 +19,8 @@ from measure import POTTSTM, RELEASED, WrongAnswer, median, pottstm, run
 from pottstm.modular.kernels import available
 from pottstm.runtime.machine import available_threads
 
-#: A run shorter than this is repeated, and the median is reported.
-BRIEF_SECONDS, BRIEF_RUNS = 2, 5
+#: A case is repeated until it has taken this long or run this often, and the median is reported.
+ENOUGH_SECONDS, MOST_RUNS = 15, 9
 
 
 def table(*header: str) -> None:
@@ -42,16 +43,17 @@ def processor() -> str:
 def time_case(case: cases.Case, graphs: dict[str, Path], compared: bool) -> list[str]:
     command = " ".join(str(graphs.get(word, word)) for word in case.command.split())
     ours, released = [], []
-    while not ours or (ours[0].seconds < BRIEF_SECONDS and len(ours) < BRIEF_RUNS):
+    while sum(each.seconds for each in ours) < ENOUGH_SECONDS and len(ours) < MOST_RUNS:
         # Taking turns lets a drift of the machine's speed fall on both.
         ours.append(pottstm(command))
         released += [pottstm(command, program=RELEASED)] if case.compared and compared else []
     seconds, megabytes, document = median(ours)
+    gains = [old.seconds / new.seconds for old, new in zip(released, ours, strict=False)]
     cells = [
         f"`{case.command.replace('{folder}/', '')}`",
         f"{seconds:.{2 if seconds < 10 else 0}f} s",
         f"{megabytes:.0f} MB",
-        f"{median(released).seconds / seconds:.2f}" if released else "",
+        f"{statistics.median(gains):.2f}" if gains else "",
         case.check(document),
     ]
     if case in cases.EXACT + cases.MODELS:

@@ -38,7 +38,8 @@ void on_blocks(const Kernel &kernel, Indices cell, Indices closing, size_t slots
         }
     }
 
-    const size_t extent = offsets.back(), together = std::clamp<size_t>(LINES_TOGETHER / extent, 1, MOST_TOGETHER);
+    const size_t extent = offsets.back();
+    const size_t together = std::max<size_t>(1, std::min({LINES_TOGETHER / extent, MOST_TOGETHER, moduli.size() / LANES}));
     Lines m, w, x(slots), entries(together * extent), results(together * height);
     Lines scratch(scratch_for(*std::max_element(sizes.data(), sizes.data() + count), together * count));
     std::vector<Block> blocks;

@@ -1,5 +1,6 @@
 """The ``pottstm`` command: arguments in, text out, and an exit status for every way to end."""
 
+import atexit
 import gc
 import os
 import sys
@@ -18,11 +19,21 @@ def main() -> NoReturn:
     """Run the command line and end the process."""
     # Imports and big polynomials make many objects and few cycles, so collect less often.
     gc.set_threshold(100_000)
+    ending: list[int] = []
+    atexit.register(_leave, ending)  # the first to be registered runs last
     status = run(sys.argv[1:])
     if status in (INTERRUPTED, PIPE_CLOSED):
         os._exit(status)  # neither wait for worker threads nor flush into a closed pipe
-    gc.freeze()
+    ending.append(status)
     sys.exit(status)
+
+
+def _leave(ending: list[int]) -> None:
+    """Skip the teardown of every module and object, which takes longer than a small case."""
+    for status in ending:
+        for stream in filter(None, (sys.stdout, sys.stderr)):
+            stream.flush()
+        os._exit(status)
 
 
 def run(arguments: Sequence[str]) -> int:

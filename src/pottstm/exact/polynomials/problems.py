@@ -8,12 +8,13 @@ from pottstm.algebra.shifts import IntegerTerms
 from pottstm.algebra.terms import Terms
 from pottstm.exact.polynomials.targets import Problem, Size
 from pottstm.exact.polynomials.tutte import TutteProblem
-from pottstm.exact.polynomials.weighted import WeightedProblem
 from pottstm.model.request import Request
 
 
 def problem_for(request: Request) -> Problem:
     if (variables := request.uniform()) is None:
+        from pottstm.exact.polynomials.weighted import WeightedProblem
+
         return WeightedProblem(request)
     if (plane := variables.slice) is None:
         return _Power(request)

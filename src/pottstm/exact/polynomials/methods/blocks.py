@@ -39,8 +39,10 @@ class Blocks(ByLevels):
     def work(self, size: LevelSize) -> Work:
         route, (pieces, rows, piece_bytes) = self.route, self._blocks(size)
         mirrored, doublings = len(route.symmetries) > route.translations, log2(route.cells + 1)
-        products = 1.1 * rows**3 + 2 * rows**2 * doublings + rows * size.states / 2 + 15 * doublings
-        if route.closing is not None or (route.seam.sign < 0 and not mirrored):
+        products = 0.9 * rows**3 + rows**2 * doublings + rows * size.states / 2 + 15 * doublings
+        if route.closing is not None:
+            products += rows**3
+        elif route.seam.sign < 0 and not mirrored:
             products += 1.5 * rows**3 * doublings
         seconds = rows * (size.cell_seconds + size.closing_seconds) / 2 + 5e-7 * (rows + 6)
         seconds += pieces * products * PRODUCT_SECONDS * (1 if rows < 100 else 2)
