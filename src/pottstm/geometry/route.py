@@ -1,5 +1,6 @@
 """Routes: the steps along which a strip or a graph is swept, and the symmetries that they have."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
@@ -232,12 +233,22 @@ def best_steps(
     fields: dict[int, int],
 ) -> tuple[Step, ...]:
     """The cheapest steps among those that go up the frontier, down it, or by search."""
+    upward = list(range(size))
+    downward = [v for v in entry[::-1] if v < size] + [v for v in upward[::-1] if v not in entry]
+    searched, _ = narrow_order(upward, edges, entry, 8, widest=size + len(exits))
+    return cheapest_steps(edges, (upward, downward, searched), entry, exits, fields)
+
+
+def cheapest_steps(
+    edges: Sequence[Edge],
+    orders: Iterable[Sequence[int]],
+    entry: Sequence[int],
+    exits: Sequence[int],
+    fields: dict[int, int] | None = None,
+) -> tuple[Step, ...]:
+    """The steps of the order that passes through the fewest states."""
 
     def cost(steps: tuple[Step, ...]) -> int:
         return sum(GROWTH**held for held in occupied_slots(steps, len(entry)))
 
-    upward = list(range(size))
-    downward = [v for v in entry[::-1] if v < size] + [v for v in upward[::-1] if v not in entry]
-    searched, _ = narrow_order(upward, edges, entry, 8, widest=size + len(exits))
-    orders = upward, downward, searched
     return min((schedule(edges, order, entry, exits, fields) for order in orders), key=cost)

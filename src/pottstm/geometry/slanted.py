@@ -8,10 +8,8 @@ are reached, and the same holds backwards from the end.
 from dataclasses import replace
 from functools import lru_cache
 
-from pottstm.geometry.ordering import GROWTH
-from pottstm.geometry.route import Route
+from pottstm.geometry.route import Route, cheapest_steps
 from pottstm.geometry.slab import Classes
-from pottstm.geometry.steps import Step, occupied_slots, schedule
 from pottstm.geometry.strip import Strip, graph_of, length_of, positions_of, slab
 
 #: A narrower strip is quick anyway, and the corners are little of a longer one.
@@ -38,12 +36,8 @@ def slanted_route(strip: Strip, classes: Classes, route: Route) -> Route | None:
         slants = [[x - min(y, width - y) for x, y in positions]]
     else:
         slants = [[x + slope * y for x, y in positions] for slope in (-1, 1)]
-
-    def cost(steps: tuple[Step, ...]) -> int:
-        return sum(GROWTH**held for held in occupied_slots(steps, len(entry)))
-
     orders = (sorted(range(count), key=times.__getitem__) for times in slants)
     exits = [count + site for site in entry]
-    steps = min((schedule(edges, order, entry, exits) for order in orders), key=cost)
+    steps = cheapest_steps(edges, orders, entry, exits)
     slanted = replace(route, cell=steps, cells=1) if entry else Route(0, (), 0, steps)
     return slanted if slanted.slots <= route.slots else None
