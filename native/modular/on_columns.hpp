@@ -53,7 +53,7 @@ inline void paired_halves(const Kernel &kernel, Indices cell, int64_t cells, siz
             for (size_t half = 0; half < halves; ++half) {
                 if (half) kernel.run(batch.moduli, program_of(cell), cells % 2, multipliers_of(m), x.data(), stop.data());
                 for (size_t later = r; later < orbits; ++later)
-                    kernel.put_by(x.data(), places[half] + later * n, n, kept(half, later) + r * n);
+                    for (size_t g = 0; g < n; ++g) kept(half, later)[r * n + g] = x[places[half][later * n + g]];
                 if (half == 0) meet(true, second, r);
                 if (half == second) meet(false, 0, r + 1);
             }

@@ -1,14 +1,10 @@
 // The products that join two halves of a strip, summed over the elements of a symmetry group.
-// One half is a column in the cache, and the other waits in main memory and should not displace it.
+// One half is a column in the cache, and the other is read in order from where it waits.
 #pragma once
 
 #include "arithmetic.hpp"
 
 namespace {
-
-void put_by(const Line *x, const int32_t *places, size_t count, Line *waiting) {
-    for (size_t i = 0; i < count; ++i) store_past_cache(values(waiting) + i, values(x)[places[i]]);
-}
 
 // first(g) and second(g) are the entries of one orbit in each half.
 template <typename First, typename Second>
@@ -31,7 +27,7 @@ void pair(const int64_t *moduli, const Pairing &pairing, const Line *column, con
     for (size_t orbit = 0; orbit < orbits; ++orbit, places += n, waiting += n) {
         const auto fresh = [&](size_t g) -> const Value & { return values(column)[places[g]]; };
         const auto kept = [&](size_t g) -> const Value & { return values(waiting)[g]; };
-        for (size_t g = 0; g < n && orbit + 1 < orbits; ++g) __builtin_prefetch(waiting + n + g, 0, 0);
+        for (size_t g = 0; g < n && orbit + 1 < orbits; ++g) __builtin_prefetch(waiting + n + g);
         const Value size = ring.multiply(*values(scale), values(orbit_sizes)[orbit]);
         if (is_first) pair_orbit(ring, pairing, fresh, kept, size, values(sums));
         else pair_orbit(ring, pairing, kept, fresh, size, values(sums));

@@ -13,7 +13,6 @@ struct __attribute__((aligned(64), may_alias)) Value {
     Scalar lanes[LANES];
 };
 inline Scalar &lane(Value &value, size_t i) { return value.lanes[i]; }
-inline void store_past_cache(Value *to, const Value &a) { *to = a; }
 
 template <typename Function>
 inline Value each(Function function) {

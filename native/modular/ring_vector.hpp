@@ -36,15 +36,6 @@ inline Value product_minus(Value a, Value b, Value c) { return EACH(fmsub, THREE
 inline Value minus_product(Value a, Value b, Value c) { return EACH(fnmadd, THREE); }
 inline Value constant(double number) { return EACH(set1, SCALAR); }
 
-inline void store_past_cache(Value *to, Value a) {
-#ifdef USE_AVX512
-    _mm512_stream_pd(reinterpret_cast<double *>(to), a.all);
-#else
-    _mm256_stream_pd(reinterpret_cast<double *>(to), a.low);
-    _mm256_stream_pd(reinterpret_cast<double *>(to) + 4, a.high);
-#endif
-}
-
 using Scalar = double;
 inline Scalar &lane(Value &value, size_t i) { return reinterpret_cast<Scalar *>(&value)[i]; }
 

@@ -9,7 +9,7 @@
 #include "traces.hpp"
 
 namespace VARIANT {
-const Kernel kernel = {load, store, run, accumulate, put_by, pair, weigh, multiply_add, power,
+const Kernel kernel = {load, store, run, accumulate, pair, weigh, multiply_add, power,
                        traces, polynomials, by_differences, to_newton, from_newton, to_powers, from_powers,
                        run_passes, inner_product, eliminate_last, subset_sums};
 }
