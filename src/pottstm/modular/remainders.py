@@ -27,7 +27,8 @@ _HALF_BITS = 25
 def from_residues(residues: Residues, primes: Sequence[int]) -> list[int]:
     """The integers of least size with these residues, one for each column.
 
-    With M the product of the primes, each is Σ (M/p)·(r/(M/p) mod p) modulo M.
+    With M the product of the primes, each is Σ (M/p)·(r/(M/p) mod p) modulo M. Modulo any one p,
+    M/p is the sum of all such quotients, since p divides the others.
     """
     lift: Callable[[int], Any] = int
     if len(primes) > DIRECT:
@@ -36,7 +37,8 @@ def from_residues(residues: Residues, primes: Sequence[int]) -> list[int]:
         lift = fmpz
     tree = _Tree(primes, lift)
     moduli = np.array(primes)[:, None]
-    inverses = power(np.array(tree.cofactors(lift(1)))[:, None], moduli - 2, moduli)
+    (quotients,) = tree.sums(np.ones_like(moduli))
+    inverses = power(np.array(tree.remainders(quotients))[:, None], moduli - 2, moduli)
     modulus, half = tree.modulus, tree.modulus // 2
     sums = tree.sums(multiply_add(residues, inverses, 0, moduli))
     return [int((total + half) % modulus - half) for total in sums]
@@ -92,17 +94,10 @@ class _Tree:
             self.modulus = prod(map(lift, primes))
             self.quotients = [self.modulus // prime for prime in primes]
 
-    def cofactors(self, outside: Any) -> list[int]:
-        """M/p modulo each p, given the product of the primes outside this branch."""
+    def remainders(self, number: Any) -> list[int]:
         if self.halves is None:
-            pairs = zip(self.primes, self.quotients, strict=True)
-            return [int(outside % p * (quotient % p) % p) for p, quotient in pairs]
-        left, right = self.halves
-        return [
-            cofactor
-            for half, other in ((left, right), (right, left))
-            for cofactor in half.cofactors(outside % half.modulus * other.modulus % half.modulus)
-        ]
+            return list(map(int(number).__mod__, self.primes))
+        return [rest for half in self.halves for rest in half.remainders(number % half.modulus)]
 
     def sums(self, rows: Residues) -> list[Any]:
         """Σ row·(this branch's modulus)/p over its primes, in each column."""
