@@ -1,7 +1,5 @@
 """A method is one class and one entry in a list."""
 
-from dataclasses import dataclass
-
 import networkx as nx
 import numpy as np
 import pytest
@@ -13,7 +11,6 @@ from pottstm.exact.polynomials.methods.protocol import Method, NotApplicable, Sh
 from pottstm.geometry.graph import Graph
 
 
-@dataclass(frozen=True)
 class Subsets(Method):
     """Sums over the subsets of the edges, and claims to cost nothing."""
 

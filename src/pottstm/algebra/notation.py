@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
 
 from pottstm.algebra.numbers import Exact, number_text
+from pottstm.structs import Struct
 
 Term = tuple[tuple[int, ...], Exact]
 
@@ -17,8 +17,7 @@ _GREEK = re.compile(
 _COMMAND = re.compile(r"\\[a-zA-Z]+|[{}\s$^_]")
 
 
-@dataclass(frozen=True)
-class Notation:
+class Notation(Struct):
     """How one system spells products, powers, fractions and long sums.
 
     >>> from fractions import Fraction

@@ -5,9 +5,8 @@ Values arrive as text and are read here, so that each fault gets a message with 
 
 import os
 import re
-from dataclasses import dataclass
 from fractions import Fraction
-from typing import TYPE_CHECKING, Annotated, Any, TypeVar, dataclass_transform
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -15,24 +14,16 @@ from pottstm.algebra.numbers import check_digits, exact_number, quoted
 from pottstm.errors import InputError
 from pottstm.formats.files import path_text
 from pottstm.geometry.cells import DUAL
+from pottstm.structs import Struct
 
 if TYPE_CHECKING:
     from pottstm.geometry.lattice import Lattice
     from pottstm.geometry.strip import Strip
 
-Group = TypeVar("Group")
-
 _DEFAULT_POINTS, _MOST_POINTS = 101, 100_000
 _SIZE = re.compile(r"\s*([0-9]{1,30})\s*(?:[xX×*]\s*([0-9]{1,30})\s*)?")
 _SEVERAL = re.compile(r"[0-9](?:[:,-]|\.\.)[0-9]")
 _WHOLE = re.compile(r"\s*[+-]?[0-9]{1,30}\s*")
-
-
-@dataclass_transform()
-def option_group(group: type[Group]) -> type[Group]:
-    """A dataclass of options. It gets only its constructor, since each method slows the start."""
-    group.__doc__ = group.__doc__ or "An option group."
-    return dataclass(eq=False, repr=False)(group)
 
 
 def text_option(flag: str, metavar: str, help: str) -> Any:
@@ -186,8 +177,7 @@ def read_strip(
     return Strip(read_lattice(lattice), width, length, boundary, read_whole(shift, "--shift") or 0)
 
 
-@option_group
-class Directions:
+class Directions(Struct):
     """The option group that fixes the coupling of each class of bonds."""
 
     v1: Annotated[str | None, text_option("--v1", "NUMBER", "Fix v along the strip.")] = None
@@ -198,7 +188,6 @@ class Directions:
         return {"v1": self.v1, "v2": self.v2, "v3": self.v3}
 
 
-@option_group
 class Extras(Directions):
     """The option group that adds variables to Z, or fixes them."""
 
@@ -215,8 +204,7 @@ class Extras(Directions):
         return {"field": self.field, "anisotropic": self.anisotropic}
 
 
-@option_group
-class Family:
+class Family(Struct):
     """The option group that names a strip whose length is left out."""
 
     lattice: LatticeName = None
@@ -228,7 +216,6 @@ class Family:
         return read_strip(self.lattice, self.size, self.boundary, self.shift, needs_length=False)
 
 
-@option_group
 class AnyStrip(Family):
     size: Annotated[
         str | None, typer.Argument(metavar="W[xL]", help="The width, and perhaps a length.")

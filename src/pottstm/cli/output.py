@@ -8,10 +8,11 @@ from typing import Annotated, Any, ClassVar
 
 import typer
 
-from pottstm.cli.options import lattice_file, option_group
+from pottstm.cli.options import lattice_file
 from pottstm.errors import FileError, InputError
 from pottstm.formats.files import check_writable, growing_file, path_text, write_file
 from pottstm.formats.results import names
+from pottstm.structs import Struct
 
 _PICTURE_SUFFIXES = (".png", ".pdf", ".svg", ".eps", ".jpg", ".jpeg")
 
@@ -22,8 +23,7 @@ def _format_option(formats: Sequence[str]) -> Any:
     return typer.Option("--format", "-f", metavar="NAME", help=help)
 
 
-@option_group
-class Output:
+class Output(Struct):
     """The option group of --format and --output. Call `prepare` before the work, `write` after.
 
     A result with fewer formats takes a subclass, so that --help lists only those.
@@ -89,25 +89,21 @@ class Output:
             yield write
 
 
-@option_group
 class ReportOutput(Output):
     formats = names.REPORT_FORMATS
     format: Annotated[str | None, _format_option(formats)] = None
 
 
-@option_group
 class NumbersOutput(Output):
     formats = names.NUMBER_FORMATS
     format: Annotated[str | None, _format_option(formats)] = None
 
 
-@option_group
 class TableOutput(Output):
     formats = names.TABLE_FORMATS
     format: Annotated[str | None, _format_option(formats)] = None
 
 
-@option_group
 class FormulaOutput(Output):
     formats = names.FORMULA_FORMATS
     format: Annotated[str | None, _format_option(formats)] = None

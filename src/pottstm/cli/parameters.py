@@ -2,14 +2,14 @@
 
 import inspect
 from collections.abc import Callable, Iterable
-from dataclasses import is_dataclass
+from dataclasses import fields, is_dataclass
 from typing import Any
 
 from pottstm.cli.output import spare_lattice_file
 
 
 def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
-    """Let a command take dataclasses, whose fields become its arguments and options.
+    """Let a command take `Struct`s, whose fields become its arguments and options.
 
     Options that several commands share are then declared once, beside the code that reads them.
     """
@@ -17,19 +17,18 @@ def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
     flat: list[inspect.Parameter] = []
     for name, parameter in inspect.signature(command).parameters.items():
         group: Any = parameter.annotation
-        if is_dataclass(parameter.annotation):
-            fields = inspect.signature(group).parameters
-            groups[name] = group, list(fields)
-            flat += fields.values()
+        if is_dataclass(group):
+            groups[name] = group, [field.name for field in fields(group)]
+            flat += (
+                parameter.replace(name=field.name, default=field.default, annotation=field.type)
+                for field in fields(group)
+            )
         else:
             flat.append(parameter)
 
     def flattened(**values: Any) -> None:
         spare_lattice_file(values)
-        built = {
-            name: group(**{field: values.pop(field) for field in fields})
-            for name, (group, fields) in groups.items()
-        }
+        built = {name: group(*map(values.pop, names)) for name, (group, names) in groups.items()}
         command(**built, **values)
 
     flattened.__doc__ = command.__doc__

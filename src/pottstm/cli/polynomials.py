@@ -1,6 +1,5 @@
 """The commands partition, tutte, chromatic, flow and reliability."""
 
-import csv
 from collections.abc import Container
 from dataclasses import replace
 from fractions import Fraction
@@ -138,6 +137,8 @@ def _request(name: str, source: Source, fixed: dict[str, Fraction], **model: Any
 
 def _vertices(text: str, graph: Any) -> list[Any]:
     """The vertices that a list of labels names. Unknown labels stay text, to be refused."""
+    import csv
+
     if hasattr(graph, "to_networkx"):
         labels = {f"{x:.15g}:{y:.15g}": (x, y) for x, y in graph.to_networkx()}
         labels |= {str(number): vertex for number, vertex in enumerate(labels.values())}

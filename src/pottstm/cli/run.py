@@ -12,7 +12,6 @@ from pottstm.cli.options import (
     Force,
     Scheduler,
     Threads,
-    option_group,
     read_whole,
     text_option,
 )
@@ -20,6 +19,7 @@ from pottstm.cli.output import Output, ReportOutput
 from pottstm.cli.progress import progress_bar
 from pottstm.errors import InputError, PottsError, TooLargeError
 from pottstm.formats.files import path_text
+from pottstm.structs import Struct
 
 if TYPE_CHECKING:
     from pottstm.algebra.polynomial import Polynomial
@@ -39,8 +39,7 @@ Density = Annotated[
 ]
 
 
-@option_group
-class Run:
+class Run(Struct):
     """The option group that says how to compute. None of it changes the result."""
 
     threads: Threads = None
@@ -112,7 +111,6 @@ class Run:
             yield from each_result(requests, alone, threads, together)
 
 
-@option_group
 class Answer(Run):
     """The further options of the commands that give a polynomial or a value."""
 

@@ -12,19 +12,18 @@ from pottstm.cli.options import (
     LatticeName,
     Shift,
     Size,
-    option_group,
     read_strip,
     text_option,
 )
 from pottstm.errors import FileError, InputError
+from pottstm.structs import Struct
 
 if TYPE_CHECKING:
     from pottstm.formats.graphs.files import GraphFile
     from pottstm.geometry.graph import Graph
 
 
-@option_group
-class Source:
+class Source(Struct):
     """The option group that names a finite strip or a graph file."""
 
     lattice: LatticeName = None

@@ -1,7 +1,7 @@
 """The command zeros."""
 
 import os
-from dataclasses import astuple, replace
+from dataclasses import replace
 from typing import Annotated
 
 import pottstm as pt
@@ -87,10 +87,7 @@ def _saved_result(source: Source) -> str | None:
 def _load(path: str, source: Source, polynomial: str | None) -> "pt.Polynomial":
     from pottstm.formats.results.saving import load_polynomial
 
-    if (
-        astuple(replace(source, lattice=None, quiet=False)) != astuple(Source())
-        or polynomial is not None
-    ):
+    if replace(source, lattice=None, quiet=False) != Source() or polynomial is not None:
         raise InputError(
             "a saved result already says which polynomial of which graph it is; "
             "leave out --polynomial, --boundary, --shift and --graph"

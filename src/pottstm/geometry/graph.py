@@ -6,15 +6,14 @@ a small request does. So those two are found here, and networkx does the rest.
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
 from typing import Any
 
 from pottstm.errors import InputError
 from pottstm.geometry.steps import ABSENT, PLAIN, Edge
+from pottstm.structs import Struct
 
 
-@dataclass(frozen=True)
-class Graph:
+class Graph(Struct):
     """A multigraph; loops and repeated edges count."""
 
     vertex_count: int

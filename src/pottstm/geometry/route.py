@@ -1,7 +1,7 @@
 """Routes: the steps along which a strip or a graph is swept, and the symmetries that they have."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property, lru_cache
 
 from pottstm.errors import TooLargeError
@@ -25,6 +25,7 @@ from pottstm.geometry.steps import (
     slots_needed,
 )
 from pottstm.geometry.strip import Strip, graph_of, seam, slab
+from pottstm.structs import Struct
 
 #: No machine holds the states of more vertices in play than this.
 WIDEST = 40
@@ -34,8 +35,7 @@ WORTH_SEARCHING = 28
 LARGEST_BLOCK = 10_000
 
 
-@dataclass(frozen=True)
-class Route:
+class Route(Struct):
     """`cells` repetitions of the steps `cell`, which make the transfer matrix T, and an ending.
 
     A closed strip ends at its `seam`. An open strip or a graph starts from lone vertices and
@@ -47,7 +47,7 @@ class Route:
     cells: int
     closing: tuple[Step, ...] | None
     periodic: bool = False
-    seam: SiteMap = SiteMap()  # noqa: RUF009 (a tuple)
+    seam: SiteMap = SiteMap()
     symmetries: tuple[SiteMap, ...] = (SiteMap(),)
     merges: tuple[Merge, ...] = ()
     #: Exchanging x and y keeps the trace of every level but 1.
@@ -181,6 +181,31 @@ def flow_route(route: Route) -> Route | None:
     if route.cell:
         return None
     return replace(route, closing=reversed_steps(route.closing, 0), for_flows=True)
+
+
+def meets_itself(route: Route) -> bool:
+    """Whether half of the strip is the mirror image of the other half, as on the square lattice."""
+    advanced: set[int] = set()
+    for kind, slot, other, coupling in route.cell:
+        if kind in (Kind.DETACH, Kind.MOVE) or coupling == TIE or advanced & {slot, other}:
+            return False
+        advanced |= {slot} if kind == Kind.ADVANCE else set()
+    if route.closing is None:
+        has_ends = route.seam_index == 0 and route.cells > 1
+    else:
+        has_ends = _diagonal(route.closing) == _diagonal(route.cell)
+        has_ends &= sum(step.kind == Kind.DETACH for step in route.closing) == route.frontier
+        has_ends &= all(step.kind != Kind.ADVANCE for step in route.closing)
+    return has_ends and len(advanced) == route.frontier == route.slots > 0
+
+
+def _diagonal(steps: Sequence[Step]) -> list[tuple[bool, int, int, int]]:
+    """The bonds and fields among the steps."""
+    return sorted(
+        (kind == Kind.FIELD, min(slot, other), max(slot, other), coupling)
+        for kind, slot, other, coupling in steps
+        if kind in (Kind.BOND, Kind.FIELD)
+    )
 
 
 def with_ghost(route: Route) -> Route:

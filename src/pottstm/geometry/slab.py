@@ -5,7 +5,6 @@ height. On the square, triangular and honeycomb lattices that is the slab's firs
 """
 
 from collections import Counter
-from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
 from itertools import groupby
@@ -13,6 +12,7 @@ from typing import NamedTuple
 
 from pottstm.geometry.lattice import Lattice, Position
 from pottstm.geometry.steps import PLAIN, Edge
+from pottstm.structs import Struct
 
 #: The coupling of each of a lattice's three classes of bonds. Equal ones allow more symmetry.
 Classes = tuple[int, int, int]
@@ -35,8 +35,7 @@ class SiteMap(NamedTuple):
         return SiteMap(self.sign, -self.sign * self.offset)
 
 
-@dataclass(frozen=True)
-class Slab:
+class Slab(Struct):
     """Sites, numbered in order of (x, y), and the bonds within and to the next slab."""
 
     positions: tuple[Position, ...]

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
@@ -25,7 +24,6 @@ from pottstm.model.records import strip_from_json, strip_to_json
 from pottstm.model.variables import ALL_VARIABLES, Variables, read_variables
 
 
-@dataclass(frozen=True)
 class Request(Variables):
     graph: Strip | Graph
     has_field: bool = False

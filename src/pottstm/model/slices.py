@@ -5,15 +5,14 @@ value of T, and they fill only about half of their box.
 """
 
 from collections import defaultdict
-from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
 
 from pottstm.algebra.shifts import IntegerTerms
+from pottstm.structs import Struct
 
 
-@dataclass(frozen=True)
-class Slice:
+class Slice(Struct):
     """T(x,y) with x, y, both or neither fixed, or else on the hyperbola (x−1)(y−1) = q.
 
     On the hyperbola the polynomial is (y−1)^rank · T, in y. Its terms are those of x^i y^j, scaled

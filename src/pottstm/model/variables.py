@@ -6,7 +6,7 @@ F(q) = (−1)^nullity · T(0, 1 − q)
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 from fractions import Fraction
 from typing import Any
 
@@ -16,6 +16,7 @@ from pottstm.algebra.terms import Terms
 from pottstm.arguments import one_of
 from pottstm.errors import InputError
 from pottstm.model.slices import Slice
+from pottstm.structs import Struct
 
 VARIABLES = {"partition": ("q", "v"), "tutte": ("x", "y"), "chromatic": ("q",), "flow": ("q",)}
 #: Those, and what only single strips and graphs have.
@@ -23,8 +24,7 @@ ALL_VARIABLES = VARIABLES | {"reliability": ("p",)}
 SYMBOLS = {"partition": "Z", "tutte": "T", "chromatic": "P", "flow": "F", "reliability": "Rel"}
 
 
-@dataclass(frozen=True)
-class Variables:
+class Variables(Struct):
     """One of the polynomials, and the values at which some of its variables are fixed."""
 
     polynomial: str

@@ -1,19 +1,18 @@
 """Lanes: a lane is one point, in any number of variables, with one modulus."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from itertools import accumulate, zip_longest
 
 import numpy as np
 
 from pottstm.modular.kernels import chosen, multiply_add, padded, power
 from pottstm.modular.types import Residues
+from pottstm.structs import Struct
 from pottstm.transfer.clusters import Mask
 from pottstm.transfer.program import Indices
 
 
-@dataclass(frozen=True, eq=False)
-class Lanes:
+class Lanes(Struct):
     """A column for each lane: its coordinates, its modulus, and a root of unity or 0."""
 
     table: Residues

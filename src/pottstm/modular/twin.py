@@ -7,7 +7,6 @@ import numpy as np
 
 from pottstm.modular.types import Conversion, Residues, StopFlag
 from pottstm.transfer.multipliers import Ring
-from pottstm.transfer.passes import run_passes
 from pottstm.transfer.program import NONE, Code, runs_of
 
 
@@ -330,6 +329,8 @@ def _column(
 def _spin_column(
     q: int, programs: list[Code], length: int, start: int, m: Residues, moduli: Residues
 ) -> Residues:
+    from pottstm.transfer.passes import run_passes
+
     if not q:
         return _column(programs, length, start, m, moduli, np.zeros(1, np.uint8))
     x = np.zeros((length, len(moduli)), np.int64)

@@ -3,15 +3,13 @@
 import threading
 from collections.abc import Callable, Hashable
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from pottstm.geometry.route import Route
 from pottstm.runtime.limits import fits, require_memory
 from pottstm.runtime.machine import available_memory, return_freed_memory
 from pottstm.transfer.level import MOST_STATES, Level, pairs_kept_apart
 from pottstm.transfer.multipliers import Gauge
-from pottstm.transfer.orbit_level import OrbitLevel
-from pottstm.transfer.proper import ProperSpins
 from pottstm.transfer.sizes import (
     BYTES_TO_COMPILE,
     LevelSize,
@@ -21,8 +19,10 @@ from pottstm.transfer.sizes import (
     spin_level_size,
     spin_size,
 )
-from pottstm.transfer.spin_level import SpinLevel
-from pottstm.transfer.spins import AllSpins
+
+if TYPE_CHECKING:  # most requests need none of these, and need not wait for them
+    from pottstm.transfer.proper import ProperSpins
+    from pottstm.transfer.spins import AllSpins
 
 Built = TypeVar("Built")
 
@@ -42,16 +42,16 @@ def level_of(route: Route, number: int, gauge: Gauge, reduced: bool) -> Level:
     return _found(_level, replace(route, cells=0), number, gauge, reduced)
 
 
-def spins_of(route: Route, q: int, proper: bool) -> AllSpins | ProperSpins:
+def spins_of(route: Route, q: int, proper: bool) -> "AllSpins | ProperSpins":
     """T on spins, whatever the route's length. If `proper` it holds at v = −1 only."""
     return _found(_spins, replace(route, cells=min(route.cells, 2)), q, proper)
 
 
-def spin_level_of(route: Route, q: int, reduced: bool) -> SpinLevel:
+def spin_level_of(route: Route, q: int, reduced: bool) -> Level:
     return _found(_spin_level, replace(route, cells=0), q, reduced)
 
 
-def orbit_level_of(route: Route, number: int) -> OrbitLevel:
+def orbit_level_of(route: Route, number: int) -> Level:
     return _found(_orbit_level, replace(route, cells=0), number)
 
 
@@ -61,21 +61,28 @@ def _found(build: Callable[..., tuple[Built, float]], *key: Hashable) -> Built:
     return entry[0]
 
 
-def _spins(route: Route, q: int, proper: bool) -> tuple[AllSpins | ProperSpins, float]:
+def _spins(route: Route, q: int, proper: bool) -> "tuple[AllSpins | ProperSpins, float]":
+    from pottstm.transfer.proper import ProperSpins
+    from pottstm.transfer.spins import AllSpins
+
     size = spin_size(route, q, proper)
     make_room("the spin basis", size)
     spins = ProperSpins(route, q) if proper else AllSpins(route, q)
     return spins, _OVERHEAD_BYTES + size.held_bytes + size.build_bytes / 8
 
 
-def _spin_level(route: Route, q: int, reduced: bool) -> tuple[SpinLevel, float]:
+def _spin_level(route: Route, q: int, reduced: bool) -> tuple[Level, float]:
+    from pottstm.transfer.spin_level import SpinLevel
+
     size = spin_level_size(route, q, reduced)
     make_room("the spin basis", size)
     level = SpinLevel(route, q, pairs_kept_apart(route) if reduced else None)
     return level, _OVERHEAD_BYTES + size.held_bytes + 30 * (size.cell_products + size.states)
 
 
-def _orbit_level(route: Route, number: int) -> tuple[OrbitLevel, float]:
+def _orbit_level(route: Route, number: int) -> tuple[Level, float]:
+    from pottstm.transfer.orbit_level import OrbitLevel
+
     make_room(f"level {number}", orbit_level_size(route, number))
     level = OrbitLevel(route, number)
     return level, _OVERHEAD_BYTES + level.cell.code.nbytes + 50 * level.size
@@ -84,11 +91,13 @@ def _orbit_level(route: Route, number: int) -> tuple[OrbitLevel, float]:
 def _level(route: Route, number: int, gauge: Gauge, reduced: bool) -> tuple[Level, float]:
     size = level_size(route, number, gauge, reduced)
     make_room(f"level {number}", size)
-    keep_at_most((free := available_memory()) / 2)
+    if not fits(2 * kept_bytes()):
+        keep_at_most(available_memory() / 2)
     most_states = MOST_STATES
     if route.frontier == 0:  # only for a graph can the formula for the states be far too low
         # One step may double them, and a wide state takes more room.
-        most_states = min(most_states, free // (2 * (BYTES_TO_COMPILE + 2 * route.slots)))
+        state_bytes = 2 * (BYTES_TO_COMPILE + 2 * route.slots)
+        most_states = min(most_states, available_memory() // state_bytes)
     level = Level(route, number, gauge, pairs_kept_apart(route) if reduced else None, most_states)
     tables = level.size * (route.frontier + 16 * (size.turns + len(route.symmetries)))
     return level, _OVERHEAD_BYTES + level.cell.code.nbytes + level.closing.code.nbytes + tables

@@ -9,8 +9,8 @@ the first colour, which makes a field, and the multiplier TIE removes the states
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from enum import IntEnum
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,6 +18,7 @@ from numpy.typing import NDArray
 
 from pottstm.errors import ComputationError
 from pottstm.geometry.steps import TIE
+from pottstm.structs import Struct
 from pottstm.transfer.multipliers import Ring
 from pottstm.transfer.program import Code
 
@@ -37,8 +38,7 @@ class Pass(NamedTuple):
     bonds: tuple[tuple[int, int], ...] = ()
 
 
-@dataclass(frozen=True, eq=False)
-class Passes:
+class Passes(Struct):
     """For a vector of `length` states. Kernels trust the `code`, so it is checked here."""
 
     passes: tuple[Pass, ...]
@@ -57,12 +57,11 @@ class Passes:
                 and all(TIE <= index < self.multipliers for _, index in bonds)
             ):
                 raise ComputationError("a pass points outside its vector; please report it")
-        words = (w for *head, bonds in self.passes for w in (*head, len(bonds), *sum(bonds, ())))
-        object.__setattr__(self, "_code", np.fromiter(words, np.int32))
 
-    @property
+    @cached_property
     def code(self) -> Code:
-        return vars(self)["_code"]  # type: ignore[no-any-return]
+        words = (w for *head, bonds in self.passes for w in (*head, len(bonds), *sum(bonds, ())))
+        return np.fromiter(words, np.int32)
 
 
 def passes_of(code: Code) -> Iterator[Pass]:

@@ -9,13 +9,13 @@ and own = NONE leaves the first term out. Within a run no row reads another's ta
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pottstm.errors import ComputationError
+from pottstm.structs import Struct
 
 Code = NDArray[np.int32]
 Indices = NDArray[np.signedinteger[Any]]
@@ -34,8 +34,7 @@ class Run(NamedTuple):
     sources: Code
 
 
-@dataclass(frozen=True, eq=False)
-class Program:
+class Program(Struct):
     """Code for a vector of `length` places and a table of `multipliers` entries.
 
     Kernels trust their indices, so these are checked here, and cannot change afterwards.

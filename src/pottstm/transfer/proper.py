@@ -4,13 +4,13 @@ from functools import cached_property
 
 import numpy as np
 
-from pottstm.geometry.route import Route
+from pottstm.geometry.route import Route, meets_itself
 from pottstm.geometry.steps import Kind
 from pottstm.transfer.clusters import States, find
 from pottstm.transfer.colourings import compile_colourings, proper_keys
 from pottstm.transfer.level import pairs_kept_apart
 from pottstm.transfer.program import NO_CODE, NONE, ONE, Indices, Program, run_code, runs_of
-from pottstm.transfer.spins import Column, Spins, meets_itself
+from pottstm.transfer.spins import Column, Spins
 
 #: Fewer states are swept before their classes could be found.
 LEAST_TO_SPLIT = 10_000

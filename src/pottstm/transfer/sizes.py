@@ -31,6 +31,8 @@ PROGRAM_BYTES = {Gauge.TUTTE: 5, Gauge.POTTS: 5.5}
 #: One residue in each lane of a batch.
 LINE_BYTES = 64
 CACHE_BYTES = 2**20
+#: A colour is stored in a byte.
+MOST_COLOURS = 255
 #: The share of the states that keep one more pair of sites apart.
 APART = 0.735
 #: From this width on, so many steps of a graph are sampled. The power makes up for greedy paths.

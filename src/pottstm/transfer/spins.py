@@ -22,8 +22,6 @@ from pottstm.transfer.colourings import (
 from pottstm.transfer.passes import Action, Pass, Passes
 from pottstm.transfer.program import ONE, Indices
 
-MOST_COLOURS = 255
-
 
 class Column(NamedTuple):
     """A start, the places at which its column is read, and how often each reading counts."""
@@ -166,31 +164,6 @@ class AllSpins(Spins):
             for other, multiplier in bonds:
                 if start // stride % self.q == (start // other % self.q if other else 0):
                     yield multiplier
-
-
-def meets_itself(route: Route) -> bool:
-    """Whether half of the strip is the mirror image of the other half, as on the square lattice."""
-    advanced: set[int] = set()
-    for kind, slot, other, coupling in route.cell:
-        if kind in (Kind.DETACH, Kind.MOVE) or coupling == TIE or advanced & {slot, other}:
-            return False
-        advanced |= {slot} if kind == Kind.ADVANCE else set()
-    if route.closing is None:
-        has_ends = route.seam_index == 0 and route.cells > 1
-    else:
-        has_ends = _diagonal(route.closing) == _diagonal(route.cell)
-        has_ends &= sum(step.kind == Kind.DETACH for step in route.closing) == route.frontier
-        has_ends &= all(step.kind != Kind.ADVANCE for step in route.closing)
-    return has_ends and len(advanced) == route.frontier == route.slots > 0
-
-
-def _diagonal(steps: Sequence[Step]) -> list[tuple[bool, int, int, int]]:
-    """The bonds and fields among the steps."""
-    return sorted(
-        (kind == Kind.FIELD, min(slot, other), max(slot, other), coupling)
-        for kind, slot, other, coupling in steps
-        if kind in (Kind.BOND, Kind.FIELD)
-    )
 
 
 def _varying(steps: Sequence[Step], frontier: int) -> Iterator[int]:

@@ -15,7 +15,7 @@ from pottstm.geometry.route import Route, strip_route
 from pottstm.geometry.slab import Classes
 from pottstm.geometry.strip import Strip
 from pottstm.transfer.orbit_level import layers_of
-from pottstm.transfer.spins import MOST_COLOURS
+from pottstm.transfer.sizes import MOST_COLOURS
 
 #: One update of an entry takes about this many times longer on clusters than on spins, with the
 #: building of the level.

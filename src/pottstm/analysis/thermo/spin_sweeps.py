@@ -16,8 +16,9 @@ from pottstm.analysis.spectra.kernel import Array, run_passes, series_product
 from pottstm.analysis.spectra.operator import Unresolved, finite
 from pottstm.analysis.spectra.wide import WIDE
 from pottstm.analysis.thermo.powers import in_threads
+from pottstm.geometry.route import meets_itself
 from pottstm.transfer.passes import Passes
-from pottstm.transfer.spins import AllSpins, Column, meets_itself
+from pottstm.transfer.spins import AllSpins, Column
 
 
 def by_passes(spins: AllSpins, cells: int, table: Array) -> Array:

@@ -33,7 +33,7 @@ from pottstm.geometry.strip import Strip, bond_counts, checked_strip
 from pottstm.model.couplings import merged_classes
 from pottstm.model.records import strip_to_json
 from pottstm.runtime.executors import map_in_order
-from pottstm.transfer.spins import MOST_COLOURS
+from pottstm.transfer.sizes import MOST_COLOURS
 
 Scalar = float | Fraction | str
 

@@ -1,7 +1,6 @@
 """A method's value in many lanes: cut the work into jobs, and add up what comes back."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from math import ceil
 
 import numpy as np
@@ -13,6 +12,7 @@ from pottstm.modular.lanes import Lanes
 from pottstm.modular.types import Residues, StopFlag
 from pottstm.runtime.levels import building
 from pottstm.runtime.runner import Runner
+from pottstm.structs import Struct
 from pottstm.transfer.clusters import Mask
 from pottstm.transfer.program import Indices
 
@@ -20,8 +20,7 @@ JOBS_WANTED = 100
 MOST_LANES = 2**15
 
 
-@dataclass(frozen=True, eq=False)
-class Job:
+class Job(Struct):
     """The sum of every `parts`-th piece of one share, from piece `part` on, in some lanes."""
 
     method: Method

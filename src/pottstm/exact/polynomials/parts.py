@@ -1,6 +1,6 @@
 """Connected parts of a graph, and the routes along which they can be swept."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 from pottstm.errors import TooLargeError
 from pottstm.geometry.graph import Graph
@@ -8,14 +8,14 @@ from pottstm.geometry.route import LARGEST_BLOCK, WIDEST, Route, graph_route, ro
 from pottstm.geometry.slab import ISOTROPIC, Classes
 from pottstm.geometry.slanted import slanted_route
 from pottstm.geometry.strip import Strip, graph_of, shortened, transposed
+from pottstm.structs import Struct
 
 #: Not even one cell of a wider strip is listed.
 WIDEST_STRIP = 5000
 FEWER_TERMINALS = "Each terminal adds to the width; name fewer, or none to join all vertices"
 
 
-@dataclass(frozen=True)
-class Part:
+class Part(Struct):
     """A connected strip or graph, whose bonds are in coupling classes."""
 
     graph: Strip | Graph
@@ -23,10 +23,10 @@ class Part:
     name: str
     #: What the caller asked for, as the end of a sentence that says why a method does not apply.
     origin: str
-    #: For a strip: its classes, the routes that are narrow enough, and why others are not.
-    classes: Classes = ISOTROPIC
-    strip_routes: dict[str, Route] = field(default_factory=dict)
+    #: For a strip: the routes that are narrow enough, why others are not, and its classes.
+    strip_routes: dict[str, Route]
     refusal: TooLargeError | None = None
+    classes: Classes = ISOTROPIC
     #: The class of the field. Without one, a graph may be rooted, and then may have terminals.
     field_class: int | None = None
     is_rooted: bool = False
@@ -76,7 +76,7 @@ def graph_part(graph: Graph, origin: str, detail: object = "") -> Part:
     from hashlib import sha256
 
     digest = sha256(f"{graph.edges!r}{detail}".encode()).hexdigest()[:16]
-    return Part(graph, f"block {digest}", origin)
+    return Part(graph, f"block {digest}", origin, {})
 
 
 def strip_part(strip: Strip, classes: Classes = ISOTROPIC, field: int | None = None) -> Part | str:
@@ -100,4 +100,4 @@ def strip_part(strip: Strip, classes: Classes = ISOTROPIC, field: int | None = N
     if not has_bonds_along or shortened(narrow).component_count() != 1:
         return f"{strip} is taken as a graph, since its cells are not all joined"
     name = min(routes, default="along")
-    return Part(narrow, name, f"{strip} has open ends", classes, routes, refusal, field)
+    return Part(narrow, name, f"{strip} has open ends", routes, refusal, classes, field)

@@ -77,6 +77,7 @@ class Target(ABC):
         """The symmetry of each axis."""
         return [Fold()] * self.axes
 
+    @property
     def witnesses(self) -> "Sequence[Target]":
         """Targets without variables whose values give `sharper_bits`."""
         return ()

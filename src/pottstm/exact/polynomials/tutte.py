@@ -125,6 +125,7 @@ class TutteTarget(Target):
     def folds(self) -> Sequence[Fold]:
         return [Fold(), bond_fold(self.part, PLAIN) if self.plane.q == 2 else Fold()]
 
+    @cached_property
     def witnesses(self) -> Sequence[Target]:
         if self.is_point or self.bits < PRIME_BITS - 2:
             return ()

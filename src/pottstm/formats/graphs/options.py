@@ -1,9 +1,9 @@
 """What a user may say about a graph file."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from pottstm.errors import InputError
+from pottstm.structs import Struct
 
 GRAPH_FORMATS = (
     *("edgelist", "counted", "pairs", "pair-lines", "adjlist", "matrix", "multimatrix", "mtx"),
@@ -12,8 +12,7 @@ GRAPH_FORMATS = (
 )
 
 
-@dataclass(frozen=True)
-class Options:
+class Options(Struct):
     """The keywords of `read_graph`, checked."""
 
     format: str | None = None

@@ -3,7 +3,6 @@
 from abc import abstractmethod
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple, Self
 
@@ -34,7 +33,6 @@ class Work(NamedTuple):
     extra_bytes: float = 0
 
 
-@dataclass(frozen=True)
 class ByLevels(Method):
     route: Route
     reduced: bool

@@ -8,7 +8,6 @@ serves every q. Time at one y: 2^n·n³/12. Memory: a few megabytes.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from math import ceil, comb, inf, log2
 from typing import Self
 
@@ -31,7 +30,6 @@ MOST_VERTICES = 32
 TERM_SECONDS = 3.6e-9
 
 
-@dataclass(frozen=True)
 class Dense(Method):
     """A piece is the subsets that agree on the last `top` vertices."""
 

@@ -8,7 +8,6 @@ at each prime. A graph takes vertices·bandwidth².
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from functools import lru_cache
 from math import log2
 from typing import NamedTuple, Self
@@ -41,7 +40,6 @@ class _Piece(NamedTuple):
         return self._replace(vertices=first + second)
 
 
-@dataclass(frozen=True)
 class Determinant(Method):
     name, gives_tutte = "determinant", True
     graph: Strip | Graph

@@ -8,8 +8,8 @@ point: about half that of `sweep`. Memory: orbits × states / 2, so it is for mi
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from itertools import product
-from typing import Self
+from itertools import chain, product
+from typing import Any, Self
 
 import numpy as np
 
@@ -27,8 +27,8 @@ from pottstm.transfer.level import Level
 from pottstm.transfer.sizes import LINE_BYTES, PRODUCT_SECONDS, LevelSize
 from pottstm.transfer.weights import Coefficients, character, combination
 
-#: A map of the sites, (sign, offset), followed by some turns of the marks.
-Element = tuple[int, int, int]
+#: A map of the sites, (sign, offset), followed by some turns of the marks. Each may be an array.
+Element = Any
 
 
 class Halves(ByLevels):
@@ -99,20 +99,16 @@ class _Pairing:
         self.second_places = np.stack([image[unglued] for image in images], 1, dtype=np.int32)
         self.orbit_sizes = len(labels) // (self.first_places == starts[:, None]).sum(axis=1)
 
-        group = [self._times((*maps[move], turn), (1, 0, 0)) for move, turn in labels]
-        index = {element: place for place, element in enumerate(group)}
+        group = np.array([(*maps[move], turn) for move, turn in labels]).T
+        index = np.full((3, route.frontier, self.turns), -1, np.int32)
+        index[self._times(group, (1, 0, 0))] = np.arange(len(labels))
         classes = self._weighted_conjugates(group)
         self.weights = list(classes)
         self.ends = np.cumsum([len(members) for members in classes.values()], dtype=np.int32)
-        inverses = [self._inverse(element) for element in group]
-        self.partners = np.array(
-            [
-                [index[self._times(inverse, within)] for inverse in inverses]
-                for members in classes.values()
-                for within in (self._times(member, (*outside, 0)) for member in members)
-            ],
-            np.int32,
-        )
+        members = np.array(list(chain(*classes.values()))).T[:, :, None]
+        within = self._times(members, (*outside, 0))
+        self.partners = index[self._times(self._inverse(group), within)]
+        assert self.partners.min() >= 0, "the symmetries are not a group"
 
     def _times(self, a: Element, b: Element) -> Element:
         offset, turn = a[1] + a[0] * b[1], a[2] + a[0] * b[2]
@@ -121,15 +117,15 @@ class _Pairing:
     def _inverse(self, a: Element) -> Element:
         return a[0], -a[0] * a[1], -a[0] * a[2]
 
-    def _weighted_conjugates(self, group: list[Element]) -> dict[Coefficients, list[Element]]:
+    def _weighted_conjugates(self, group: Element) -> dict[Coefficients, list[Element]]:
         """The elements h⁻¹·g·S⁻¹·h over all h and all turns g, by their total weight χ(g)."""
         route = self.route
         terms = defaultdict(list)
         for turn in range(self.turns):
             weight = character(self.number, route.periodic, route.seam.sign, turn)
             middle = (*route.seam.inverse(), turn)
-            conjugates = (self._times(self._inverse(h), self._times(middle, h)) for h in group)
-            for element, count in Counter(conjugates).items():
+            conjugates = np.transpose(self._times(self._inverse(group), self._times(middle, group)))
+            for element, count in Counter(map(tuple, conjugates.tolist())).items():
                 terms[element].append((count, weight))
         classes = defaultdict(list)
         for element, weights in terms.items():

@@ -11,7 +11,6 @@ of products takes θ = kπ/n at odd k, and the other at even k. Time at a point:
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from math import log2
 from typing import Self
 
@@ -31,7 +30,6 @@ from pottstm.modular.types import Residues, StopFlag
 _PRODUCT_SECONDS = 6e-8
 
 
-@dataclass(frozen=True)
 class Kaufman(Method):
     name = "kaufman"
     rows: int

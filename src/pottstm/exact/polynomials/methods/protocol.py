@@ -2,7 +2,6 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
 from math import ceil
 from typing import ClassVar, NamedTuple, Self
 
@@ -12,6 +11,7 @@ from pottstm.modular.folds import Fold
 from pottstm.modular.kernels import BATCH
 from pottstm.modular.lanes import Lanes
 from pottstm.modular.types import Residues, StopFlag
+from pottstm.structs import Struct
 from pottstm.transfer.clusters import Mask
 
 #: Jobs are long enough to hide their overhead, and short enough to lose.
@@ -42,8 +42,7 @@ class Share(NamedTuple):
     reach: float = 1
 
 
-@dataclass(frozen=True)
-class Method(ABC):
+class Method(Struct, ABC):
     """One way to find Z/v^vertices of one part, which is (x−1)·T(x,y), as a sum of shares.
 
     The lanes are those of `exact/residues.py`. A rooted part has one vertex and one q less.
@@ -83,7 +82,7 @@ class Method(ABC):
 
     def witnesses(self, target: Target) -> Sequence[Target]:
         """Those that are worth computing. Checkpoints of format 1 have none at a whole q."""
-        return () if target.colours else target.witnesses()
+        return () if target.colours else target.witnesses
 
     def folds(self, target: Target) -> Sequence[Fold]:
         """The symmetry that is used on each axis. Checkpoints of format 1 have none."""

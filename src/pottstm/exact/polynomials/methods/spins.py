@@ -9,10 +9,9 @@ image of the first, and is not swept. Time at a point: orbits × q^width × site
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import lru_cache
 from math import factorial, perm
-from typing import Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
@@ -21,19 +20,20 @@ from pottstm.exact.polynomials.bounds import colouring_bits
 from pottstm.exact.polynomials.methods.protocol import Method, NotApplicable, Share
 from pottstm.exact.polynomials.targets import Target
 from pottstm.exact.residues import couplings_in
-from pottstm.geometry.route import Route
+from pottstm.geometry.route import Route, meets_itself
 from pottstm.modular.folds import Fold
 from pottstm.modular.kernels import chosen
 from pottstm.modular.lanes import Lanes
 from pottstm.modular.types import Residues, StopFlag
 from pottstm.runtime.levels import spins_of
 from pottstm.transfer.program import NO_CODE
-from pottstm.transfer.proper import ProperSpins
-from pottstm.transfer.sizes import LINE_BYTES, SpinSize, spin_size, state_seconds
-from pottstm.transfer.spins import MOST_COLOURS, AllSpins, Column, meets_itself
+from pottstm.transfer.sizes import LINE_BYTES, MOST_COLOURS, SpinSize, spin_size, state_seconds
+
+if TYPE_CHECKING:
+    from pottstm.transfer.proper import ProperSpins
+    from pottstm.transfer.spins import AllSpins, Column
 
 
-@dataclass(frozen=True)
 class Spins(Method):
     """The one share falls into the columns, in the order of their first colourings."""
 
@@ -76,7 +76,7 @@ class Spins(Method):
         return min(target.bits, colouring_bits(target.plane, target.part.rank, target.part.nullity))
 
     def witnesses(self, target: Target) -> Sequence[Target]:
-        return target.witnesses() if self.q > 2 else ()  # at q = 2 they would undo the folds' gain
+        return target.witnesses if self.q > 2 else ()  # at q = 2 they would undo the folds' gain
 
     def folds(self, target: Target) -> Sequence[Fold]:
         return target.folds
@@ -104,16 +104,17 @@ class Spins(Method):
         kinds = size.states / perm(renamed, min(renamed, (sites + 1) // 2))
         return 1.1 * min(kinds, factorial(sites)) / len(self.route.symmetries) + sites
 
-    def prepare(self, share: int) -> list[Column]:
+    def prepare(self, share: int) -> "list[Column]":
         return spins_of(self.route, self.q, self.proper).prepared()
 
     def run(self, share: int, pieces: slice, lanes: Lanes, stop: StopFlag) -> Residues:
-        spins, couplings = spins_of(self.route, self.q, self.proper), couplings_in(lanes)
+        spins: Any = spins_of(self.route, self.q, self.proper)
+        couplings = couplings_in(lanes)
         multipliers = (np.vstack([0 * lanes.moduli, couplings]) + 1) % lanes.moduli
         total = np.zeros_like(lanes.moduli)
         for column in spins.columns[pieces]:
-            if isinstance(spins, ProperSpins):
-                sums = self._by_programs(*spins.part_for(column), multipliers, lanes, stop)
+            if self.proper:
+                sums = self._by_programs(spins, column, multipliers, lanes, stop)
             else:
                 sums = self._by_passes(spins, column, multipliers, lanes, stop)
             total = lanes.multiply_add(sums, lanes.reduced(column.weight), total)
@@ -122,8 +123,9 @@ class Spins(Method):
         return lanes.multiply_add(total, lanes.power(lanes.inverse(couplings[0]), self.vertices))
 
     def _by_programs(
-        self, spins: ProperSpins, column: Column, m: Residues, lanes: Lanes, stop: StopFlag
+        self, spins: "ProperSpins", column: "Column", m: Residues, lanes: Lanes, stop: StopFlag
     ) -> Residues:
+        spins, column = spins.part_for(column)
         sums, cells = np.zeros((1, lanes.size), np.int64), self.route.cells
         m = np.repeat(m[:1], spins.cell.multipliers, axis=0)  # all that are used are 1
         if spins.is_symmetric:
@@ -140,7 +142,7 @@ class Spins(Method):
         return sums[0, :]
 
     def _by_passes(
-        self, spins: AllSpins, column: Column, m: Residues, lanes: Lanes, stop: StopFlag
+        self, spins: "AllSpins", column: "Column", m: Residues, lanes: Lanes, stop: StopFlag
     ) -> Residues:
         route, sums = self.route, np.empty_like(lanes.moduli)
         if not meets_itself(route):

@@ -7,7 +7,7 @@ route, which spares about as many cells as it is wide, or half of that with peri
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Self
 
 import numpy as np
@@ -29,7 +29,6 @@ from pottstm.transfer.symmetry import Columns
 PRUNING_BATCHES = 4
 
 
-@dataclass(frozen=True)
 class Sweep(ByLevels):
     """The pieces of a level are its orbits, in the order of their first states."""
 

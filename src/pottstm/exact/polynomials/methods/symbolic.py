@@ -5,7 +5,6 @@ Time: about states × steps × terms. It makes no jobs, and needs no bound.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any, Self
 
 from pottstm.algebra.shifts import IntegerTerms
@@ -22,7 +21,6 @@ from pottstm.transfer.program import run_in_python
 from pottstm.transfer.sizes import level_size
 
 
-@dataclass(frozen=True)
 class Symbolic(DirectMethod):
     name = "symbolic"
     route: Route
