@@ -30,8 +30,10 @@ def chosen() -> Kernel:
 
 def padded(table: Residues) -> Residues:
     """A copy with the last lane repeated up to a whole batch."""
-    filling = np.repeat(table[..., -1:], -table.shape[-1] % BATCH, axis=-1)
-    return np.ascontiguousarray(np.concatenate([table, filling], axis=-1), np.int64)
+    *rows, count = table.shape
+    copy = np.empty((*rows, count + -count % BATCH), np.int64)
+    copy[..., :count], copy[..., count:] = table, table[..., -1:]
+    return copy
 
 
 def multiply_add(a: Residues, b: Residues, c: Residues | int, moduli: Residues) -> Residues:

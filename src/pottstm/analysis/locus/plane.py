@@ -54,12 +54,12 @@ class Plane:
             max(filter(None, self.line.couplings), key=abs) if self.line.q is None else self.line.q
         )
 
-    @property
+    @cached_property
     def centre(self) -> float:
         """Near the middle of the locus."""
         return float(-2 * self._fixed) if self.variable == "q" else -1.0
 
-    @property
+    @cached_property
     def unit(self) -> float:
         """The size of its features."""
         size = float(abs(self._fixed))

@@ -44,17 +44,12 @@ class Table:
         self, plane: Plane, label: tuple[int, int], block: Array, shift: float,
         ends: Array | None = None, weight: Any = None, group: int = 1,
     ) -> None:  # fmt: skip
-        self.plane, self.label, self.shift, self.weight, self.group = (
-            plane,
-            label,
-            shift,
-            weight,
-            group,
-        )
+        self.plane, self.label, self.shift = plane, label, shift
+        self.weight, self.group = weight, group
         scales = _balancing(abs(block).sum(axis=0))
         self._block = _trimmed(block / scales[:, None] * scales)
         self._ends = None if ends is None else _trimmed(ends / scales[:, None] * scales)
-        self.size = block.shape[1]
+        self.size, self._blurs = block.shape[1], 1e-13 * _norms(self._block)
 
     def _powers(self, points: Array) -> Array:
         count = max(len(self._block), 0 if self._ends is None else len(self._ends))
@@ -69,11 +64,12 @@ class Table:
         for squarings in range(1, 6 if self.size > 2 else 1):
             if not (go_on := bounds[open_] > floor[open_]).any():
                 break
-            open_, power = open_[go_on], power[go_on] / norms[go_on, None, None]
+            open_, power = open_[go_on], power[go_on]
+            power *= (1 / norms[go_on])[:, None, None]  # quicker than a complex division
             norms = _norms(power := power @ power)
             bounds[open_] += np.log(norms + 1e-13) * 0.5**squarings
-        blur = 1e-13 * abs(powers[:, : len(self._block)]) @ _norms(self._block)
-        return np.nan_to_num(np.logaddexp(bounds, np.log(blur) + self.shift), nan=np.inf)
+        blur = abs(powers[:, : len(self._block)]) @ self._blurs
+        return np.fmin(np.logaddexp(bounds, np.log(blur) + self.shift), np.inf)  # never NaN
 
     def at(self, points: Array) -> Array:
         powers, found = self._powers(points), no_candidates(len(points))

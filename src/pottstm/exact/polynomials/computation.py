@@ -39,9 +39,9 @@ def compute(
         _opened(checkpoint, request) as memo,
         Runner(plan.estimate.threads, progress, checkpoint=memo, workers=workers) as runner,
     ):
-        choices = [chosen_method([target], policy, runner) for target, _ in problem.targets]
-        runner.expected_seconds = sum(cost.job_seconds for _, cost in choices)
-        terms = problem.answer([terms_of(target, policy, runner) for target, _ in problem.targets])
+        choices = [(t, *chosen_method([t], policy, runner)) for t, _ in problem.targets]
+        runner.expected_seconds = sum(cost.job_seconds for *_, cost in choices)
+        terms = problem.answer([terms_of(*choice, policy, runner) for choice in choices])
     runner.progress(1.0)
     return Polynomial(request.free, terms, request.to_json())
 

@@ -67,8 +67,9 @@ def chosen_method(targets: Sequence[Target], policy: Policy, runner: Runner) -> 
     return policy._replace(method=name).cheapest(*targets, direction=direction)
 
 
-def terms_of(target: Target, policy: Policy, runner: Runner) -> IntegerTerms:
-    method, cost = chosen_method([target], policy, runner)
+def terms_of(
+    target: Target, method: Method, cost: Cost, policy: Policy, runner: Runner
+) -> IntegerTerms:
     if method.is_direct:
         return method.terms(target)
     if target.is_point:

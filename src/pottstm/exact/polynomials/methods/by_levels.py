@@ -3,6 +3,7 @@
 from abc import abstractmethod
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple, Self
 
@@ -99,7 +100,7 @@ class ByLevels(Method):
         return values
 
     def size(self, number: int) -> LevelSize:
-        return level_size(self.route, number, Gauge.TUTTE, self.reduced)
+        return level_size(replace(self.route, cells=0), number, Gauge.TUTTE, self.reduced)
 
     def level(self, number: int) -> Level:
         return level_of(self.route, number, Gauge.TUTTE, self.reduced)
