@@ -65,12 +65,14 @@ class Notation(Struct):
 
     def sum(self, summands: Iterable[str]) -> str:
         """Join summands with plus and minus signs."""
+        if not self.line_width:
+            return " + ".join(summands).replace(" + -", " - ") or "0"
         pieces: list[str] = []
         column = 0
         for text in summands:
             if pieces:
                 sign, text = (" -", text[1:]) if text[0] == "-" else (" +", text)
-                if self.line_width and column + len(text) + 5 > self.line_width:
+                if column + len(text) + 5 > self.line_width:
                     pieces.append(sign + "\n  ")
                     column = 2
                 else:

@@ -1,17 +1,19 @@
 """The coefficients of an integer polynomial about another origin."""
 
-from collections import defaultdict
+import sys
 from collections.abc import Iterable
 from itertools import accumulate, count, repeat
 from operator import itemgetter
 from typing import Any
 
-from pottstm.algebra.terms import dense
+from pottstm.algebra.terms import dense, rows_along
 
 IntegerTerms = dict[tuple[int, ...], int]
 
 #: With fewer additions than this, Python is done before FLINT has loaded.
 _FEW_ADDITIONS = 1_000_000
+#: Below this degree it is done before the numbers are converted.
+_LOW_DEGREE = 24
 #: FLINT does not heed Ctrl-C, so it gets polynomials of at most this degree at once.
 _LONGEST_CALL = 256
 
@@ -21,14 +23,13 @@ def shifted(terms: IntegerTerms, axes: Iterable[int], by: int) -> IntegerTerms:
     current: dict[tuple[int, ...], Any] = terms  # FLINT's integers stay such until the end
     for axis in axes:
         if degree := max(map(itemgetter(axis), current), default=0):
-            rows: dict[tuple[int, ...], dict[int, Any]] = defaultdict(dict)
-            for powers, coefficient in current.items():
-                rows[powers[:axis] + powers[axis + 1 :]][powers[axis]] = coefficient
-            shift = _by_sums if len(rows) * degree**2 < _FEW_ADDITIONS else _by_flint
+            rows = rows_along(current, axis)
+            would_wait = "flint" not in sys.modules and len(rows) * degree**2 < _FEW_ADDITIONS
+            shift = _by_sums if would_wait or degree < _LOW_DEGREE else _by_flint
             current = {}
             for others, row in rows.items():
                 places = zip(*map(repeat, others[:axis]), count(), *map(repeat, others[axis:]))
-                current.update(zip(places, shift(dense(row.items()), by), strict=False))
+                current.update(zip(places, shift(dense(row), by), strict=False))
     return {powers: int(coefficient) for powers, coefficient in current.items() if coefficient}
 
 

@@ -2,10 +2,11 @@
 
 import operator
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
-from itertools import chain
-from typing import Any
+from itertools import chain, repeat
+from typing import Any, cast
 
 from pottstm.algebra.numbers import Exact, exact_number, narrowed, quoted
 from pottstm.errors import InputError
@@ -44,10 +45,21 @@ def checked_terms(terms: Mapping[tuple[int, ...], Exact], count: int) -> Terms:
     return {powers: c for powers in sorted(terms, reverse=True) if (c := terms[powers])}
 
 
-def dense(terms: Iterable[tuple[int, Any]]) -> list[Any]:
+def dense(terms: Iterable[tuple[int, Any]] | Mapping[int, Any]) -> list[Any]:
     """List coefficients by exponent, from 0 up to the degree."""
     by_exponent = dict(terms)
-    return [by_exponent.get(power, 0) for power in range(max(by_exponent, default=-1) + 1)]
+    return list(map(by_exponent.get, range(max(by_exponent, default=-1) + 1), repeat(0)))
+
+
+def rows_along(terms: Mapping[tuple[int, ...], Any], axis: int) -> dict[tuple[int, ...], Any]:
+    """For each monomial in the other variables, its coefficients by their exponent on the axis."""
+    columns = [map(operator.itemgetter(k), terms) for k in range(len(next(iter(terms), ())))]
+    rows: dict[tuple[int, ...], dict[int, Any]] = defaultdict(dict)
+    if terms:
+        powers, keys = columns.pop(axis), zip(*columns, strict=True) if columns else repeat(())
+        for others, power, coefficient in zip(keys, powers, terms.values(), strict=False):
+            rows[others][power] = coefficient
+    return rows
 
 
 def renamed(terms: Terms, old: tuple[str, ...], new: tuple[str, ...]) -> Terms:
@@ -88,12 +100,10 @@ def with_value(terms: Terms, place: int, value: Fraction) -> Terms:
     """Fix the variable at ``place``, which leaves the exponents."""
     from flint import fmpq, fmpq_poly
 
-    rows: dict[tuple[int, ...], list[tuple[int, Any]]] = {}
-    for powers, c in terms.items():
-        entry = powers[place], c if isinstance(c, int) else fmpq(c.numerator, c.denominator)
-        rows.setdefault(powers[:place] + powers[place + 1 :], []).append(entry)
-    point = fmpq(value.numerator, value.denominator)
+    point, exact = fmpq(*value.as_integer_ratio()), cast(dict[Any, Any], terms)
+    if Fraction in map(type, terms.values()):
+        exact = {powers: fmpq(*c.as_integer_ratio()) for powers, c in terms.items()}
     return {
         powers: narrowed(exact_number(fmpq_poly(dense(row))(point), "the value"))
-        for powers, row in rows.items()
+        for powers, row in rows_along(exact, place).items()
     }

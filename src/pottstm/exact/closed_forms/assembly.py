@@ -24,28 +24,24 @@ def assembled(family: Strip, polynomial: str, shares: Shares, divisor: Polynomia
     variables, piece = Variables(polynomial, {}), slab(family)
     names, sites, bonds = variables.free, len(piece.positions), piece.bond_count
 
-    def by_cells(part: Poly, degree: int, missing_bonds: int = 0) -> Terms:
-        """The terms in the new variables, where z^(degree − m) has become the exponent m."""
+    def by_cells(part: Poly, name: str, degree: int, missing_bonds: int = 0) -> Polynomial:
+        """In the new variables. z^(degree − m) stays if `name` is z, or else becomes t^m."""
         rows: dict[int, IntegerTerms] = defaultdict(dict)
         for (power, i, j), c in part.terms():
             rows[degree - int(power)][int(i), int(j)] = int(c)
-        return {
-            (m, *powers): c
-            for m, row in rows.items()
-            for powers, c in variables.from_slice(
-                row, 0, m * sites, m * (bonds - sites) - missing_bonds
-            ).items()
-        }
+        terms: Terms = {}
+        for m, row in rows.items():
+            changed = variables.from_slice(row, 0, m * sites, m * (bonds - sites) - missing_bonds)
+            first = (degree - m if name == "z" else m,)
+            terms.update(zip(map(first.__add__, changed), changed.values(), strict=True))
+        return Polynomial((name, *names), terms)
 
     def factor(f: Poly) -> Polynomial:
-        degree = int(f.degrees()[0])
-        terms = {(degree - e[0], *e[1:]): c for e, c in by_cells(f, degree).items()}
-        return Polynomial(("z", *names), terms)
+        return by_cells(f, "z", int(f.degrees()[0]))
 
     def fraction(numerator: Poly, f: Poly) -> Quotient:
         degree, missing = int(f.degrees()[0]), 0 if family.closed_along else len(piece.onward_bonds)
-        top = Polynomial(("t", *names), by_cells(numerator, degree, missing))
-        bottom = Polynomial(("t", *names), by_cells(f, degree))
+        top, bottom = by_cells(numerator, "t", degree, missing), by_cells(f, "t", degree)
         return top if shares.scale == 1 else top / shares.scale, bottom
 
     def amplitude(in_q: tuple[int, ...]) -> Polynomial:
