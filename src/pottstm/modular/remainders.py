@@ -5,6 +5,7 @@ Many numbers go through products of matrices of doubles, which are exact: a long
 """
 
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from math import prod
 from operator import mul
 from typing import Any
@@ -27,21 +28,26 @@ _HALF_BITS = 25
 def from_residues(residues: Residues, primes: Sequence[int]) -> list[int]:
     """The integers of least size with these residues, one for each column.
 
-    With M the product of the primes, each is Σ (M/p)·(r/(M/p) mod p) modulo M. Modulo any one p,
-    M/p is the sum of all such quotients, since p divides the others.
+    With M the product of the primes, each is Σ (M/p)·(r/(M/p) mod p) modulo M.
     """
+    tree, inverses = _prepared(tuple(primes))
+    moduli = np.array(primes)[:, None]
+    modulus, half = tree.modulus, tree.modulus // 2
+    sums = tree.sums(multiply_add(residues, inverses, 0, moduli))
+    return [int((total + half) % modulus - half) for total in sums]
+
+
+@lru_cache(maxsize=1)
+def _prepared(primes: tuple[int, ...]) -> tuple["_Tree", Residues]:
+    """The inverse of M/p modulo each p. There M/p is the sum of all such quotients."""
     lift: Callable[[int], Any] = int
     if len(primes) > DIRECT:
         from flint import fmpz
 
         lift = fmpz
-    tree = _Tree(primes, lift)
-    moduli = np.array(primes)[:, None]
+    tree, moduli = _Tree(primes, lift), np.array(primes)[:, None]
     (quotients,) = tree.sums(np.ones_like(moduli))
-    inverses = power(np.array(tree.remainders(quotients))[:, None], moduli - 2, moduli)
-    modulus, half = tree.modulus, tree.modulus // 2
-    sums = tree.sums(multiply_add(residues, inverses, 0, moduli))
-    return [int((total + half) % modulus - half) for total in sums]
+    return tree, power(np.array(tree.remainders(quotients))[:, None], moduli - 2, moduli)
 
 
 def to_residues(numbers: list[int], primes: Sequence[int]) -> Residues:

@@ -49,20 +49,24 @@ class Oracle:
 def lift(oracle: Oracle, runner: Runner, advance: Callable[[float], None]) -> list[Poly]:
     """The polynomial of each row. `advance` is told roughly what share of the work is done."""
     moduli = prime_table(1 << oracle.bits.bit_length(), oracle.root_order)
-    columns, rows = (_degree(oracle, axis, moduli[0], runner) + 1 for axis in (0, 1))
-    i, j = staircase([rows] * columns)
-    x, y = ((FIRST_NODE + e) * (bound > 0) for e, bound in zip((i, j), oracle.degrees, strict=True))
-    tables: list[Residues] = []
+    lines = _on_lines(oracle, moduli[0], runner)
+    columns, rows = (lines[axis].shape[1] if axis in lines else 1 for axis in (0, 1))
+    exponents = staircase([rows] * columns)
+    nodes = (FIRST_NODE + exponents) * (np.array(oracle.degrees)[:, None] > 0)
+    # With one variable, its line has given the first table already.
+    tables = list(lines.values()) if len(lines) == 1 else []
     primes: list[int] = []
     checksums: list[list[int]] = []
     for modulus in moduli:
-        tables.append(_coefficients(oracle, x, y, [rows] * columns, modulus, runner))
+        if len(tables) == len(primes):
+            values = _values(oracle, nodes, modulus, runner)
+            tables.append(interpolate(values, exponents, np.full(len(values), modulus[0]), runner))
         primes.append(modulus[0])
         checksums.append([_checksum(tables[-1]) % modulus[0]])
         advance(len(primes) / (len(primes) + 1 + (columns + rows) / 100))
         if abs(from_residues(np.array(checksums), primes)[0]) << SPARE_BITS < prod(primes):
             return [
-                _polynomial(np.array([table[row] for table in tables]), primes, i, j)
+                _polynomial(np.array([table[row] for table in tables]), primes, *exponents)
                 for row in range(len(tables[0]))
             ]
     raise ComputationError("a characteristic polynomial outgrew its bound; please report it")
@@ -82,25 +86,23 @@ def random_lanes(degrees: tuple[int, int], modulus: tuple[int, int]) -> Lanes:
     return Lanes(np.array([*point, *([number] * BATCH for number in modulus)]))
 
 
-def _degree(oracle: Oracle, axis: int, modulus: tuple[int, int], runner: Runner) -> int:
-    count = oracle.degrees[axis] + 1
-    if count == 1:
-        return 0
-    line = [np.full(count, values[0]) for values in random_lanes(oracle.degrees, modulus).point]
-    line[axis] = FIRST_NODE + np.arange(count)
-    table = _coefficients(oracle, line[0], line[1], [count], modulus, runner)
-    return int(np.flatnonzero(table.any(axis=0)).max(initial=0))
+def _on_lines(oracle: Oracle, modulus: tuple[int, int], runner: Runner) -> dict[int, Residues]:
+    """For each free variable, the coefficients up to its degree, while the other is random."""
+    start = random_lanes(oracle.degrees, modulus).point[:, :1]
+    lines = {axis: start.repeat(d + 1, axis=1) for axis, d in enumerate(oracle.degrees) if d}
+    for axis, line in lines.items():
+        line[axis] = FIRST_NODE + np.arange(line.shape[1])
+    if lines:
+        values = _values(oracle, np.hstack(list(lines.values())), modulus, runner)
+    for axis in lines:
+        own, values = np.hsplit(values, [count := oracle.degrees[axis] + 1])
+        table = interpolate(own, np.arange(count)[None], np.full(len(own), modulus[0]), runner)
+        lines[axis] = table[:, : 1 + np.flatnonzero(table.any(axis=0)).max(initial=0)]
+    return lines
 
 
-def _coefficients(
-    oracle: Oracle,
-    x: Residues,
-    y: Residues,
-    heights: list[int],
-    modulus: tuple[int, int],
-    runner: Runner,
-) -> Residues:
-    lanes = Lanes(np.array([x, y, *(np.full(len(x), number) for number in modulus)]))
+def _values(oracle: Oracle, nodes: Residues, modulus: tuple[int, int], runner: Runner) -> Residues:
+    lanes = Lanes(np.vstack([nodes, np.repeat([modulus], nodes.shape[1], axis=0).T]))
     chunk = BATCH * max(1, int(min(MOST_LANES, JOB_SECONDS / oracle.lane_seconds)) // BATCH)
 
     def some_values(first: int) -> Residues:
@@ -108,8 +110,7 @@ def _coefficients(
         return oracle.values(taken.in_batches())[:, : taken.size]
 
     seconds = oracle.lane_seconds * min(chunk, lanes.size)
-    values = np.hstack(runner.local_map(some_values, range(0, lanes.size, chunk), seconds))
-    return interpolate(values, staircase(heights), np.full(len(values), modulus[0]), runner)
+    return np.hstack(runner.local_map(some_values, range(0, lanes.size, chunk), seconds))
 
 
 def _checksum(table: Residues) -> int:
