@@ -18,7 +18,7 @@ PIPE_CLOSED = 141  # 128 + SIGPIPE
 def main() -> NoReturn:
     """Run the command line and end the process."""
     # Imports and big polynomials make many objects and few cycles, so collect less often.
-    gc.set_threshold(100_000)
+    gc.set_threshold(250_000)
     ending: list[int] = []
     atexit.register(_leave, ending)  # the first to be registered runs last
     status = run(sys.argv[1:])

@@ -21,6 +21,7 @@ def lattices(*, lattice: LatticeName = None, output: NumbersOutput) -> None:
       pottstm lattices
       pottstm lattices dual-cell.toml
     """
+    from pottstm.analysis.tables import text_table
     from pottstm.formats.results.documents import Rows, document_text
     from pottstm.formats.results.tables import csv_text
     from pottstm.geometry.cells import ALIASES
@@ -31,17 +32,13 @@ def lattices(*, lattice: LatticeName = None, output: NumbersOutput) -> None:
         output.write(document_text("lattices", None, rows=Rows(map(json.dumps, rows))))
         return
     table = [list(rows[0]), *([_cell(value) for value in row.values()] for row in rows)]
-    if format == "csv":
-        output.write(csv_text(table[0], table[1:]))
-        return
-    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
-    output.write("".join("  ".join(map(str.ljust, row, widths)).rstrip() + "\n" for row in table))
+    output.write(csv_text(table[0], table[1:]) if format == "csv" else text_table(table) + "\n")
 
 
 def _row(lattice: "Lattice") -> dict[str, Any]:
     from pottstm.geometry.cells import ALIASES, CELLS, VERTICES, dual_name
     from pottstm.geometry.lattice import is_shipped
-    from pottstm.geometry.strip import Strip, slab
+    from pottstm.geometry.strip import cell_frontier
 
     name, dual = lattice.name, dual_name(lattice.name)
     kind = VERTICES.get(name, name) if name in CELLS else f"V{VERTICES.get(dual, dual)}"
@@ -51,7 +48,7 @@ def _row(lattice: "Lattice") -> dict[str, Any]:
         "type": kind if is_named else None,
         "sites": len(lattice.sites),
         "bonds": len(lattice.bonds),
-        "frontier": len(slab(Strip(lattice, lattice.size[1])).frontier),
+        "frontier": cell_frontier(lattice),
         "dual": dual if is_named else None,
         "aliases": ALIASES[name] if is_named else (),
     }

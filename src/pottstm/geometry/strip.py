@@ -198,6 +198,11 @@ def slab(strip: Strip, classes: Classes = ISOTROPIC) -> Slab:
     return slab_of(strip.lattice, strip.width, strip.periodic_across, classes)
 
 
+def cell_frontier(lattice: Lattice) -> int:
+    """The sites that each cell across adds to the frontier."""
+    return len(slab(Strip(lattice, lattice.size[1])).frontier)
+
+
 def seam(strip: Strip) -> SiteMap:
     """The place in the first frontier of each site of the last."""
     if BOUNDARIES[strip.boundary].reflected:

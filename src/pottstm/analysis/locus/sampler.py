@@ -44,6 +44,7 @@ _ON_CURVE, _QUICK_SECONDS = 1e-10, 1
 def _candidates(sheets: Sequence[Table | WideLevel], points: Array) -> tuple[Array, Array]:
     """The largest over all sheets, and for each sheet and point a bound on its own."""
     pool = no_candidates(len(points))
+    records = pool.view(f"V{pool.itemsize}")  # NumPy would copy named fields one by one
     bounds = np.full((len(sheets), len(points)), np.inf)
     waiting = np.ones(bounds.shape, bool)
 
@@ -51,10 +52,9 @@ def _candidates(sheets: Sequence[Table | WideLevel], points: Array) -> tuple[Arr
         new = sheets[index].at(points[here])
         new["sheet"], waiting[index, here] = index, False
         bounds[index, here] = (new["log"] + 3 * new["error"]).max(axis=1)
-        both = np.concatenate([pool[here], new], axis=1)
-        pool[here] = np.take_along_axis(
-            both, np.argsort(-both["log"], 1, kind="stable")[:, :KEPT], 1
-        )
+        order = np.argsort(-np.hstack([pool["log"][here], new["log"]]), 1, kind="stable")
+        both = np.hstack([records[here], new.view(records.dtype)])
+        records[here] = np.take_along_axis(both, order[:, :KEPT], 1)
 
     if sheets:
         add(0, np.ones(len(points), bool))

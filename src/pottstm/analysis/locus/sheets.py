@@ -1,6 +1,7 @@
 """Matrices that depend on the point of a plane, and their leading eigenvalues in doubles."""
 
 from contextlib import suppress
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -125,7 +126,7 @@ def _eigenvectors(matrices: Array, values: Array) -> tuple[Array, Array]:
         return (np.ones((*values.shape, 1)),) * 2
     units = abs(values[:, :1]) + 1e-30 * _norms(matrices)[:, None]
     scaled = (matrices / units[:, None])[:, None]
-    start = np.random.default_rng(0).uniform(0.5, 1, (size, 1))
+    start = _start(size)
     vectors = [np.full((*values.shape, size), np.nan)] * 2  # which leaves the points unresolved
     # Rounding makes a matrix exactly singular now and then, and NumPy then solves none of them.
     for offset in (2.3e-14, 3.7e-14, 6.1e-14):
@@ -135,6 +136,11 @@ def _eigenvectors(matrices: Array, values: Array) -> tuple[Array, Array]:
             break
     left, right = (x / np.linalg.norm(x, axis=2, keepdims=True) for x in vectors)
     return left, right
+
+
+@cache
+def _start(size: int) -> Array:
+    return np.random.default_rng(0).uniform(0.5, 1, (size, 1))
 
 
 def _balancing(sizes: Array) -> Array:

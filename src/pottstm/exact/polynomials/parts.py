@@ -7,11 +7,13 @@ from pottstm.geometry.graph import Graph
 from pottstm.geometry.route import LARGEST_BLOCK, WIDEST, Route, graph_route, rooted, strip_route
 from pottstm.geometry.slab import ISOTROPIC, Classes
 from pottstm.geometry.slanted import slanted_route
-from pottstm.geometry.strip import Strip, graph_of, shortened, transposed
+from pottstm.geometry.strip import Strip, cell_frontier, graph_of, shortened, transposed
 from pottstm.structs import Struct
 
 #: Not even one cell of a wider strip is listed.
 WIDEST_STRIP = 5000
+#: Up to this frontier the way across is always offered, since a forced method may need it.
+_SWEEPABLE = 20
 FEWER_TERMINALS = "Each terminal adds to the width; name fewer, or none to join all vertices"
 
 
@@ -82,7 +84,8 @@ def graph_part(graph: Graph, origin: str, detail: object = "") -> Part:
 def strip_part(strip: Strip, classes: Classes = ISOTROPIC, field: int | None = None) -> Part | str:
     """The strip with its routes along and across, or why it is better taken as any other graph."""
     candidates, across = {"along": strip}, transposed(strip, classes)
-    if across and across != strip:
+    # Open ends gain no more than doubling the frontier would lose.
+    if across and across != strip and _frontier(across) <= max(_SWEEPABLE, 3 * _frontier(strip)):
         candidates["across"] = across
     routes, refusal = {}, None
     for name, candidate in candidates.items():
@@ -101,3 +104,8 @@ def strip_part(strip: Strip, classes: Classes = ISOTROPIC, field: int | None = N
         return f"{strip} is taken as a graph, since its cells are not all joined"
     name = min(routes, default="along")
     return Part(narrow, name, f"{strip} has open ends", routes, refusal, classes, field)
+
+
+def _frontier(strip: Strip) -> int:
+    """About as many sites as it has, without listing them."""
+    return cell_frontier(strip.lattice) * -(-strip.width // strip.lattice.size[1])
