@@ -7,8 +7,8 @@ import pytest
 from flint import acb, arb, ctx, fmpq, fmpq_poly, fmpz_poly
 
 from pottstm import ComputationError, _roots
+from pottstm.algebra.precision import to_fraction
 from pottstm.analysis.zeros import certify
-from pottstm.analysis.zeros.balls import to_fraction
 from pottstm.analysis.zeros.evaluate import Evaluator
 from pottstm.analysis.zeros.recentre import recentre
 from pottstm.analysis.zeros.secular import numpy_sweep

@@ -22,3 +22,8 @@ def ball(number: Fraction | complex) -> Any:
     if isinstance(number, complex):
         return acb(number)
     return arb(fmpq(*number.as_integer_ratio()))
+
+
+def to_fraction(exact: arb) -> Fraction:
+    mantissa, exponent = exact.man_exp()
+    return int(mantissa) * Fraction(2) ** int(exponent)

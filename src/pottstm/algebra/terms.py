@@ -6,21 +6,23 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from itertools import chain, repeat
-from typing import Any, cast
+from math import lcm
+from typing import Any
 
 from pottstm.algebra.numbers import Exact, exact_number, narrowed, quoted
 from pottstm.errors import InputError
 
 Terms = dict[tuple[int, ...], Exact]
 
-_NAME = re.compile(r"[A-Za-z][A-Za-z0-9]*")  # what every output format reads as one symbol
+#: What every output format reads as one symbol.
+NAME = re.compile(r"[A-Za-z][A-Za-z0-9]*")
 
 
 def checked_variables(variables: Iterable[str]) -> tuple[str, ...]:
     """Refuse names that repeat, or that another system would read as something else."""
     names = (variables,) if isinstance(variables, str) else tuple(variables)
     for name in names:
-        if not isinstance(name, str) or not _NAME.fullmatch(name):
+        if not isinstance(name, str) or not NAME.fullmatch(name):
             raise InputError(
                 f"a variable is named by letters and digits, such as 'q', not {quoted(name)}"
             )
@@ -82,6 +84,18 @@ def flint_polynomial(terms: Terms, variables: tuple[str, ...], rational: bool) -
     )
 
 
+def product_of(factors: Iterable[tuple[Mapping[Any, Any], int]], variables: tuple[str, ...]) -> Any:
+    """The terms of a product of polynomials, each to its power. A lone one needs no FLINT."""
+    factors = [(terms, power) for terms, power in factors if power]
+    if [power for _, power in factors] == [1]:
+        return factors[0][0]
+    rational = any(Fraction in map(type, terms.values()) for terms, _ in factors)
+    product = flint_polynomial({(0,) * len(variables): 1}, variables, rational)
+    for terms, power in factors:
+        product *= flint_polynomial(dict(terms), variables, rational) ** power
+    return flint_terms(product)
+
+
 def flint_terms(polynomial: Any) -> Terms:
     """Read the terms of a FLINT polynomial over the integers or the rationals."""
     if hasattr(polynomial, "monoms"):
@@ -96,14 +110,22 @@ def flint_terms(polynomial: Any) -> Terms:
     }
 
 
+def rational_polynomial(coefficients: list[Any]) -> Any:
+    """Make an ``fmpq_poly``, from the constant term up."""
+    from flint import fmpq_poly
+
+    if Fraction not in map(type, coefficients):
+        return fmpq_poly(coefficients)
+    common = lcm(*(c.denominator for c in coefficients))
+    return fmpq_poly([c.numerator * (common // c.denominator) for c in coefficients], common)
+
+
 def with_value(terms: Terms, place: int, value: Fraction) -> Terms:
     """Fix the variable at ``place``, which leaves the exponents."""
-    from flint import fmpq, fmpq_poly
+    from flint import fmpq
 
-    point, exact = fmpq(*value.as_integer_ratio()), cast(dict[Any, Any], terms)
-    if Fraction in map(type, terms.values()):
-        exact = {powers: fmpq(*c.as_integer_ratio()) for powers, c in terms.items()}
+    point = fmpq(*value.as_integer_ratio())
     return {
-        powers: narrowed(exact_number(fmpq_poly(dense(row))(point), "the value"))
-        for powers, row in rows_along(exact, place).items()
+        powers: narrowed(exact_number(rational_polynomial(dense(row))(point), "the value"))
+        for powers, row in rows_along(terms, place).items()
     }

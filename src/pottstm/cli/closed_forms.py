@@ -5,13 +5,7 @@ from typing import Annotated
 import typer
 
 import pottstm as pt
-from pottstm.cli.options import (
-    Family,
-    Force,
-    Threads,
-    Which,
-    read_whole,
-)
+from pottstm.cli.options import Family, Force, Threads, Which, read_whole
 from pottstm.cli.output import FormulaOutput
 from pottstm.cli.progress import progress_bar
 

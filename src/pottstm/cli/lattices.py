@@ -1,6 +1,5 @@
 """The command lattices."""
 
-import json
 from typing import TYPE_CHECKING, Any
 
 from pottstm.cli.options import LatticeName, read_lattice
@@ -29,7 +28,7 @@ def lattices(*, lattice: LatticeName = None, output: NumbersOutput) -> None:
     format = output.prepare()
     rows = [_row(read_lattice(name)) for name in (ALIASES if lattice is None else [lattice])]
     if format == "json":
-        output.write(document_text("lattices", None, rows=Rows(map(json.dumps, rows))))
+        output.write(document_text("lattices", None, rows=Rows(rows)))
         return
     table = [list(rows[0]), *([_cell(value) for value in row.values()] for row in rows)]
     output.write(csv_text(table[0], table[1:]) if format == "csv" else text_table(table) + "\n")

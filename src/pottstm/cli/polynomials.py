@@ -8,16 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from pottstm.algebra.numbers import exact_numbers
 from pottstm.cli.many import require_line_format, write_lines
-from pottstm.cli.options import (
-    Extras,
-    P,
-    Q,
-    V,
-    X,
-    Y,
-    read_digits,
-    text_option,
-)
+from pottstm.cli.options import Extras, P, Q, V, X, Y, read_digits, text_option
 from pottstm.cli.output import Output
 from pottstm.cli.run import Answer, Density
 from pottstm.cli.source import Source

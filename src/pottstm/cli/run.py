@@ -7,14 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pottstm.cli.options import (
-    Digits,
-    Force,
-    Scheduler,
-    Threads,
-    read_whole,
-    text_option,
-)
+from pottstm.cli.options import Digits, Force, Scheduler, Threads, read_whole, text_option
 from pottstm.cli.output import Output, ReportOutput
 from pottstm.cli.progress import progress_bar
 from pottstm.errors import InputError, PottsError, TooLargeError

@@ -7,14 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from pottstm.cli.options import (
-    Boundary,
-    LatticeName,
-    Shift,
-    Size,
-    read_strip,
-    text_option,
-)
+from pottstm.cli.options import Boundary, LatticeName, Shift, Size, read_strip, text_option
 from pottstm.errors import FileError, InputError
 from pottstm.structs import Struct
 

@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import Any, TypeVar
 
 from pottstm.algebra.numbers import exact_number, number_text, quoted
+from pottstm.algebra.terms import NAME
 from pottstm.errors import InputError
 from pottstm.geometry.lattice import CLASSES
 from pottstm.geometry.slab import Classes
@@ -15,7 +16,6 @@ from pottstm.geometry.strip import Strip
 Coupling = Fraction | str
 Value = TypeVar("Value")
 
-_NAME = re.compile(r"[A-Za-z][A-Za-z0-9]*")
 #: What programs write for a number that is missing or not finite.
 _NO_NUMBERS = {"nan", "inf", "infinity", "na", "null", "none", "true", "false"}
 
@@ -30,10 +30,15 @@ def merged_classes(strip: Strip, values: Sequence[Value]) -> tuple[Classes, tupl
 
     Classes with one value become one, which keeps the symmetries that exchange them.
     """
-    own = dict(zip(sorted(set(strip.lattice.classes)), values, strict=True))
     distinct = tuple(dict.fromkeys(values))
-    first, second, third = (distinct.index(own[c]) if c in own else PLAIN for c in CLASSES)
-    return (first, second, third), distinct
+    return route_classes(strip, map(distinct.index, values)), distinct
+
+
+def route_classes(strip: Strip, couplings: Iterable[int]) -> Classes:
+    """From a route's coupling for each class of bonds that the lattice has."""
+    own = dict(zip(sorted(set(strip.lattice.classes)), couplings, strict=True))
+    first, second, third = (own.get(number, PLAIN) for number in CLASSES)
+    return first, second, third
 
 
 def edge_weights(graph: Any, attribute: object) -> tuple[Coupling, ...]:
@@ -55,7 +60,7 @@ def read_weight(weight: object, name: str) -> Coupling:
     text = weight.strip() if isinstance(weight, str) else None
     if weight is None or text == "":
         raise InputError(f"{name} is missing; give every edge a number or a name")
-    if text and _NAME.fullmatch(text) and text.lower() not in _NO_NUMBERS:
+    if text and NAME.fullmatch(text) and text.lower() not in _NO_NUMBERS:
         return text
     try:
         return exact_number(weight, name)

@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 
 from pottstm import _clusters
 from pottstm.geometry.slab import SiteMap
+from pottstm.geometry.steps import Kind, Step
 
 States = NDArray[np.uint8]
 Mask = NDArray[np.bool_]
@@ -172,6 +173,17 @@ def permuted(states: States, level: int, images: Sequence[int]) -> States:
     return np.take_along_axis(label, moved, axis=1)
 
 
+def images_under(step: Step, states: States, level: int) -> tuple[States, Mask]:
+    """The step's operator on the states, and where it is not 0."""
+    if step.kind == Kind.BOND:
+        return join(states, level, step.slot, step.other)
+    if step.kind == Kind.MOVE:
+        swap = list(range(states.shape[1]))
+        swap[step.slot], swap[step.other] = step.other, step.slot
+        return permuted(states, level, swap), np.ones(len(states), bool)
+    return detach(states, level, step.slot)
+
+
 def with_marks_moved(states: States, level: int, sign: int, turn: int) -> States:
     """The states with mark c replaced by sign·c + turn, modulo the level."""
     label = np.arange(256, dtype=np.uint8)
@@ -189,9 +201,7 @@ def image_indices(states: States, level: int, site_map: SiteMap, turn: int) -> N
     if os.environ.get("POTTSTM_KERNEL") == "numpy":
         images = with_marks_moved(permuted(states, level, sites), level, sign, turn)
         return find(keys(states, level), keys(images, level))
-    found, marks = (
-        np.empty(len(states), np.int32),
-        [(sign * c + turn) % level for c in range(level)],
-    )
+    found = np.empty(len(states), np.int32)
+    marks = [(sign * mark + turn) % level for mark in range(level)]
     _clusters.find_images(states, level, sites, marks, found)
     return found

@@ -19,11 +19,9 @@ from pottstm.transfer.clusters import (
     Mask,
     States,
     are_allowed,
-    detach,
     find,
-    join,
+    images_under,
     keys,
-    permuted,
     with_lone_sites,
 )
 from pottstm.transfer.multipliers import Multipliers
@@ -86,7 +84,7 @@ class _Compiler:
         apart: list[tuple[int, int]],
     ) -> Code:  # fmt: skip
         """The code of one step, whose multipliers are the `Factors` own, shared and others."""
-        images, nonzero = self._images(Step(Kind(kind), slot, other))
+        images, nonzero = images_under(Step(Kind(kind), slot, other), self.states, self.level)
         image_keys = keys(images, self.level)
         fixed = nonzero & (image_keys == self.keys)
         moving = np.flatnonzero(nonzero & ~fixed & are_allowed(images, self.level, apart))
@@ -129,15 +127,6 @@ class _Compiler:
 
     def alive(self) -> Mask:
         return np.bincount(self.places, minlength=self._length) > 0
-
-    def _images(self, step: Step) -> tuple[States, Mask]:
-        if step.kind == Kind.BOND:
-            return join(self.states, self.level, step.slot, step.other)
-        if step.kind == Kind.MOVE:
-            swap = list(range(self.states.shape[1]))
-            swap[step.slot], swap[step.other] = step.other, step.slot
-            return permuted(self.states, self.level, swap), np.ones(len(self.states), bool)
-        return detach(self.states, self.level, step.slot)
 
     def _places_for(self, born: NDArray[Any]) -> Indices:
         """A state of the basis keeps its own place; others reuse the places freed last."""

@@ -19,7 +19,7 @@ from pottstm.transfer.compiler import compile_steps
 from pottstm.transfer.multipliers import Gauge, Multipliers, Table
 from pottstm.transfer.program import Indices, Program
 from pottstm.transfer.symmetry import Sector, Symmetry, root_order
-from pottstm.transfer.weights import Coefficients, character, twist_weight
+from pottstm.transfer.weights import Coefficients, character, evaluated, twist_weight
 
 Derived = TypeVar("Derived")
 
@@ -65,12 +65,8 @@ class Level:
             )
 
         cell = compiled(route.cell, apart or frozenset())
-        self._compiled = cell, compiled(route.closing, frozenset())
+        self._programs = cell, compiled(route.closing, frozenset())
         self._derived: dict[Hashable, Any] = {}
-
-    @property
-    def _programs(self) -> tuple[Program, Program]:
-        return self._compiled
 
     @property
     def cell(self) -> Program:
@@ -137,13 +133,8 @@ class Level:
 
     def amplitude(self, sectors: list[Sector], q: Any, roots: Any) -> Any:
         """The sum of their weights times their phases, where roots[k] is ω^k. Any numbers do."""
-        total = 0
-        for sector in sectors:
-            weight = 0 * q
-            for coefficient in reversed(self.weight(sector)):
-                weight = weight * q + coefficient
-            total = total + weight / self.symmetry.turns * roots[self.seam_phase(sector)]
-        return total
+        weights = (evaluated(self.weight(sector), q) / self.symmetry.turns for sector in sectors)
+        return sum(w * roots[self.seam_phase(s)] for w, s in zip(weights, sectors, strict=True))
 
     @cached_property
     def glued(self) -> Indices:

@@ -19,8 +19,8 @@ import numpy as np
 
 from pottstm.geometry.route import Route
 from pottstm.geometry.slab import SiteMap
-from pottstm.geometry.steps import PLAIN, Kind
-from pottstm.transfer.clusters import detach, find, join, keys
+from pottstm.geometry.steps import PLAIN, Kind, Step
+from pottstm.transfer.clusters import find, images_under, keys
 from pottstm.transfer.level import Level
 from pottstm.transfer.multipliers import Gauge, Ring
 from pottstm.transfer.program import (
@@ -110,18 +110,16 @@ class OrbitLevel(Level):
             firsts = [multipliers.first(index, k) for k in range(len(layer.slots) + 1)]
             code += _layer_code(firsts, *self._moves(layer, all_keys, orbit_of))
         cell = Program(joined(code), 2 * self.size, len(multipliers))
-        self._compiled = cell, Program(NO_CODE, self.size, len(multipliers))
+        self._programs = cell, Program(NO_CODE, self.size, len(multipliers))
 
     def _moves(
         self, layer: Layer, all_keys: Any, orbit_of: Indices
     ) -> tuple[Indices, Indices, Indices]:
         """How many operators fix each orbit's first state, and whence and whither the others go."""
         fixing, sources, targets = np.zeros(self.size, np.int32), [], []
-        for step in layer.slots:
-            if layer.kind == Kind.BOND:
-                images, nonzero = join(self.states, self.number, min(step), max(step))
-            else:
-                images, nonzero = detach(self.states, self.number, min(step))
+        for slots in layer.slots:
+            step = Step(layer.kind, min(slots), max(slots))
+            images, nonzero = images_under(step, self.states, self.number)
             is_fixed = nonzero & (images == self.states).all(axis=1)
             fixing += is_fixed
             sources.append(np.flatnonzero(nonzero & ~is_fixed).astype(np.int32))

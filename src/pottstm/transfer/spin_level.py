@@ -35,7 +35,7 @@ class SpinLevel(Level):
         self._derived = {}
 
     @cached_property
-    def _programs(self) -> tuple[Program, Program]:
+    def _programs(self) -> tuple[Program, Program]:  # type: ignore[override]
         route, keys = self.route, np.arange(self.size) if self.keys is None else self.keys
         if not self.size:
             return (Program(NO_CODE, 0, 1),) * 2

@@ -15,10 +15,7 @@ import numpy as np
 from pottstm.geometry.route import Route
 from pottstm.geometry.steps import TIE, Kind, Step
 from pottstm.transfer.clusters import States
-from pottstm.transfer.colourings import (
-    first_of_kind,
-    renamed,
-)
+from pottstm.transfer.colourings import first_of_kind, renamed
 from pottstm.transfer.passes import Action, Pass, Passes
 from pottstm.transfer.program import ONE, Indices
 

@@ -6,9 +6,10 @@ Weights are polynomials in q, given by their integer coefficients from the const
 q = 2 + 2cos θ they are built from t_n = 2cos nθ and c_n = sin((n+½)θ)/sin(θ/2).
 """
 
-from functools import cache
+from functools import cache, reduce
 from itertools import zip_longest
 from math import gcd
+from typing import Any
 
 Coefficients = tuple[int, ...]
 
@@ -19,6 +20,11 @@ def combination(*terms: tuple[int, Coefficients]) -> Coefficients:
     """The sum of factor·polynomial over the terms."""
     scaled = ([factor * c for c in polynomial] for factor, polynomial in terms)
     return tuple(map(sum, zip_longest(*scaled, fillvalue=0)))
+
+
+def evaluated(polynomial: Coefficients, q: Any) -> Any:
+    """Its value, in whatever ring q lies."""
+    return reduce(lambda value, c: value * q + c, reversed(polynomial), 0 * q)
 
 
 def _recurrence(before: Coefficients, first: Coefficients, steps: int) -> Coefficients:

@@ -14,14 +14,7 @@ from pottstm.analysis.spectra.wide import DOUBLE, is_wide, words
 from pottstm.geometry.necklace import Necklace
 from pottstm.geometry.route import Route
 from pottstm.geometry.slab import SiteMap
-from pottstm.transfer.clusters import (
-    find,
-    image_indices,
-    join,
-    keys,
-    permuted,
-    with_lone_sites,
-)
+from pottstm.transfer.clusters import find, image_indices, join, keys, permuted, with_lone_sites
 from pottstm.transfer.level import Level
 from pottstm.transfer.program import Indices
 

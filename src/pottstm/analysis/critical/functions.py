@@ -8,7 +8,7 @@ from typing import Any
 
 from flint import arb
 
-from pottstm.algebra.precision import precision
+from pottstm.algebra.precision import precision, to_fraction
 from pottstm.analysis.critical.cylinder import Cylinder
 from pottstm.analysis.critical.extrapolation import Limit, extrapolated
 from pottstm.analysis.critical.results import CriticalCurve, CriticalPoint, CylinderPoint
@@ -158,7 +158,7 @@ class Search:
             balls = [root.exp().expm1() for root in roots]
             is_constant = len(balls) > 1 and all(v.overlaps(balls[-1]) for v in balls)
             blur = float(max(v.rad() for v in balls))
-        values = [int(m) * Fraction(2) ** int(e) for m, e in (v.mid().man_exp() for v in balls)]
+        values = [to_fraction(v.mid()) for v in balls]
         estimates = tuple(
             CylinderPoint(width, _decimal(v, self.digits), _decimal(v / (1 + v), self.digits))
             for width, v in zip(self.widths, values, strict=False)

@@ -25,6 +25,7 @@ from pottstm.exact.closed_forms.lines import Term, exact_terms, seconds_for
 from pottstm.exact.residues import characteristic_pairs
 from pottstm.geometry.steps import Kind
 from pottstm.transfer.level import Level
+from pottstm.transfer.weights import evaluated
 
 #: A level of more states gets no tables on the axis alone, and one of larger sectors none at all.
 _FEW_STATES, _LARGEST_TABLE = 700, 300
@@ -85,8 +86,7 @@ class Sources:
         q, _, is_beside = self.plane.line
         weight: tuple[Any, ...] = level.weight(sector)
         if q is not None:
-            at = Fraction(53, 10) if is_beside else q
-            weight = (sum(c * at**power for power, c in enumerate(weight)),)
+            weight = (evaluated(weight, Fraction(53, 10) if is_beside else q),)
         phase = sum(unit_roots(level)[level.seam_phase(copy)] for copy in level.copies(sector))
         return np.polynomial.Polynomial(
             np.array(weight, float) * np.round(phase, 13) / level.symmetry.turns

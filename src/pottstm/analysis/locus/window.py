@@ -12,9 +12,7 @@ from pottstm.analysis.locus.results import Window
 from pottstm.analysis.locus.sampler import Sampling
 from pottstm.analysis.locus.segments import crossings
 from pottstm.analysis.spectra.kernel import Array
-from pottstm.analysis.values import (
-    real_number,
-)
+from pottstm.analysis.values import real_number
 from pottstm.errors import InputError
 
 _RAYS, _RINGS = 12, 24

@@ -8,9 +8,10 @@ from fractions import Fraction
 from functools import lru_cache, partial
 from typing import Any
 
-from flint import acb, arb, fmpz_poly
+from flint import acb, arb
 
 from pottstm.algebra.precision import ball, precision
+from pottstm.algebra.terms import rational_polynomial
 from pottstm.analysis.spectra.operator import Operator, Space, Unresolved, precise_roots
 from pottstm.analysis.spectra.wide import DOUBLE, WIDE
 from pottstm.analysis.thermo import moduli, powers
@@ -167,9 +168,8 @@ def _exactly(model: Model, request: Request) -> Growth:
 def _polynomial(strip: Any, q: Fraction, v: Fraction | None = None) -> tuple[Any, int]:
     """A scan needs it once."""
     z = compute(Request.make("partition", strip, q=q, v=v), force=True)
-    coefficients = z.coefficients() if z.variables else [z()]
-    common = math.lcm(*(c.denominator for c in coefficients))
-    return fmpz_poly([int(c * common) for c in coefficients]), common
+    exact = rational_polynomial(z.coefficients())
+    return exact.numer(), int(exact.denom())
 
 
 def _by_recurrence(model: Model, space: Space) -> Growth:

@@ -17,6 +17,7 @@ from pottstm.analysis.spectra.wide import DOUBLE, as_balls, is_wide
 from pottstm.analysis.thermo.model import Model
 from pottstm.exact.closed_forms.lines import Terms
 from pottstm.runtime.machine import available_threads
+from pottstm.transfer.weights import evaluated
 
 #: The terms of a series of matrices, and the power of two that multiplies them.
 Scaled = tuple[list[Any], int]
@@ -79,17 +80,12 @@ def by_sweeps(model: Model, space: Space, bits: int) -> Array:
         operator.room(1, model.terms)  # builds what the threads share
         for entries, exponent in in_threads(lambda c, o=operator: _swept(o, model, *c), columns):  # type: ignore[misc]
             with precision(bits + 64):
-                q, balls = (
-                    ball(model.q),
-                    as_balls(entries) if is_wide(entries) else entries.astype(object),
-                )
-                unit = arb(
-                    (1, exponent + route.cells * operator.exponent + operator.closing_exponent)
-                )
+                balls = as_balls(entries) if is_wide(entries) else entries.astype(object)
+                exponent += route.cells * operator.exponent + operator.closing_exponent
                 for turn in range(entries.shape[1]):
                     character = level.character(turn) if route.closing is None else (1,)
-                    weight = sum(c * q**power for power, c in enumerate(character))
-                    total += (balls[:, turn] * (weight * unit)).sum(axis=0)
+                    weight = evaluated(character, ball(model.q)) * arb((1, exponent))
+                    total += (balls[:, turn] * weight).sum(axis=0)
     return total
 
 
@@ -99,17 +95,21 @@ def _swept(operator: Operator, model: Model, start: Any, places: Array) -> tuple
     work[0, :size][start, 0] = operator.table[0, 0]
     for _ in range(route.cells):
         operator.run(work)
-        if not is_wide(work):
-            shift = frexp(abs(work[0, :size, 0]).max())[1]
-            if abs(shift) > 60:
-                work[0, :size] *= 2.0**-shift
-                exponent += shift
+        exponent += 0 if is_wide(work) else rescale(work[0, :size])
     if route.closing is not None:
         operator.run(work, closing=True)
     entries = work[0, places]
     if not is_wide(work) and 0 < abs(finite(entries)).max() < 1e-250:
         raise Unresolved("a part of Z is too small for doubles")
     return entries, exponent
+
+
+def rescale(series: Array) -> int:
+    """Bring doubles that have strayed far from 1 back, and give the power of two that they lose."""
+    if abs(shift := frexp(abs(series[:, 0]).max())[1]) <= 60:
+        return 0
+    series *= 2.0**-shift
+    return shift
 
 
 def in_threads(function: Callable[[Any], Any], items: list[Any]) -> list[Any]:

@@ -15,7 +15,7 @@ from pottstm.algebra.precision import precision
 from pottstm.analysis.spectra.kernel import Array, run_passes, series_product
 from pottstm.analysis.spectra.operator import Unresolved, finite
 from pottstm.analysis.spectra.wide import WIDE
-from pottstm.analysis.thermo.powers import in_threads
+from pottstm.analysis.thermo.powers import in_threads, rescale
 from pottstm.geometry.route import meets_itself
 from pottstm.transfer.passes import Passes
 from pottstm.transfer.spins import AllSpins, Column
@@ -43,9 +43,7 @@ def _column(
         nonlocal exponent
         for passes in stages:
             run_passes(passes.code, spins.q, table, work, start)
-            if abs(shift := frexp(work[0, : spins.span].max())[1]) > 60:
-                work[0, : spins.span] *= 2.0**-shift
-                exponent += shift
+            exponent += rescale(work[0, : spins.span])
 
     if not is_halved:
         run(spins.opening, start=column.start)

@@ -1,7 +1,6 @@
 """Small tools for FLINT's balls. None depends on the working precision that the caller has set."""
 
 from collections.abc import Iterator, Sequence
-from fractions import Fraction
 
 from flint import acb, arb
 
@@ -20,11 +19,6 @@ def magnitude(value: acb | arb) -> int:
     with precision(30):
         mantissa, exponent = value.abs_upper().man_exp()
     return int(exponent + mantissa.bit_length()) if mantissa else -EXACT
-
-
-def to_fraction(exact: arb) -> Fraction:
-    mantissa, exponent = exact.man_exp()
-    return int(mantissa) * Fraction(2) ** int(exponent)
 
 
 def moved(point: acb, step: acb) -> acb:

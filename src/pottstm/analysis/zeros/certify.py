@@ -14,16 +14,8 @@ from itertools import accumulate
 
 from flint import acb, arb, fmpq, fmpz, fmpz_poly
 
-from pottstm.algebra.precision import precision
-from pottstm.analysis.zeros.balls import (
-    EXACT,
-    close_pairs,
-    magnitude,
-    moved,
-    power_of_two,
-    snapped,
-    to_fraction,
-)
+from pottstm.algebra.precision import precision, to_fraction
+from pottstm.analysis.zeros.balls import EXACT, close_pairs, magnitude, moved, power_of_two, snapped
 from pottstm.analysis.zeros.evaluate import Evaluator
 from pottstm.analysis.zeros.isolate import isolate
 from pottstm.analysis.zeros.recentre import recentre

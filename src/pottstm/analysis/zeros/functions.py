@@ -1,15 +1,13 @@
 """Chromatic, flow and Fisher zeros, each inside a proved disk."""
 
-import math
 from collections.abc import Callable, Collection, Mapping
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from flint import fmpz_poly
-
 from pottstm.algebra.numbers import exact_numbers, number_text
 from pottstm.algebra.polynomial import Polynomial
+from pottstm.algebra.terms import rational_polynomial
 from pottstm.analysis.zeros.certify import Disk, certified_disks
 from pottstm.analysis.zeros.results import Zero, Zeros
 from pottstm.arguments import whole_number
@@ -127,9 +125,7 @@ def _zeros_of(polynomial: Polynomial, digits: int) -> Zeros:
             "that to a chromatic polynomial, a bridge to a flow polynomial, and q = 0 to Z)"
         )
     _check_degree(polynomial.degree())
-    coefficients = polynomial.coefficients()
-    common = math.lcm(*(c.denominator for c in coefficients))
-    whole = fmpz_poly([c.numerator * (common // c.denominator) for c in coefficients])
+    whole = rational_polynomial(polynomial.coefficients()).numer()
     found = map(_zero, certified_disks(whole, int(digits)))
     ordered = tuple(sorted(found, key=lambda zero: (zero.re, zero.im)))
     return Zeros(variable, ordered, int(digits), polynomial.request)

@@ -5,7 +5,6 @@ of vertices and edges are linear in m, so a factor's coefficient of z^(degree âˆ
 """
 
 from collections import defaultdict
-from fractions import Fraction
 
 from pottstm.algebra.polynomial import Polynomial
 from pottstm.algebra.shifts import IntegerTerms
@@ -18,6 +17,7 @@ from pottstm.exact.closed_forms.lifting import Poly
 from pottstm.exact.closed_forms.shares import Shares
 from pottstm.geometry.strip import Strip, graph_of, slab
 from pottstm.model.variables import VARIABLES, Variables
+from pottstm.transfer.weights import evaluated
 
 
 def assembled(family: Strip, polynomial: str, shares: Shares, divisor: Polynomial) -> ClosedForm:
@@ -47,8 +47,8 @@ def assembled(family: Strip, polynomial: str, shares: Shares, divisor: Polynomia
     def amplitude(in_q: tuple[int, ...]) -> Polynomial:
         first, *others = map(Polynomial.variable, names)
         q = (first - 1) * (others[0] - 1) if polynomial == "tutte" else first
-        value = Polynomial("q", {(k,): Fraction(c, shares.scale) for k, c in enumerate(in_q)})
-        return Polynomial(names, {}) + value.substitute(q=q)
+        amplitude: Polynomial = Polynomial(names, {}) + evaluated(in_q, q)
+        return amplitude / shares.scale
 
     coefficients = {index: amplitude(in_q) for index, in_q in shares.coefficients.items()}
     powers = {i: power for ratio in shares.ratios for i, power in ratio.powers.items() if i}

@@ -24,7 +24,7 @@ from pottstm.runtime.machine import available_threads
 from pottstm.runtime.runner import Runner
 from pottstm.transfer.level import Level
 from pottstm.transfer.symmetry import Sector
-from pottstm.transfer.weights import Coefficients
+from pottstm.transfer.weights import Coefficients, evaluated
 
 
 class Line(NamedTuple):
@@ -91,8 +91,7 @@ class _Orbit(Orbit):
             return generic
         if self.line.is_beside:  # where nothing cancels
             return (int(any(generic)),)
-        value = sum(c * q**power for power, c in enumerate(generic))
-        return (int(value * q.denominator ** (self.level.route.frontier + 1)),)
+        return (int(evaluated(generic, q) * q.denominator ** (self.level.route.frontier + 1)),)
 
     @property
     def step_bits(self) -> int:

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 from typing import Any
 
-from flint import fmpq, fmpq_poly
+from flint import fmpq_poly
 
 from pottstm.algebra.polynomial import Polynomial
-from pottstm.algebra.terms import Terms, flint_polynomial, renamed
+from pottstm.algebra.terms import Terms, flint_polynomial, rational_polynomial, renamed
 from pottstm.exact.closed_forms.formula import Formula, Quotient
 
 
@@ -39,9 +39,7 @@ def fractions_of(form: Formula, fixed: Mapping[str, object]) -> Iterator[Quotien
 
 def value_at(fraction: Quotient, m: int) -> Fraction:
     """The coefficient of t^m where t is the only variable, by halving m (Bostan and Mori)."""
-    top, bottom = (
-        fmpq_poly([fmpq(c.numerator, c.denominator) for c in p.coefficients()]) for p in fraction
-    )
+    top, bottom = (rational_polynomial(part.coefficients()) for part in fraction)
     while m:
         mirrored = bottom(fmpq_poly([0, -1]))
         top = fmpq_poly((top * mirrored).truncate(m + 1).coeffs()[m % 2 :: 2])

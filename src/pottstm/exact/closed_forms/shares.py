@@ -14,7 +14,7 @@ from pottstm.exact.closed_forms.lifting import RING, Poly
 from pottstm.exact.closed_forms.orbits import Orbit
 from pottstm.geometry.route import Route
 from pottstm.runtime.runner import Runner
-from pottstm.transfer.weights import Coefficients, combination, twist_count
+from pottstm.transfer.weights import Coefficients, combination, evaluated, twist_count
 
 
 @dataclass
@@ -70,7 +70,7 @@ class Shares:
         return prod((factors[i] ** power for i, power in powers.items()), start=RING.constant(1))
 
     def in_x_and_y(self, coefficients: Coefficients) -> Poly:
-        return sum(c * self._q**power for power, c in enumerate(coefficients))
+        return evaluated(coefficients, self._q)
 
     def power_sums(self, index: int) -> Poly:
         factor = self.factors.polynomials[index]

@@ -19,9 +19,10 @@ from pottstm.exact.matrices.entries import (
 from pottstm.exact.matrices.matrix import ROOT, TransferMatrix, check_dense
 from pottstm.exact.matrices.parts import read_part
 from pottstm.geometry.lattice import CLASSES
-from pottstm.geometry.steps import PLAIN, TIE, Kind
+from pottstm.geometry.slab import ISOTROPIC
+from pottstm.geometry.steps import TIE, Kind
 from pottstm.geometry.strip import Strip
-from pottstm.model.couplings import class_names
+from pottstm.model.couplings import class_names, route_classes
 from pottstm.model.variables import VARIABLES, Variables, read_variables
 from pottstm.runtime.limits import count_text, fits, require_memory
 from pottstm.transfer.multipliers import Gauge
@@ -102,10 +103,9 @@ class MatrixRequest:
         names = class_names(family) if self.is_anisotropic else ()
         self.variables = variables = _read_variables(polynomial, checked, names)
         self.couplings = [variables.value(name) for name in names]
-        place = {name: index for index, name in enumerate(names)}
-        first, second, third = (place.get(f"v{number}", PLAIN) for number in CLASSES)
+        classes = route_classes(family, range(len(names))) if names else ISOTROPIC
         self.fixed_texts = {"v": "-q"} if self.v_is_minus_q else variables.texts()
-        self.level = PaperLevel(family, level, twist is not None, False, (first, second, third))
+        self.level = PaperLevel(family, level, twist is not None, False, classes)
         route, number = self.level.route, self.level.number
         self.twist = None if twist is None else checked_twist(twist, number, route.periodic)
         self.part, self.steps = read_part(part, route)

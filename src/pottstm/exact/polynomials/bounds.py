@@ -84,7 +84,7 @@ def scale_bits(plane: Slice, rank: int, nullity: int) -> float:
     return rank * log2(first) + nullity * log2(second)
 
 
-def size_in_bits(number: Fraction) -> float:
+def size_in_bits(number: Fraction | int) -> float:
     return log2(abs(number.numerator)) - log2(number.denominator)
 
 

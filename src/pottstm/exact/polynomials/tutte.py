@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pottstm.algebra.shifts import IntegerTerms
-from pottstm.algebra.terms import Terms, flint_polynomial, flint_terms
+from pottstm.algebra.terms import Terms, product_of
 from pottstm.exact.polynomials import bounds
 from pottstm.exact.polynomials.ising import bond_fold
 from pottstm.exact.polynomials.parts import Part, graph_part, strip_part
@@ -54,7 +54,7 @@ class TutteProblem(Problem):
         ]
         factors += [(self.plane.bridge(), self.bridges), (self.plane.loop(), self.loops)]
         return self.variables.from_slice(
-            _product(factors), self.components, self.rank, self.nullity
+            product_of(factors, ("x", "y")), self.components, self.rank, self.nullity
         )
 
     def factors(self) -> list[tuple[Fraction, int]]:
@@ -167,13 +167,3 @@ def _size(plane: Slice, rank: int, nullity: int) -> Size:
         bits -= (rank + nullity) * (0.35 if 0 in (plane.x, plane.y) else 0.17)
     has_tiers = plane.q is None and not plane.is_point
     return Size(max(terms, 1), max(bits, 1), columns + rows, has_tiers)
-
-
-def _product(factors: list[tuple[IntegerTerms, int]]) -> IntegerTerms:
-    factors = [(terms, copies) for terms, copies in factors if copies]
-    if [copies for _, copies in factors] == [1]:
-        return factors[0][0]
-    product = flint_polynomial({(0, 0): 1}, ("x", "y"), rational=False)
-    for terms, copies in factors:
-        product *= flint_polynomial(dict(terms), ("x", "y"), rational=False) ** copies
-    return {exponents: int(c) for exponents, c in flint_terms(product).items()}

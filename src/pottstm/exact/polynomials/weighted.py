@@ -14,15 +14,14 @@ from math import prod
 from pottstm.algebra.numbers import narrowed
 from pottstm.algebra.polynomial import Polynomial
 from pottstm.algebra.shifts import IntegerTerms, shifted
-from pottstm.algebra.terms import Terms, flint_polynomial, flint_terms, renamed
+from pottstm.algebra.terms import Terms, product_of, renamed
 from pottstm.exact.polynomials.parts import Part, graph_part, strip_part
 from pottstm.exact.polynomials.targets import Problem, Size
 from pottstm.exact.polynomials.weighted_target import WeightedTarget, expected_terms
 from pottstm.geometry.graph import Graph
-from pottstm.geometry.lattice import CLASSES
-from pottstm.geometry.steps import ABSENT, PLAIN
+from pottstm.geometry.steps import ABSENT
 from pottstm.geometry.strip import Strip, bond_counts, graph_of
-from pottstm.model.couplings import Coupling, coupling_text
+from pottstm.model.couplings import Coupling, coupling_text, route_classes
 from pottstm.model.request import Request
 
 
@@ -50,14 +49,10 @@ class WeightedProblem(Problem):
 
     def _add_strip(self, strip: Strip, values: list[Coupling]) -> None:
         counts = bond_counts(strip)
-        couplings = _distinct(
-            v for v, c in zip(values, CLASSES, strict=True) if c in strip.lattice.classes
-        )
-        first, second, third = (
-            PLAIN if c not in strip.lattice.classes else couplings.index(v) if v else ABSENT
-            for v, c in zip(values, CLASSES, strict=True)
-        )
-        part = strip_part(strip, (first, second, third), None if self.w == 1 else len(couplings))
+        own = [values[number - 1] for number in sorted(set(strip.lattice.classes))]
+        couplings = _distinct(own)
+        classes = route_classes(strip, (couplings.index(v) if v else ABSENT for v in own))
+        part = strip_part(strip, classes, None if self.w == 1 else len(couplings))
         if isinstance(part, str):
             self._origin = part
             self._add_graph(graph_of(strip, (0, 1, 2)), values)
@@ -167,14 +162,7 @@ class WeightedProblem(Problem):
             for summand in summands:
                 total += Polynomial.variable(summand) if isinstance(summand, str) else summand
             factors.append((total.terms(), exponent))
-        if [copies for _, copies in factors] == [1]:
-            product = factors[0][0]
-        else:
-            one = flint_polynomial({(0,) * len(self.names): 1}, self.names, rational=True)
-            powers = (
-                flint_polynomial(terms, self.names, True) ** count for terms, count in factors
-            )
-            product = flint_terms(prod(powers, start=one))
+        product: Terms = product_of(factors, self.names)
         scale = narrowed(prod((base**count for base, count in self._scales()), start=Fraction(1)))
         return product if scale == 1 else {e: narrowed(c * scale) for e, c in product.items()}
 

@@ -15,7 +15,7 @@ from math import lgamma, log, log2, pow, prod
 import numpy as np
 
 from pottstm.algebra.shifts import IntegerTerms, shifted
-from pottstm.exact.polynomials.bounds import FILLED, tutte_heights
+from pottstm.exact.polynomials.bounds import FILLED, size_in_bits, tutte_heights
 from pottstm.exact.polynomials.ising import bond_fold, field_fold
 from pottstm.exact.polynomials.parts import Part
 from pottstm.exact.polynomials.targets import Sampling, Size, Target, reduced
@@ -72,19 +72,21 @@ class WeightedTarget(Target):
         w_size = Fraction(1) if isinstance(w, str) else max(Fraction(1), abs(w))
         if self.colours:  # each colouring adds to one coefficient
             bonds = sum(
-                k * max(0.0, _bits(abs(1 + v) or 1)) for v, k in pairs if isinstance(v, Fraction)
+                k * max(0.0, size_in_bits(abs(1 + v) or 1))
+                for v, k in pairs
+                if isinstance(v, Fraction)
             )
             if isinstance(w, str) and self.colours > 1:  # the commonest number of first colours
                 k = (n + 1) // self.colours
                 return bonds + _binomial_bits(n, k) + (n - k) * log2(self.colours - 1)
-            return bonds + n * _bits(self.colours - 1 + w_size)
+            return bonds + n * size_in_bits(self.colours - 1 + w_size)
         # A set of edges has at most n clusters, and the power of a free v is its number of bonds.
         if w == 1:
             cluster = Fraction(1) if isinstance(q, str) else max(Fraction(1), abs(q))
         else:
             cluster = (2 if isinstance(q, str) else abs(q - 1)) + w_size
-        return n * _bits(cluster) + sum(
-            _binomial_bits(k, k // 2) if isinstance(v, str) else k * _bits(1 + abs(v))
+        return n * size_in_bits(cluster) + sum(
+            _binomial_bits(k, k // 2) if isinstance(v, str) else k * size_in_bits(1 + abs(v))
             for v, k in pairs
         )
 
@@ -154,10 +156,6 @@ def expected_terms(degrees: Mapping[str, int], q: Coupling, w: Coupling) -> floa
     of_edges = [degree for name, degree in degrees.items() if name not in (q, w)]
     told = len(of_edges) / max(1, sum(of_edges)) if w == 1 else 0
     return box / pow(1 + degrees.get(str(q), 0), told)
-
-
-def _bits(number: Fraction | int) -> float:
-    return log2(number.numerator) - log2(number.denominator)
 
 
 def _binomial_bits(n: int, k: int) -> float:

@@ -1,6 +1,5 @@
 """Closed forms in every output format that suits them."""
 
-import json
 from collections.abc import Iterator
 from typing import Any
 
@@ -108,11 +107,11 @@ def _json(form: ClosedForm, recurrence: bool, generating_function: bool) -> str:
         "prefactor": "1" if form.divisor == 1 else f"1/({form.divisor})",
         "eigenvalue_count": form.eigenvalue_count,
         "order": form.order,
-        "terms": Rows(json.dumps(term_fields(term)) for term in form.terms),
-        "remainder": Rows(json.dumps(fraction_fields(*fraction)) for fraction in form.remainder),
+        "terms": Rows(map(term_fields, form.terms)),
+        "remainder": Rows(fraction_fields(*fraction) for fraction in form.remainder),
     }
     if recurrence:
-        fields["recurrence"] = Rows(json.dumps(str(c)) for c in form.recurrence())
+        fields["recurrence"] = Rows(map(str, form.recurrence()))
     if generating_function:
         fields["generating_function"] = fraction_fields(*form.generating_function())
     return document_text("closed_form", form.request, **fields)

@@ -1,6 +1,5 @@
 """Critical points as text, JSON or CSV, and back from JSON. Decimals are strings."""
 
-import json
 from typing import Any
 
 from pottstm.algebra.numbers import number_text
@@ -22,8 +21,8 @@ def critical_text(result: CriticalPoint | CriticalCurve, format: str) -> str:
         ]
         return csv_text(("q", "width", "v", "p", "error"), rows)
     if isinstance(result, CriticalCurve):
-        return document_text("critical_curve", result.request, points=Rows(map(json.dumps, points)))
-    estimates = Rows(map(json.dumps, points[0].pop("estimates")))
+        return document_text("critical_curve", result.request, points=Rows(points))
+    estimates = Rows(points[0].pop("estimates"))
     return document_text("critical_point", result.request, **points[0], estimates=estimates)
 
 

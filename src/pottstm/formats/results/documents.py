@@ -1,7 +1,7 @@
 """The envelope of every JSON result: its format version, its kind and the request behind it."""
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from pottstm import __version__
@@ -13,17 +13,17 @@ FORMAT_VERSION = 2
 
 
 class Rows:
-    """A long JSON list whose items are already encoded, to be written one to a line."""
+    """A long JSON list, to be written one item to a line."""
 
-    def __init__(self, items: Iterable[str]) -> None:
-        body = ",\n    ".join(items)
+    def __init__(self, items: Iterable[Any], encode: Callable[[Any], str] = json.dumps) -> None:
+        body = ",\n    ".join(map(encode, items))
         self.text = f"[\n    {body}\n  ]" if body else "[]"
 
 
 def document_text(kind: str, request: Mapping[str, Any] | None, **fields: Any) -> str:
     """Write a result, one field to a line. A field is `Rows` or anything that JSON holds.
 
-    >>> json.loads(document_text("example", None, sizes=Rows(["1", "2"])))["sizes"]
+    >>> json.loads(document_text("example", None, sizes=Rows([1, 2])))["sizes"]
     [1, 2]
     """
     envelope = {

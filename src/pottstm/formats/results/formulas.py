@@ -32,8 +32,9 @@ def table_text(
     0      14
     """
     if format == "json":
-        lines = (json.dumps(row, default=str) for row in rows)
-        return document_text(kind, request, **{kind: Rows(lines)})
+        return document_text(
+            kind, request, **{kind: Rows(rows, json.JSONEncoder(default=str).encode)}
+        )
     if format == "latex":
         return _latex(rows)
     table = [[_cell_text(cell) for cell in row.values()] for row in rows]

@@ -3,9 +3,8 @@
 JSON has no infinity, so a number that is infinite or unknown is null there.
 """
 
-import json
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 from pottstm.analysis.locus.results import Locus, point_text
@@ -34,7 +33,7 @@ def spectrum_text(spectrum: Spectrum, format: str) -> str:
     ]
     if format == "csv":
         return csv_text(columns, rows)
-    eigenvalues = _rows(dict(zip(columns, row, strict=True)) for row in rows)
+    eigenvalues = Rows(dict(zip(columns, row, strict=True)) for row in rows)
     return document_text("spectrum", spectrum.request, eigenvalues=eigenvalues)
 
 
@@ -77,14 +76,14 @@ def locus_text(locus: Locus, format: str) -> str:
         crossings=locus.crossings,
         intervals=[list(map(_finite, interval)) for interval in locus.intervals],
         isolated=list(map(_pair, locus.isolated)),
-        regions=_rows(
+        regions=Rows(
             {"point": _pair(r.point), "level": r.level, "twist": r.twist} for r in locus.regions
         ),
         window=locus.window,
         is_complete=locus.is_complete,
         errors=locus.errors,
         unresolved=list(map(_pair, locus.unresolved)),
-        curves=_rows(list(map(_pair, curve)) for curve in locus.curves),
+        curves=Rows(list(map(_pair, curve)) for curve in locus.curves),
     )
 
 
@@ -100,7 +99,3 @@ def _pair(z: complex | None) -> tuple[float | None, float | None]:
 
 def _finite(value: object) -> object:
     return None if isinstance(value, float) and not math.isfinite(value) else value
-
-
-def _rows(items: Iterable[object]) -> Rows:
-    return Rows(map(json.dumps, items))

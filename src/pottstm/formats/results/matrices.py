@@ -1,6 +1,5 @@
 """Matrices and bases in every output format."""
 
-import json
 from collections.abc import Iterator
 from functools import cache
 
@@ -41,7 +40,7 @@ def matrix_text(matrix: TransferMatrix, format: str) -> str:
         variables=matrix.variables,
         root_order=matrix.root_order,
         basis=_json_states(matrix.basis),
-        rows=Rows(map(json.dumps, rows)),
+        rows=Rows(rows),
     )
 
 
@@ -114,4 +113,4 @@ def basis_text(states: Basis, format: str) -> str:
 
 
 def _json_states(states: Basis) -> Rows:
-    return Rows(json.dumps([block._asdict() for block in state.blocks]) for state in states)
+    return Rows([block._asdict() for block in state.blocks] for state in states)

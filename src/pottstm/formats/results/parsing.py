@@ -12,13 +12,13 @@ from typing import Any, TypeVar, get_args, get_origin, get_type_hints
 
 from pottstm.algebra.numbers import exact_number, quoted, read_integer
 from pottstm.algebra.polynomial import Polynomial
-from pottstm.algebra.terms import Terms
+from pottstm.algebra.terms import NAME, Terms
 from pottstm.errors import InputError
 
 Record = TypeVar("Record")
 
 _NUMBER = re.compile(r"[0-9]+(/[0-9]+)?")
-_POWER = re.compile(r"([A-Za-z][A-Za-z0-9]*)(?:\^([0-9]{1,8}))?")
+_POWER = re.compile(rf"({NAME.pattern})(?:\^([0-9]{{1,8}}))?")
 _DECIMAL = re.compile(r"-?[0-9]+(\.[0-9]+)?(e[+-]?[0-9]{1,9})?")
 _hints = cache(get_type_hints)
 

@@ -71,7 +71,7 @@ def _json(polynomial: Polynomial, decimal: str | None = None, kind: str = "polyn
     fields: dict[str, Any] = {"variables": variables}
     if variables:
         row = f'[[{", ".join(["%d"] * len(variables))}], "%s"]'
-        fields["terms"] = Rows(row % (*powers, number_text(c)) for powers, c in terms.items())
+        fields["terms"] = Rows(((*e, number_text(c)) for e, c in terms.items()), row.__mod__)
     else:
         value = number_text(terms.get((), 0))
         fields |= {"terms": [[[], value]] if terms else [], "value": value}

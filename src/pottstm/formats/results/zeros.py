@@ -1,6 +1,6 @@
 """Zeros as text, JSON or CSV. Decimals are written in full, so that the disks stay proved."""
 
-import json
+from collections.abc import Mapping
 
 from pottstm.algebra.numbers import number_text
 from pottstm.analysis.zeros.results import Zero, Zeros, cells
@@ -34,6 +34,6 @@ def zeros_text(zeros: Zeros, format: str) -> str:
     )
 
 
-def _json_row(zero: Zero) -> str:
+def _json_row(zero: Zero) -> Mapping[str, object]:
     row = dict(zip(_COLUMNS, cells(zero), strict=True)) | {"multiplicity": zero.multiplicity}
-    return json.dumps(row if zero.exact is None else row | {"exact": number_text(zero.exact)})
+    return row if zero.exact is None else row | {"exact": number_text(zero.exact)}
