@@ -238,8 +238,9 @@ def test_orbits_match_the_closed_forms(seed, orbits):
 def test_orbits_agree_with_the_whole_levels(seed, request, monkeypatch):
     chance = random.Random(seed)
     strip = pt.Strip(*chance.choice([("square", 6), ("square", 7), ("honeycomb", 8)]))
-    given = {"q": chance.choice(["1e-3", "1/3", 2, "9/2", 10**6]), "correlation_length": True}
-    given |= {"K": chance.choice([0, 1e-9, 1e-6, 0.4, 1.1, 5, 28])}
+    given = {"q": chance.choice(["1e-9", "1e-3", "1/3", 2, "9/2", 10**6, 10**12])}
+    given |= {"K": chance.choice([0, 1e-30, 1e-9, 1e-6, 0.4, 1.1, 5, 28])}
+    given |= {"correlation_length": True}
     given |= {"J": chance.choice([None, (1, 0.3), (0, 1), (1, 0)]) if strip.width < 8 else None}
     monkeypatch.setattr(Model, "prefers_spins", lambda *_: False)
     with monkeypatch.context() as whole:
@@ -252,6 +253,24 @@ def test_orbits_agree_with_the_whole_levels(seed, request, monkeypatch):
     for name, error in expected.errors.items():
         a, b = getattr(found, name), getattr(expected, name)
         assert a == b or abs(a - b) <= error + found.errors[name], name
+
+
+@pytest.mark.parametrize(("q", "v"), [("1/3", "1e-30"), (10**6, "1e-9"), (10**12, "1e-5")])
+@pytest.mark.parametrize(
+    ("lattice", "width", "boundary", "ways"),
+    [
+        ("square", 7, "torus", 1),
+        ("square", 8, "torus", 1),
+        ("triangular", 7, "torus", 2),
+        ("square", 7, "cyclic", 1),
+    ],
+)
+def test_wide_strips_at_a_high_temperature(lattice, width, boundary, ways, q, v):
+    """To first order in v/q a cluster spans the strip by a path with one bond for each cell."""
+    strip, q, v = pt.Strip(lattice, width, boundary=boundary), Fraction(q), Fraction(v)
+    state = pt.thermodynamics(strip, q=q, v=v, correlation_length=True)
+    assert state.free_energy == pytest.approx(np.log(float(q)), rel=1e-14)
+    assert state.correlation_length == pytest.approx(1 / np.log(float(q / v / ways)), rel=1e-13)
 
 
 @pytest.mark.parametrize("q", ["1e-3", "1e-12"])

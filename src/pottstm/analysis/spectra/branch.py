@@ -38,12 +38,12 @@ class Branch:
         if block.size <= SMALL_BLOCK:
             self._matrix = dense(operator, [block])[0][0] / self._scales * self._scales.T
         value, vector = self._eigenpair(near)
-        self._x, self._value = (
-            np.zeros((block.size, terms), vector.dtype),
-            np.zeros(terms, vector.dtype),
-        )
+        self._x = np.zeros((block.size, terms), vector.dtype)
+        self._value = np.zeros(terms, vector.dtype)
         self._x[:, 0], self._value[0] = vector, value
-        if self._matrix is not None:  # LAPACK balances the matrix, which can spoil the vector
+        if self._matrix is not None:
+            # LAPACK balances the matrix, which can ruin its vectors. Inverse iteration finds one.
+            self._x[:, 0] = vector = _normalised(self._solve(vector, _TOLERANCE)[0])
             step, shift = self._solve(self._matrix @ vector - value * vector, _TOLERANCE)
             self._x[:, 0], self._value[0] = vector + step, value + shift
         if terms > 1:
@@ -56,20 +56,19 @@ class Branch:
         return images[0] / self._scales
 
     def _eigenpair(self, near: complex | None) -> tuple[Any, Array]:
+        """For a dense block, the vector is only a random one."""
+        vector = np.random.default_rng(0).uniform(0.9 if near is None else -1, 1, self.block.size)
         if self._matrix is None:
-            start = np.random.default_rng(0).uniform(
-                0.9 if near is None else -1, 1, self.block.size
-            )
-            start = start if self.block.is_real else start.astype(complex)
+            start = vector if self.block.is_real else vector.astype(complex)
             value, vector = krylov.eigenpair(lambda x: self._times(x[:, None])[:, 0], start, near)
         else:
-            values, vectors = np.linalg.eig(self._matrix)
-            value, vector = values[index := krylov.chosen(values, near)], vectors[:, index]
+            values = np.linalg.eigvals(self._matrix)
+            value = values[krylov.chosen(values, near)]
             if (abs(values - value) <= 1e-11 * abs(value)).sum() > 1:
                 raise Unresolved(NOT_SIMPLE)
         if not abs(value) > 1e-200:
             raise Unresolved("an eigenvalue is too small for doubles")
-        vector = vector / vector[abs(vector).argmax()]
+        vector = _normalised(vector)
         is_real = self.block.is_real and not value.imag
         return (value.real, vector.real) if is_real else (value, vector.astype(complex))
 
@@ -169,6 +168,10 @@ class Branch:
                 (acb(term).mid() + blur * error * size) * arb((1, self.operator.exponent))
                 for term, error in zip(value, errors, strict=True)
             ]
+
+
+def _normalised(vector: Array) -> Array:
+    return np.asarray(vector / vector[abs(vector).argmax()])
 
 
 def _sizes(vectors: Array) -> Array:

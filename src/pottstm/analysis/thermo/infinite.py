@@ -6,9 +6,10 @@ but never the opposite: then `moduli.py` decides.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from itertools import starmap
 from typing import Any
 
 from flint import arb
@@ -16,10 +17,12 @@ from flint import arb
 from pottstm.algebra.precision import precision
 from pottstm.analysis.spectra.blocks import SectorBlock, block_of, blocks_of
 from pottstm.analysis.spectra.branch import Branch
+from pottstm.analysis.spectra.krylov import NOT_SIMPLE
+from pottstm.analysis.spectra.modes import Mode, leading_modes
 from pottstm.analysis.spectra.operator import Operator, Space, Unresolved
 from pottstm.analysis.spectra.wide import WIDE
 from pottstm.analysis.thermo import moduli
-from pottstm.analysis.thermo.growth import ZERO, Growth, growth_of, ladder, settled
+from pottstm.analysis.thermo.growth import ENOUGH, ZERO, Growth, growth_of, ladder, settled
 from pottstm.analysis.thermo.leaders import Leaders
 from pottstm.analysis.thermo.model import Model
 from pottstm.analysis.thermo.moduli import Moduli
@@ -147,8 +150,9 @@ def gap(model: Model) -> Any:
     model, space, _ = _gap_space(model)
     if model.K == 0 or (model.q == 1 and not model.is_beside) or not model.route.frontier:
         return arb(math.inf)  # Z has one term
+    is_ordered = model.is_ferromagnetic and model.h is None
     with suppress(Unresolved):
-        return _gap_of_branches(model, space)
+        return _gap_of_perrons(model, space) if is_ordered else _gap_of_leaders(model, space)
     source = _moduli(model, replace(space, by_orbits=False))
     if len(source.at(_RUNGS[0], 0)) < 2:
         return arb(math.inf)
@@ -166,25 +170,47 @@ def _as_slope(gap: Any) -> Growth:
     return Growth([arb(1), gap])
 
 
-def _gap_of_branches(model: Model, space: Space) -> Any:
-    if model.is_ferromagnetic and model.h is None:
-        # The second is Perron's of level 1, which on spins is the first twist.
-        level = space.level(0)
-        twisted = level.sectors[0]._replace(twist=1)
-        second = block_of(level, twisted) if space.colours else _symmetric(space.level(1))
-        blocks = _symmetric(level), second
-        branches = [Branch(Operator(block.level, model.values(1)), block) for block in blocks]
-    else:
-        leaders = Leaders(model, space, 2)
-        if leaders.has_twin():
-            return arb(0)
-        branches = leaders.branches(1)
+def _gap_of_perrons(model: Model, space: Space) -> Any:
+    """The second is Perron's of level 1, which on spins is the first twist."""
+    level = space.level(0)
+    twisted = level.sectors[0]._replace(twist=1)
+    second = block_of(level, twisted) if space.colours else _symmetric(space.level(1))
+    pairs = [(Operator(b.level, model.values(1)), b) for b in (_symmetric(level), second)]
+    return _gap_between(
+        lambda: list(starmap(Branch, pairs)),
+        lambda: [
+            max(leading_modes(operator, 1, [block.sector]).modes, key=lambda mode: abs(mode.value))
+            for operator, block in pairs
+        ],
+    )
+
+
+def _gap_of_leaders(model: Model, space: Space) -> Any:
+    if (leaders := Leaders(model, space, 2)).has_twin():
+        return arb(0)
+    return _gap_between(lambda: leaders.branches(1), lambda: leaders.modes)
+
+
+def _gap_between(branches: Callable[[], list[Branch]], modes: Callable[[], list[Mode]]) -> Any:
+    """Only a simple eigenvalue can be refined, but doubles give the modulus of a crowd too.
+
+    With open sides a mark can stand on any site, and at a high temperature those states are alike.
+    """
 
     def between(growths: tuple[Growth, ...]) -> Growth:
         with precision(WIDE[-1]):
             logs = sorted((growth.terms[0] for growth in growths), key=lambda log: log.mid())
             return _as_slope(logs[-1] - logs[-2])
 
-    seconds = sum(branch.seconds for branch in branches)
-    passes = zip(*map(_growths, branches), strict=False)
-    return settled((between(growths), seconds) for growths in passes).terms[1]
+    with suppress(Unresolved):
+        refined = branches()
+        seconds = sum(branch.seconds for branch in refined)
+        passes = zip(*map(_growths, refined), strict=False)
+        return settled((between(growths), seconds) for growths in passes).terms[1]
+    found = modes()
+    lows, highs = (sorted(abs(m.value) + sign * m.error for m in found) for sign in (-1, 1))
+    with precision(WIDE[0]):
+        second, first = map(arb.union, map(arb, lows[-2:]), highs[-2:])
+        if _as_slope(rough := (first / second).log()).holds_to(ENOUGH):
+            return rough
+    raise Unresolved(NOT_SIMPLE)
