@@ -24,10 +24,10 @@ from pottstm.errors import FileError as FileError
 from pottstm.errors import InputError as InputError
 from pottstm.errors import PottsError as PottsError
 from pottstm.errors import TooLargeError as TooLargeError
+from pottstm.exact.closed_forms.data import Source as Source
+from pottstm.exact.closed_forms.data import Term as Term
 from pottstm.exact.closed_forms.derivation import closed_form as closed_form
 from pottstm.exact.closed_forms.form import ClosedForm as ClosedForm
-from pottstm.exact.closed_forms.formula import Source as Source
-from pottstm.exact.closed_forms.formula import Term as Term
 from pottstm.exact.matrices.bases import basis as basis
 from pottstm.exact.matrices.functions import transfer_matrix as transfer_matrix
 from pottstm.exact.matrices.matrix import TransferMatrix as TransferMatrix

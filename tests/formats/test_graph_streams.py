@@ -13,7 +13,7 @@ import pytest
 
 import oracles
 import pottstm as pt
-from pottstm.cli.source import Source
+from pottstm.cli.source import GraphSource
 from pottstm.geometry.graph import Graph
 
 PATH, TRIANGLE = Graph(3, ((0, 1), (1, 2))), Graph(3, ((0, 1), (0, 2), (1, 2)))
@@ -77,7 +77,7 @@ def test_several_graphs(pipe, text, format):
     pipe(text)
     assert [*map(Graph.from_networkx, pt.read_graphs("-", format=format))] == [PATH, TRIANGLE]
     pipe(text)
-    several, graphs = Source(graph="-", graph_format=format).stream()
+    several, graphs = GraphSource(graph="-", graph_format=format).stream()
     assert several and list(graphs) == [PATH, TRIANGLE]
     pipe(text)
     with pytest.raises(pt.FileError, match="a second graph"):
@@ -90,7 +90,7 @@ def test_the_stream_goes_on_after_a_fault(pipe, place, damaged):
     lines = ["Bg", "Bw"]
     lines.insert(place, damaged)
     pipe("\n".join(lines))
-    graphs = list(Source(graph="-").stream()[1])
+    graphs = list(GraphSource(graph="-").stream()[1])
     fault = graphs.pop(place)
     assert isinstance(fault, pt.FileError) and f"line {place + 1}:" in str(fault)
     assert graphs == [PATH, TRIANGLE]
@@ -98,7 +98,7 @@ def test_the_stream_goes_on_after_a_fault(pipe, place, damaged):
 
 def test_one_graph_can_be_read_after_asking_for_several(pipe):
     pipe("0 1\n1 2\n")
-    source = Source(graph="-")
+    source = GraphSource(graph="-")
     assert not source.stream()[0]
     assert Graph.from_networkx(source.read()) == PATH
     pipe("0 1\n1 2\n")
@@ -122,7 +122,7 @@ def test_the_decoder_agrees_with_networkx_in_the_order_of_edges(pipe):
     expected = [nx.from_graph6_bytes(code.strip()) for code in dense]
     expected += [nx.from_sparse6_bytes(code.strip()) for code in sparse]
     pipe(b"".join(dense + sparse))
-    assert list(Source(graph="-").stream()[1]) == [*map(Graph.from_networkx, expected)]
+    assert list(GraphSource(graph="-").stream()[1]) == [*map(Graph.from_networkx, expected)]
 
 
 def test_loops_on_one_vertex_in_sparse6(pipe):
@@ -152,4 +152,4 @@ def test_the_command_says_what_it_read(command, pipe):
 
 def test_the_flag_for_weights(pipe):
     pipe("0 1 1/2\n")
-    assert list(Source(graph="-", weights=True).read().edges(data="weight")) == [(0, 1, "1/2")]
+    assert list(GraphSource(graph="-", weights=True).read().edges(data="weight")) == [(0, 1, "1/2")]

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from pottstm.algebra.numbers import Exact, number_text
 from pottstm.structs import Struct
 
-Term = tuple[tuple[int, ...], Exact]
+Monomial = tuple[tuple[int, ...], Exact]
 
 _LONG_NUMBER = re.compile(r"[0-9]{100,}")
 _SCRIPT = re.compile(r"[_^]\{[^{}]*\}")
@@ -42,7 +42,7 @@ class Notation(Struct):
         top, bottom = number_text(abs(number.numerator)), number_text(number.denominator)
         return ("-" if number < 0 else "") + self.ratio.format(top, bottom)
 
-    def expression(self, variables: Sequence[str], terms: Iterable[Term]) -> str:
+    def expression(self, variables: Sequence[str], terms: Iterable[Monomial]) -> str:
         """Write the sum of the terms, in the order given."""
         summands = self.summands(variables, terms)
         size = self.longest_sum
@@ -51,7 +51,7 @@ class Notation(Struct):
             summands = [f"({self.sum(summands[start : start + size])})" for start in starts]
         return self.sum(summands)
 
-    def summands(self, variables: Sequence[str], terms: Iterable[Term]) -> list[str]:
+    def summands(self, variables: Sequence[str], terms: Iterable[Monomial]) -> list[str]:
         """Write each term by itself, with a sign only if it is negative."""
         powers = [_Powers(self, self.name(name)) for name in variables]
         texts = []
@@ -130,7 +130,9 @@ def digit_groups(text: str, separator: str) -> str:
     return re.sub(r"[0-9]{41,}", lambda run: separator.join(re.findall(r".{1,20}", run[0])), text)
 
 
-def abridged(notation: Notation, variables: Sequence[str], terms: Sequence[Term], dots: str) -> str:
+def abridged(
+    notation: Notation, variables: Sequence[str], terms: Sequence[Monomial], dots: str
+) -> str:
     """Write a sum for display: whole if short, otherwise its two ends around ``dots``.
 
     >>> abridged(PLAIN, ["q"], [((n,), 1) for n in range(99, -1, -1)], "...")

@@ -50,7 +50,7 @@ COMMANDS = {name: module for group in GROUPS.values() for name, module in group.
 _SETTINGS: dict[str, Any] = {"help_option_names": ["-h", "--help"], "max_content_width": 100}
 
 
-class _Program(TyperGroup):
+class _Commands(TyperGroup):
     def format_commands(self, ctx: Any, formatter: Any) -> None:
         width = max(map(len, COMMANDS))
         for title, names in GROUPS.items():
@@ -86,7 +86,7 @@ def dispatch(arguments: list[str]) -> int:
 def build_program(names: Iterable[str]) -> Any:
     """Make the Typer group that holds the named commands."""
     app = typer.Typer(
-        cls=_Program,
+        cls=_Commands,
         callback=_program,
         add_completion=False,
         rich_markup_mode=None,  # Rich takes longer to import than a small case takes to run

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 import pottstm as pt
-from pottstm.cli.options import Family, Force, Threads, Which, read_whole
+from pottstm.cli.options import Family, Force, ThreadCount, Which, read_whole
 from pottstm.cli.output import FormulaOutput
 from pottstm.cli.progress import progress_bar
 
@@ -22,7 +22,7 @@ def closed_form(
         typer.Option("--generating-function", help="Give the generating function as one fraction."),
     ] = False,
     output: FormulaOutput,
-    threads: Threads = None,
+    threads: ThreadCount = None,
     force: Force = False,
 ) -> None:
     """The formula for every length at once.

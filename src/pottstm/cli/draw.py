@@ -5,15 +5,15 @@ from typing import Annotated
 import typer
 
 import pottstm as pt
-from pottstm.cli.options import Boundary, LatticeName, Shift, Size, read_strip
+from pottstm.cli.options import BoundaryName, LatticeName, Shift, SizeText, read_strip
 from pottstm.errors import InputError
 
 
 def draw(
     *,
     lattice: LatticeName = None,
-    size: Size = None,
-    boundary: Boundary = None,
+    size: SizeText = None,
+    boundary: BoundaryName = None,
     shift: Shift = None,
     output: Annotated[
         str | None,

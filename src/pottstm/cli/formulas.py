@@ -12,7 +12,7 @@ from pottstm.cli.output import TableOutput
 from pottstm.errors import InputError
 
 if TYPE_CHECKING:
-    from pottstm.formats.results.formulas import Cell
+    from pottstm.formats.results.formulas import TableCell
 
 
 def counts(*, family: Family, output: TableOutput) -> None:
@@ -28,7 +28,7 @@ def counts(*, family: Family, output: TableOutput) -> None:
 
     strip, format = family.read().with_length(None), output.prepare()
     pairs = zip(pt.formulas.counts(strip), pt.formulas.counts(strip, reduced=True), strict=True)
-    rows: list[dict[str, Cell]] = [
+    rows: list[dict[str, TableCell]] = [
         {"level": level, "n_Z": str(n_z), "n_P": str(n_p)} for level, (n_z, n_p) in enumerate(pairs)
     ]
     output.write(table_text("counts", strip_to_json(strip), rows, format))
@@ -60,7 +60,7 @@ def weights(
     names = [name for name, kind in BOUNDARIES.items() if kind.closed_along]
     if boundary is not None:
         names = [Strip("square", 1, boundary=boundary).boundary]
-    rows: list[dict[str, Cell]] = []
+    rows: list[dict[str, TableCell]] = []
     for name in names:
         rows.append({"boundary": name, "twists": None, "weight": pt.formulas.weight(number, name)})
         alike: dict[int, list[int]] = {}
@@ -99,7 +99,7 @@ def formulas(
 
     strip, format = family.read().with_length(None), output.prepare()
     name = one_of(polynomial or "partition", "polynomial", ("partition", "tutte"))
-    rows: list[dict[str, Cell]] = []
+    rows: list[dict[str, TableCell]] = []
     if has_determinant_formula(strip):
         for level in (*range(len(counts(strip))), None):
             value = determinant(strip, level, polynomial=name)

@@ -23,7 +23,7 @@ from pottstm.cli.output import NumbersOutput
 from pottstm.cli.progress import activity_bar, progress_bar
 from pottstm.errors import InputError
 
-Limit = Annotated[
+LimitName = Annotated[
     str,
     text_option("--limit", "NAME", "At a whole q: q-first (the spin model) or length-first."),
 ]
@@ -84,7 +84,7 @@ def thermo(
         text_option("--h", "NUMBER", "A field on the first colour; 0 gives m and χ too."),
     ] = None,
     J: Strengths = None,
-    limit: Limit = "q-first",
+    limit: LimitName = "q-first",
     correlation_length: Annotated[
         bool | None,
         typer.Option(
@@ -150,7 +150,7 @@ def locus(
     resolution: Annotated[
         str | None, text_option("--resolution", "N", "Follow the curves on N cells, not 200.")
     ] = None,
-    limit: Limit = "q-first",
+    limit: LimitName = "q-first",
     plot: Plot = None,
     output: NumbersOutput,
     scheduler: Scheduler = None,

@@ -19,7 +19,7 @@ from pottstm.cli.options import (
 )
 from pottstm.cli.output import Output, TableOutput
 
-Level = Annotated[
+LevelNumber = Annotated[
     str | None, text_option("--level", "D", "The number of marked blocks, by default 0.")
 ]
 
@@ -27,7 +27,7 @@ Level = Annotated[
 def matrix(
     *,
     family: Family,
-    level: Level = None,
+    level: LevelNumber = None,
     twist: Annotated[
         str | None, text_option("--twist", "K", "One twist sector, not all d! mark orders.")
     ] = None,
@@ -78,7 +78,7 @@ def matrix(
 def basis(
     *,
     family: Family,
-    level: Level = None,
+    level: LevelNumber = None,
     one_order: Annotated[
         bool, typer.Option("--one-order", help="One order of the marks, as in a twist sector.")
     ] = False,

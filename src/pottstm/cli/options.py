@@ -37,8 +37,10 @@ LatticeName = Annotated[
         metavar="LATTICE", help="A name from 'pottstm lattices', such as square, or a FILE.toml."
     ),
 ]
-Size = Annotated[str | None, typer.Argument(metavar="WxL", help="Width and length, such as 4x10.")]
-Boundary = Annotated[
+SizeText = Annotated[
+    str | None, typer.Argument(metavar="WxL", help="Width and length, such as 4x10.")
+]
+BoundaryName = Annotated[
     str | None,
     text_option("--boundary", "NAME", "torus (default), klein, cyclic, mobius, cylinder or free."),
 ]
@@ -60,7 +62,7 @@ Y = Annotated[str | None, text_option("--y", "NUMBER", "Fix y.")]
 Digits = Annotated[
     str | None, text_option("--digits", "N", "Print a value as a decimal of N significant digits.")
 ]
-Threads = Annotated[str | None, text_option("--threads", "N", "Use N threads, not every core.")]
+ThreadCount = Annotated[str | None, text_option("--threads", "N", "Use N threads, not every core.")]
 Force = Annotated[bool, typer.Option("--force", help="Run even if the estimate is over a day.")]
 Plot = Annotated[str | None, text_option("--plot", "FILE", "Also draw it, as .png, .pdf or .svg.")]
 Which = Annotated[
@@ -209,7 +211,7 @@ class Family(Struct):
 
     lattice: LatticeName = None
     size: Annotated[str | None, typer.Argument(metavar="W", help="The width, such as 3.")] = None
-    boundary: Boundary = None
+    boundary: BoundaryName = None
     shift: Shift = None
 
     def read(self) -> "Strip":

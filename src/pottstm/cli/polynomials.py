@@ -11,7 +11,7 @@ from pottstm.cli.many import require_line_format, write_lines
 from pottstm.cli.options import Extras, P, Q, V, X, Y, read_digits, text_option
 from pottstm.cli.output import Output
 from pottstm.cli.run import Answer, Density
-from pottstm.cli.source import Source
+from pottstm.cli.source import GraphSource
 from pottstm.errors import InputError
 
 if TYPE_CHECKING:
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 def partition(
     *,
-    source: Source,
+    source: GraphSource,
     q: Q = None,
     v: V = None,
     extras: Extras,
@@ -62,7 +62,7 @@ def partition(
     run.deliver(request, output, format, lambda z, _: density_text(colouring_counts(z), format))
 
 
-def tutte(*, source: Source, x: X = None, y: Y = None, output: Output, run: Answer) -> None:
+def tutte(*, source: GraphSource, x: X = None, y: Y = None, output: Output, run: Answer) -> None:
     """The Tutte polynomial T(x, y).
 
     T(1, 1) counts the spanning trees of a connected graph. Numbers are exact: 0.1 is 1/10.
@@ -73,7 +73,7 @@ def tutte(*, source: Source, x: X = None, y: Y = None, output: Output, run: Answ
     _write_polynomial("tutte", source, output, run, {"x": x, "y": y})
 
 
-def chromatic(*, source: Source, q: Q = None, output: Output, run: Answer) -> None:
+def chromatic(*, source: GraphSource, q: Q = None, output: Output, run: Answer) -> None:
     """The chromatic polynomial P(q).
 
     P(q) = Z(q, -1) counts the proper colourings with q colours.
@@ -84,7 +84,7 @@ def chromatic(*, source: Source, q: Q = None, output: Output, run: Answer) -> No
     _write_polynomial("chromatic", source, output, run, {"q": q})
 
 
-def flow(*, source: Source, q: Q = None, output: Output, run: Answer) -> None:
+def flow(*, source: GraphSource, q: Q = None, output: Output, run: Answer) -> None:
     """The flow polynomial F(q).
 
     F(q) counts the nowhere-zero flows modulo q.
@@ -97,7 +97,7 @@ def flow(*, source: Source, q: Q = None, output: Output, run: Answer) -> None:
 
 def reliability(
     *,
-    source: Source,
+    source: GraphSource,
     p: P = None,
     terminals: Annotated[
         str | None, text_option("--terminals", "A,B", "Only these vertices; x:y on a strip.")
@@ -117,7 +117,7 @@ def reliability(
     _write_polynomial("reliability", source, output, run, {"p": p}, terminals=terminals)
 
 
-def _request(name: str, source: Source, fixed: dict[str, Fraction], **model: Any) -> "Request":
+def _request(name: str, source: GraphSource, fixed: dict[str, Fraction], **model: Any) -> "Request":
     graph = source.read()
     from pottstm.model.request import Request
 
@@ -141,7 +141,7 @@ def _vertices(text: str, graph: Any) -> list[Any]:
 
 def _write_polynomial(
     name: str,
-    source: Source,
+    source: GraphSource,
     output: Output,
     run: Answer,
     values: dict[str, str | None],

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pottstm.cli.options import Digits, Force, Scheduler, Threads, read_whole, text_option
+from pottstm.cli.options import Digits, Force, Scheduler, ThreadCount, read_whole, text_option
 from pottstm.cli.output import Output, ReportOutput
 from pottstm.cli.progress import progress_bar
 from pottstm.errors import InputError, PottsError, TooLargeError
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 EstimateOnly = Annotated[
     bool, typer.Option("--estimate", help="Give the method, time and memory, and do not run.")
 ]
-Method = Annotated[
+MethodName = Annotated[
     str | None, text_option("--method", "NAME", "Force a method, such as sweep, blocks or spins.")
 ]
 Density = Annotated[
@@ -32,11 +32,11 @@ Density = Annotated[
 ]
 
 
-class Run(Struct):
+class Computing(Struct):
     """The option group that says how to compute. None of it changes the result."""
 
-    threads: Threads = None
-    method: Method = None
+    threads: ThreadCount = None
+    method: MethodName = None
     checkpoint: Annotated[
         str | None,
         text_option("--checkpoint", "FILE", "Keep finished jobs here; the same command resumes."),
@@ -91,20 +91,18 @@ class Run(Struct):
     ) -> "Iterator[Polynomial | PottsError]":
         from pottstm.exact.polynomials.computation import compute
         from pottstm.exact.polynomials.many import each_result
-        from pottstm.exact.polynomials.methods import methods_named
         from pottstm.runtime.executors import connect
         from pottstm.runtime.machine import thread_count
 
         threads = thread_count(read_whole(self.threads, "--threads", 1))
-        together = any(method.name == "dense" for method in methods_named(self.method))
         with connect(self.scheduler) as client:
             alone = partial(
                 compute, method=self.method, threads=threads, executor=client, force=self.force
             )
-            yield from each_result(requests, alone, threads, together)
+            yield from each_result(requests, alone, threads, self.method)
 
 
-class Answer(Run):
+class Answer(Computing):
     """The further options of the commands that give a polynomial or a value."""
 
     digits: Digits = None

@@ -10,7 +10,7 @@ from pottstm.cli.options import (
     Directions,
     P,
     Q,
-    Threads,
+    ThreadCount,
     V,
     W,
     X,
@@ -20,7 +20,7 @@ from pottstm.cli.options import (
 )
 from pottstm.cli.output import Output, ReportOutput
 from pottstm.cli.progress import progress_bar
-from pottstm.cli.run import Density, Method
+from pottstm.cli.run import Density, MethodName
 from pottstm.errors import ComputationError, InputError
 
 Saved = Annotated[
@@ -29,7 +29,11 @@ Saved = Annotated[
 
 
 def check(
-    *, result: Saved = None, output: ReportOutput, threads: Threads = None, method: Method = None
+    *,
+    result: Saved = None,
+    output: ReportOutput,
+    threads: ThreadCount = None,
+    method: MethodName = None,
 ) -> None:
     """Test a saved result at fresh random points.
 

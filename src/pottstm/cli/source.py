@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from pottstm.cli.options import Boundary, LatticeName, Shift, Size, read_strip, text_option
+from pottstm.cli.options import BoundaryName, LatticeName, Shift, SizeText, read_strip, text_option
 from pottstm.errors import FileError, InputError
 from pottstm.structs import Struct
 
@@ -16,12 +16,12 @@ if TYPE_CHECKING:
     from pottstm.geometry.graph import Graph
 
 
-class Source(Struct):
+class GraphSource(Struct):
     """The option group that names a finite strip or a graph file."""
 
     lattice: LatticeName = None
-    size: Size = None
-    boundary: Boundary = None
+    size: SizeText = None
+    boundary: BoundaryName = None
     shift: Shift = None
     graph: Annotated[
         str | None,

@@ -20,14 +20,14 @@ from pottstm.cli.options import (
 )
 from pottstm.cli.output import NumbersOutput
 from pottstm.cli.progress import activity_bar
-from pottstm.cli.run import Run
-from pottstm.cli.source import Source
+from pottstm.cli.run import Computing
+from pottstm.cli.source import GraphSource
 from pottstm.errors import InputError
 
 
 def zeros(
     *,
-    source: Source,
+    source: GraphSource,
     q: Q = None,
     v: V = None,
     extras: Extras,
@@ -39,7 +39,7 @@ def zeros(
     ] = None,
     plot: Plot = None,
     output: NumbersOutput,
-    run: Run,
+    run: Computing,
 ) -> None:
     """All zeros of a polynomial, each inside a proved disk.
 
@@ -76,7 +76,7 @@ def zeros(
         pt.plot.save(pt.plot.zeros(found), plot)
 
 
-def _saved_result(source: Source) -> str | None:
+def _saved_result(source: GraphSource) -> str | None:
     """The lone argument, if it names a file rather than a lattice without its size."""
     name = source.lattice
     if name is None or source.size is not None or lattice_file(name):
@@ -84,10 +84,10 @@ def _saved_result(source: Source) -> str | None:
     return name if name.lower().endswith(".json") or os.path.exists(name) else None
 
 
-def _load(path: str, source: Source, polynomial: str | None) -> "pt.Polynomial":
+def _load(path: str, source: GraphSource, polynomial: str | None) -> "pt.Polynomial":
     from pottstm.formats.results.saving import load_polynomial
 
-    if replace(source, lattice=None, quiet=False) != Source() or polynomial is not None:
+    if replace(source, lattice=None, quiet=False) != GraphSource() or polynomial is not None:
         raise InputError(
             "a saved result already says which polynomial of which graph it is; "
             "leave out --polynomial, --boundary, --shift and --graph"

@@ -24,7 +24,7 @@ from pottstm.geometry.graph import Graph
 Copy = tuple[int, Offset]
 
 
-class _Axis(NamedTuple):
+class _Coordinate(NamedTuple):
     """One coordinate of the sites and of the bonds' offsets, after what makes it costly."""
 
     reach: int
@@ -109,22 +109,26 @@ def _balanced(neighbours: Sequence[Sequence[Copy]], line: list[Copy]) -> list[Po
     return list(zip(exact[::2], exact[1::2], strict=True))
 
 
-def _cut(places: Sequence[Position], bonds: Sequence[Bond], axis: int, edge: Fraction) -> _Axis:
+def _cut(
+    places: Sequence[Position], bonds: Sequence[Bond], axis: int, edge: Fraction
+) -> _Coordinate:
     """One axis of the cell that starts at `edge`."""
     cells = [floor(place[axis] - edge) for place in places]
     steps = [offset[axis] + cells[b] - cells[a] for a, b, offset in bonds]
     takers = {bond[step > 0] for bond, step in zip(bonds, steps, strict=True) if step}
-    return _Axis(max(map(abs, steps)), len(takers), [(p[axis] - edge) % 1 for p in places], steps)
+    return _Coordinate(
+        max(map(abs, steps)), len(takers), [(p[axis] - edge) % 1 for p in places], steps
+    )
 
 
-def _rejoined(bonds: Sequence[Bond], xs: _Axis, ys: _Axis) -> list[Bond]:
+def _rejoined(bonds: Sequence[Bond], xs: _Coordinate, ys: _Coordinate) -> list[Bond]:
     return [
         (a, b, (dx, dy)) if (dx, dy) >= (0, 0) else (b, a, (-dx, -dy))
         for (a, b, _), dx, dy in zip(bonds, xs.steps, ys.steps, strict=True)
     ]
 
 
-def _looseness(bonds: Sequence[Bond], xs: _Axis, ys: _Axis) -> int:
+def _looseness(bonds: Sequence[Bond], xs: _Coordinate, ys: _Coordinate) -> int:
     """It is least if the cell is connected and tied to the next both ways, as open strips need."""
     bonds = _rejoined(bonds, xs, ys)
     cell = Graph(len(xs.places), tuple((a, b) for a, b, offset in bonds if offset == (0, 0)))

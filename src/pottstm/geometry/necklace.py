@@ -38,11 +38,11 @@ def necklace_of(strip: Strip, classes: Classes) -> Necklace | None:
     piece, across = slab(strip, classes), strip.lattice.size[1]
     if strip.width < 3 * across or len(set(piece.frontier)) < max(1, len(piece.frontier)):
         return None
-    found = _Row(strip, classes).necklaces()
+    found = _RowGraph(strip, classes).necklaces()
     return min(found, key=lambda way: (way.ring.width, len(way.ring.cell)), default=None)
 
 
-class _Row:
+class _RowGraph:
     """The slab as a graph, whose last vertices are the next frontier."""
 
     def __init__(self, strip: Strip, classes: Classes) -> None:

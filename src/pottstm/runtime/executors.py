@@ -48,11 +48,11 @@ def map_in_order(
         if executor is None:
             yield from enumerate(call() for call in calls)
             return
-        window: Window[int, Value]
-        with window_on(executor) as window:
+        queue: CallQueue[int, Value]
+        with queue_on(executor) as queue:
             for place, call in enumerate(calls):
-                yield from window.submit(call, place)
-            yield from window.drain()
+                yield from queue.submit(call, place)
+            yield from queue.drain()
 
     values = {}
     for place, value in finished():
@@ -96,20 +96,20 @@ def connect(address: str | None) -> Iterator[Any]:
         log.setLevel(level)
 
 
-def window_on(executor: Any) -> "Window[Any, Any]":
+def queue_on(executor: Any) -> "CallQueue[Any, Any]":
     """Check what a caller gave as an executor, and wrap it."""
     dask = sys.modules.get("distributed")
     if dask and isinstance(executor, dask.Client):
-        return _DaskWindow(executor)
+        return _DaskQueue(executor)
     if isinstance(executor, type) or not callable(getattr(executor, "submit", None)):
         raise InputError(
             "the executor must be a concurrent.futures executor or a Dask client, such as "
             f"ProcessPoolExecutor(4) or Client(address), not {type(executor).__name__}"
         )
-    return Window(executor)
+    return CallQueue(executor)
 
 
-class Window(Generic[Tag, Value]):
+class CallQueue(Generic[Tag, Value]):
     """The calls in flight on an executor. Leaving the `with` block cancels them."""
 
     def __init__(self, executor: Any) -> None:
@@ -197,7 +197,7 @@ class Window(Generic[Tag, Value]):
             ) from error
 
 
-class _DaskWindow(Window[Tag, Value]):
+class _DaskQueue(CallQueue[Tag, Value]):
     """Dask itself runs the jobs of a lost worker again."""
 
     def __init__(self, client: Any) -> None:

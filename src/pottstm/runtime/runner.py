@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Protocol, Self, TypeVar
 import numpy as np
 
 from pottstm.modular.types import Residues, StopFlag
-from pottstm.runtime.executors import Window
+from pottstm.runtime.executors import CallQueue
 from pottstm.runtime.levels import IDLE_BYTES, keep_at_most
 from pottstm.runtime.progress import Progress, reporter
 
@@ -49,7 +49,7 @@ class Runner:
         progress: Progress | None = None,
         expected_seconds: float = 1.0,
         checkpoint: "Checkpoint | None" = None,
-        workers: Window[Any, Residues] | None = None,
+        workers: CallQueue[Any, Residues] | None = None,
     ) -> None:
         self.threads, self.progress = threads, reporter(progress)
         self.expected_seconds = expected_seconds
@@ -84,23 +84,23 @@ class Runner:
         self, jobs: Iterable[tuple[Job, Tag]], seconds: float
     ) -> Iterator[tuple[Job, Tag, Residues]]:
         """Each job with its tag and result, in any order. Together they take about `seconds`."""
-        window = self.workers
-        if window is None and seconds >= BRIEF_SECONDS:
-            window = Window(self._threads())
+        queue = self.workers
+        if queue is None and seconds >= BRIEF_SECONDS:
+            queue = CallQueue(self._threads())
         for job, tag in jobs:
             stored = self.checkpoint.find(job.key()) if self.checkpoint else None
             if stored is not None:
                 self._done_seconds += job.seconds  # unreported, or it would pass for speed
                 yield job, tag, stored
-            elif window is None:
+            elif queue is None:
                 yield self._finished((job, tag), job.run())
             else:
-                if window is not self.workers:
+                if queue is not self.workers:
                     job.prepare()  # here Ctrl-C can reach it
-                call = partial(job.run, self.stop if window.in_this_process else None)
-                yield from (self._finished(*done) for done in window.submit(call, (job, tag)))
-        if window:
-            yield from (self._finished(*done) for done in window.drain())
+                call = partial(job.run, self.stop if queue.in_this_process else None)
+                yield from (self._finished(*done) for done in queue.submit(call, (job, tag)))
+        if queue:
+            yield from (self._finished(*done) for done in queue.drain())
 
     def local_map(
         self, function: Callable[[Tag], Value], items: Iterable[Tag], seconds_each: float

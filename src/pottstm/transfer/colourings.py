@@ -67,7 +67,7 @@ def compile_colourings(
     """
     if steps is None:
         return Program(NO_CODE, len(basis), 1)
-    compiler = _Compiler(q, basis, route.frontier, apart is not None, scaled)
+    compiler = _ColouringCompiler(q, basis, route.frontier, apart is not None, scaled)
     stages = pending_bonds(steps, apart if apart and steps is route.cell else frozenset())
     for step, pairs in zip(steps, stages[1:], strict=True):
         compiler.add(step, frozenset() if apart is None else pairs)
@@ -77,7 +77,7 @@ def compile_colourings(
     return Program(joined(compiler.code), compiler.length, len(SpinMultipliers(route)))
 
 
-class _Compiler:
+class _ColouringCompiler:
     """Follows the states that are alive. A step writes beside the places that it reads."""
 
     def __init__(self, q: int, basis: Indices, frontier: int, frozen: bool, scaled: bool) -> None:

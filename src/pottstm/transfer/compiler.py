@@ -83,7 +83,7 @@ class _Compiler:
         self, kind: int, slot: int, other: int, own: int, shared: int, others: int,
         apart: list[tuple[int, int]],
     ) -> Code:  # fmt: skip
-        """The code of one step, whose multipliers are the `Factors` own, shared and others."""
+        """The code of one step, whose multipliers are the `Roles` own, shared and others."""
         images, nonzero = images_under(Step(Kind(kind), slot, other), self.states, self.level)
         image_keys = keys(images, self.level)
         fixed = nonzero & (image_keys == self.keys)

@@ -16,7 +16,7 @@ from pottstm.geometry.route import Route
 from pottstm.geometry.steps import Pairs, Step
 from pottstm.transfer.clusters import are_allowed, basis
 from pottstm.transfer.compiler import compile_steps
-from pottstm.transfer.multipliers import Gauge, Multipliers, Table
+from pottstm.transfer.multipliers import Gauge, Multipliers, MultiplierTable
 from pottstm.transfer.program import Indices, Program
 from pottstm.transfer.symmetry import Sector, Symmetry, root_order
 from pottstm.transfer.weights import Coefficients, character, evaluated, twist_weight
@@ -35,7 +35,7 @@ class Level:
     is reduced: it holds only at v = −1, or for flows at v = −q, and heeds those `Pairs`.
     """
 
-    multipliers: Table
+    multipliers: MultiplierTable
 
     def __init__(
         self,

@@ -31,7 +31,7 @@ class Gauge(Enum):
     TUTTE = "x − 1, y − 1"
 
 
-class Factors(NamedTuple):
+class Roles(NamedTuple):
     """The places in the table of a step's three multipliers."""
 
     #: For the old value of a state that the step's operator fixes.
@@ -50,7 +50,7 @@ class Ring(NamedTuple):
     inverse: Callable[[Any], Any] = lambda a: 1 / a
 
 
-class Table(Protocol):
+class MultiplierTable(Protocol):
     """What gives the multipliers of a level's programs. See `Multipliers`."""
 
     @property
@@ -75,7 +75,7 @@ class Multipliers:
         entries = (
             (kind, coupling, role)
             for kind, coupling in sorted(edges)
-            for role in Factors._fields
+            for role in Roles._fields
             if kind in (Kind.BOND, Kind.ADVANCE) and not self._is_one(kind, coupling, role)
         )
         self._places: dict[tuple[Kind, int, str], int] = {
@@ -96,11 +96,11 @@ class Multipliers:
             return (role == "others" and coupling >= PLAIN) or (role, coupling) == ("shared", PLAIN)
         return (kind, role) == (Kind.BOND, "others") and coupling >= PLAIN
 
-    def of(self, step: Step) -> Factors:
+    def of(self, step: Step) -> Roles:
         if step.kind in _WITHOUT_EDGE:
-            return Factors(_WITHOUT_EDGE[step.kind], ONE, NONE)
+            return Roles(_WITHOUT_EDGE[step.kind], ONE, NONE)
         edge = step.kind, step.coupling
-        return Factors(*(self._places.get((*edge, role), ONE) for role in Factors._fields))
+        return Roles(*(self._places.get((*edge, role), ONE) for role in Roles._fields))
 
     def table(
         self,

@@ -10,7 +10,7 @@ from pottstm.transfer.clusters import States, find
 from pottstm.transfer.colourings import compile_colourings, proper_keys
 from pottstm.transfer.level import pairs_kept_apart
 from pottstm.transfer.program import NO_CODE, NONE, ONE, Indices, Program, run_code, runs_of
-from pottstm.transfer.spins import Column, Spins
+from pottstm.transfer.spins import Column, SpinSpace
 
 #: Fewer states are swept before their classes could be found.
 LEAST_TO_SPLIT = 10_000
@@ -18,7 +18,7 @@ LEAST_TO_SPLIT = 10_000
 _SMALL_SHARE = 0.02
 
 
-class ProperSpins(Spins):
+class ProperSpins(SpinSpace):
     """With open ends the strip starts from `opening`, applied to state 0, and is read there.
 
     `keys` may name some of the colourings, if T never leads out of those.

@@ -28,7 +28,7 @@ class Column(NamedTuple):
     weight: int
 
 
-class Spins:
+class SpinSpace:
     """What the two forms of T on spins share: the places of states, and their orbits."""
 
     size: int
@@ -71,7 +71,7 @@ class Spins:
         ]
 
 
-class AllSpins(Spins):
+class AllSpins(SpinSpace):
     """Every colouring is a state, and T is a list of passes.
 
     `opening` makes the first cell from one state (or, with open ends, the sum of all states from

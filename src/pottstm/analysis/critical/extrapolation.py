@@ -13,7 +13,7 @@ _LEAST_EXPONENT = 1.5
 _SAFETY = 2
 
 
-class Limit(NamedTuple):
+class Extrapolation(NamedTuple):
     value: Fraction
     error: float
 
@@ -34,7 +34,7 @@ def _fit(cells: int, a: Fraction, b: Fraction, c: Fraction) -> tuple[Fraction, f
     return c + (c - b) * Fraction(1 / ((cells / (cells - 1)) ** low - 1)), low
 
 
-def _as_it_stands(cells: int, values: list[Fraction]) -> Limit:
+def _as_it_stands(cells: int, values: list[Fraction]) -> Extrapolation:
     """The last value, with the sum of the steps to come if they fall as slowly as they may."""
     steps = [abs(float(b - a)) for a, b in pairwise(values[-3:])]
     fit = _fit(cells, *values[-3:]) if len(values) > 2 else None
@@ -43,10 +43,10 @@ def _as_it_stands(cells: int, values: list[Fraction]) -> Limit:
         tail = max(abs(float(fit[0] - values[-1])), steps[1], steps[0] * ((cells - 2) / cells) ** 6)
     else:
         tail = max(steps) * cells / 4
-    return Limit(values[-1], _SAFETY * tail)
+    return Extrapolation(values[-1], _SAFETY * tail)
 
 
-def extrapolated(values: list[Fraction]) -> Limit:
+def extrapolated(values: list[Fraction]) -> Extrapolation:
     """From the values at 1, 2, ... cells, of which there are at least two."""
     cells = len(values)
     best = _as_it_stands(cells, values)

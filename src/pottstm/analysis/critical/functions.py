@@ -10,7 +10,7 @@ from flint import arb
 
 from pottstm.algebra.precision import precision, to_fraction
 from pottstm.analysis.critical.cylinder import Cylinder
-from pottstm.analysis.critical.extrapolation import Limit, extrapolated
+from pottstm.analysis.critical.extrapolation import Extrapolation, extrapolated
 from pottstm.analysis.critical.results import CriticalCurve, CriticalPoint, CylinderPoint
 from pottstm.analysis.spectra.operator import Unresolved
 from pottstm.analysis.values import is_list, read_strengths, read_values, value_text
@@ -166,7 +166,7 @@ class Search:
         request = self.request | {"width": estimates[-1].width, "fixed": {"q": value_text(q)}}
         if len(values) == 1:
             return CriticalPoint(q, estimates[0].v, estimates[0].p, None, False, estimates, request)
-        v, error = Limit(values[-1], 0) if is_constant else extrapolated(values)
+        v, error = Extrapolation(values[-1], 0) if is_constant else extrapolated(values)
         # Two doubtful digits are kept, so that rounding adds little to the error.
         digits = (
             self.digits

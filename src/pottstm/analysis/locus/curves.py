@@ -15,7 +15,7 @@ from pottstm.analysis.locus.segments import crossings
 from pottstm.analysis.spectra.kernel import Array
 
 Node = tuple[int, int]
-Edge = tuple[Node, Node]
+CellEdge = tuple[Node, Node]
 #: The lower left node and the side.
 Cell = tuple[int, int, int]
 
@@ -31,7 +31,7 @@ class Mesh:
         self.sample, self.origin, self.spacing = sample, origin, spacing
         self.columns, self.rows = (count * COARSE for count in shape)
         self.samples: dict[Node, np.void] = {}
-        self.roots: dict[Edge, Array] = {}
+        self.roots: dict[CellEdge, Array] = {}
         self.pieces: list[tuple[complex, complex]] = []
 
     def position(self, node: Node) -> complex:
@@ -45,7 +45,7 @@ class Mesh:
         )
         return np.array([self.samples[node] for node in nodes], SAMPLE)
 
-    def _solve(self, cells: Iterable[Cell]) -> list[Edge]:
+    def _solve(self, cells: Iterable[Cell]) -> list[CellEdge]:
         """Find the roots on the edges of the cells, and give the edges that were new."""
         edges = sorted({edge for cell in cells for edge in _edges(cell)} - self.roots.keys())
         starts, ends = self.at(edge[0] for edge in edges), self.at(edge[1] for edge in edges)
@@ -153,7 +153,7 @@ class Mesh:
         return labels.reshape(shape)
 
 
-def _edges(cell: Cell) -> tuple[Edge, ...]:
+def _edges(cell: Cell) -> tuple[CellEdge, ...]:
     """Bottom, top, left and right."""
     i, j, side = cell
     a, b, c, d = (i, j), (i + side, j), (i, j + side), (i + side, j + side)

@@ -21,7 +21,7 @@ from pottstm.analysis.spectra.factors import in_z
 from pottstm.analysis.spectra.operator import Operator, advances, scale_at, unit_roots
 from pottstm.analysis.spectra.wide import WIDE
 from pottstm.exact.closed_forms.lifting import prime_table, random_lanes
-from pottstm.exact.closed_forms.lines import Term, exact_terms, seconds_for
+from pottstm.exact.closed_forms.lines import Contribution, exact_terms, seconds_for
 from pottstm.exact.residues import characteristic_pairs
 from pottstm.geometry.steps import Kind
 from pottstm.transfer.level import Level
@@ -36,7 +36,7 @@ MOST_SECONDS = 120
 class Factor(NamedTuple):
     """A term, with its polynomials as coefficients of the powers of z."""
 
-    term: Term
+    term: Contribution
     coefficients: list[Any]
     rates: list[Any]
     top: list[Any]
@@ -159,7 +159,9 @@ class Sources:
                 )
         return found
 
-    def _companion(self, term: Term, coefficients: list[Any], scale: int, group: int) -> Table:
+    def _companion(
+        self, term: Contribution, coefficients: list[Any], scale: int, group: int
+    ) -> Table:
         size, plane = len(coefficients) - 1, self.plane
         z = fmpq_poly([fmpq(*x.as_integer_ratio()) for x in (plane.centre, plane.unit)])
         unit = scale * fmpq(2) ** round(self._shift / log(2))

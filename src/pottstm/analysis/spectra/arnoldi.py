@@ -7,7 +7,7 @@ import numpy as np
 
 from pottstm.analysis.spectra.blocks import SectorBlock
 from pottstm.analysis.spectra.kernel import Array
-from pottstm.analysis.spectra.krylov import Product
+from pottstm.analysis.spectra.krylov import LinearMap
 from pottstm.analysis.spectra.operator import Operator, Unresolved
 from pottstm.runtime.limits import require_memory
 from pottstm.transfer.symmetry import Sector
@@ -20,7 +20,7 @@ _PRESENT = 1e-5
 
 
 def leading_pairs(
-    product: Product, size: int, kind: Any, count: int, seed: int = 0
+    product: LinearMap, size: int, kind: Any, count: int, seed: int = 0
 ) -> tuple[Array, Array]:
     """The `count` eigenvalues of largest modulus, largest first, and their vectors as columns."""
     from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
@@ -47,7 +47,7 @@ def leading_pairs(
     )
 
 
-def block_product(operator: Operator, block: SectorBlock, transposed: bool = False) -> Product:
+def block_product(operator: Operator, block: SectorBlock, transposed: bool = False) -> LinearMap:
     times = block.transposed_times if transposed else block.times
     return lambda x: times(operator, x.reshape(1, -1, 1)).ravel()
 

@@ -12,13 +12,13 @@ import numpy as np
 from pottstm.analysis.spectra.kernel import Array
 from pottstm.analysis.spectra.operator import Unresolved
 
-Product = Callable[[Array], Array]
+LinearMap = Callable[[Array], Array]
 
 MOST_VECTORS = 150
 NOT_SIMPLE = "two eigenvalues are too close for doubles to tell apart"
 
 
-def _spaces(product: Product, start: Array) -> Iterator[tuple[Array, Array]]:
+def _spaces(product: LinearMap, start: Array) -> Iterator[tuple[Array, Array]]:
     """Arnoldi's orthonormal rows V, and H with product(V[j]) = Σ H[i, j]·V[i], as they grow."""
     basis = np.empty((MOST_VECTORS + 1, len(start)), start.dtype)
     hessenberg = np.zeros((MOST_VECTORS + 1, MOST_VECTORS), start.dtype)
@@ -34,7 +34,7 @@ def _spaces(product: Product, start: Array) -> Iterator[tuple[Array, Array]]:
         yield basis[:k], hessenberg[: k + 1, :k]
 
 
-def solve(product: Product, wanted: Array, tolerance: float) -> Array:
+def solve(product: LinearMap, wanted: Array, tolerance: float) -> Array:
     if not (norm := np.linalg.norm(wanted)):
         return wanted
     for basis, hessenberg in _spaces(product, wanted):
@@ -44,7 +44,7 @@ def solve(product: Product, wanted: Array, tolerance: float) -> Array:
     raise Unresolved(NOT_SIMPLE)
 
 
-def eigenpair(product: Product, start: Array, near: complex | None) -> tuple[Any, Array]:
+def eigenpair(product: LinearMap, start: Array, near: complex | None) -> tuple[Any, Array]:
     """The one that is `near`, or else that of largest real part."""
     for basis, hessenberg in _spaces(product, start):
         values, vectors = np.linalg.eig(hessenberg[:-1])

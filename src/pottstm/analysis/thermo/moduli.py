@@ -17,7 +17,7 @@ from pottstm.analysis.spectra.factors import in_z, roots_of
 from pottstm.analysis.spectra.operator import Operator, Space, Unresolved
 from pottstm.analysis.thermo.growth import DEAR_SECONDS
 from pottstm.analysis.thermo.model import Model
-from pottstm.exact.closed_forms.lines import Line, Terms, exact_terms, seconds_for
+from pottstm.exact.closed_forms.lines import Contributions, Line, exact_terms, seconds_for
 
 #: What settling the cancellations exactly may take.
 MOST_SECONDS = 5 * DEAR_SECONDS
@@ -66,7 +66,7 @@ def of_blocks(model: Model, blocks: list[SectorBlock]) -> Moduli:
     return Moduli(at, lambda bits: 5e-6 * cubes * (bits / 320) ** 1.5)
 
 
-def terms_of(model: Model, space: Space) -> Terms:
+def terms_of(model: Model, space: Space) -> Contributions:
     """v stays free, except at −1, so that the factors hold for the derivatives too."""
     if not model.is_plain:
         raise Unresolved("eigenvalues may cancel here, which cannot be settled with J or h")
@@ -76,7 +76,7 @@ def terms_of(model: Model, space: Space) -> Terms:
 
 
 @lru_cache(maxsize=4)
-def _terms(space: Space, line: Line) -> Terms:
+def _terms(space: Space, line: Line) -> Contributions:
     is_wide = max(space.size(number).states for number in space.numbers) > 10**5
     if is_wide or seconds_for(space.levels(), line) > MOST_SECONDS:
         raise Unresolved("eigenvalues may cancel here, and the strip is too wide to settle that")

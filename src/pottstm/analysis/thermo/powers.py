@@ -15,15 +15,15 @@ from pottstm.analysis.spectra.kernel import Array
 from pottstm.analysis.spectra.operator import Operator, Space, Unresolved, finite, precise_roots
 from pottstm.analysis.spectra.wide import DOUBLE, as_balls, is_wide
 from pottstm.analysis.thermo.model import Model
-from pottstm.exact.closed_forms.lines import Terms
+from pottstm.exact.closed_forms.lines import Contributions
 from pottstm.runtime.machine import available_threads
 from pottstm.transfer.weights import evaluated
 
 #: The terms of a series of matrices, and the power of two that multiplies them.
-Scaled = tuple[list[Any], int]
+ScaledSeries = tuple[list[Any], int]
 
 
-def _product(first: Scaled, second: Scaled) -> Scaled:
+def _product(first: ScaledSeries, second: ScaledSeries) -> ScaledSeries:
     (a, b), exponent = (first[0], second[0]), first[1] + second[1]
     if not isinstance(a[0], np.ndarray):
         sums = (sum((a[j] * b[k - j] for j in range(k)), a[k] * b[0]) for k in range(len(a)))
@@ -36,7 +36,7 @@ def _product(first: Scaled, second: Scaled) -> Scaled:
 def _trace(block: Array, ends: Array | None, cells: int) -> Array:
     """Tr(M·B^cells) as balls, from arrays [power of t, row, column]."""
 
-    def series(array: Array) -> Scaled:
+    def series(array: Array) -> ScaledSeries:
         is_complex = any(isinstance(x.flat[0], acb) for x in (block, ends) if x is not None)
         kind = acb_mat if is_complex else arb_mat
         return [kind(part.tolist()).mid() if array.dtype == object else part for part in array], 0
@@ -120,7 +120,7 @@ def in_threads(function: Callable[[Any], Any], items: list[Any]) -> list[Any]:
         pool.shutdown(cancel_futures=True)
 
 
-def by_recurrence(model: Model, terms: Terms, bits: int) -> Array:
+def by_recurrence(model: Model, terms: Contributions, bits: int) -> Array:
     """From the exact fractions N/D, in which all that cancels is gone.
 
     With C the companion matrix of D, [z^−m] N/D is the last entry of C^(m−1)·N.

@@ -35,7 +35,7 @@ class Disk:
     exact: Fraction | None
 
 
-class _Root:
+class _Enclosure:
     """A real zero or one in the upper half plane, which lies within `radius` of `centre`."""
 
     def __init__(self, factor: Evaluator, origin: arb, start: acb, multiplicity: int) -> None:
@@ -105,11 +105,13 @@ def _without_zero(coefficients: list[int], zero: int) -> list[int] | None:
     return None if remainder else quotient[::-1]
 
 
-def _roots_of(factor: fmpz_poly, multiplicity: int) -> list[_Root]:
+def _roots_of(factor: fmpz_poly, multiplicity: int) -> list[_Enclosure]:
     origin, centred = recentre(factor)
     evaluator = Evaluator(centred)
     roots = [
-        _Root(evaluator, origin, point if point.imag > error else acb(point.real), multiplicity)
+        _Enclosure(
+            evaluator, origin, point if point.imag > error else acb(point.real), multiplicity
+        )
         for point, error in isolate(evaluator)
         if point.imag >= -error
     ]
@@ -118,7 +120,7 @@ def _roots_of(factor: fmpz_poly, multiplicity: int) -> list[_Root]:
     return roots
 
 
-def _places(roots: list[_Root], digits: int, most_bits: int) -> list[int]:
+def _places(roots: list[_Enclosure], digits: int, most_bits: int) -> list[int]:
     """Choose each zero's last decimal place: as asked, or finer where zeros are too close."""
     places = [_decade(root) - digits for root in roots]
     for _ in range(_NEWTON_STEPS):
@@ -146,7 +148,7 @@ def _places(roots: list[_Root], digits: int, most_bits: int) -> list[int]:
     raise _unproved()
 
 
-def _decade(root: _Root) -> int:
+def _decade(root: _Enclosure) -> int:
     """Return e with 10^e ≤ |zero|, which is the largest such e except just above a power of ten."""
     if root.origin.is_zero() and root.factor.polynomial[0] == 0:
         return 0
@@ -166,7 +168,7 @@ def _binary(place: int) -> int:
     return math.floor(place * math.log2(10))
 
 
-def _round(root: _Root, place: int) -> Disk:
+def _round(root: _Enclosure, place: int) -> Disk:
     unit = Fraction(10) ** place
     x, y = to_fraction(root.centre.real) / unit, to_fraction(root.centre.imag) / unit
     re, im = round(x), round(y)
@@ -176,7 +178,7 @@ def _round(root: _Root, place: int) -> Disk:
     return Disk(re, im, place, root.multiplicity, _rational(root) if root.is_real else None)
 
 
-def _rational(root: _Root) -> Fraction | None:
+def _rational(root: _Enclosure) -> Fraction | None:
     """Return the zero if it is a fraction short enough to be guessed from its disk."""
     factor = root.factor.polynomial
     origin = to_fraction(root.origin.real)

@@ -29,7 +29,7 @@ Start = tuple[float, float]
 
 def isolate(polynomial: Evaluator) -> list[tuple[acb, arb]]:
     """Return an approximation to each zero and an estimate, not yet proved, of its error."""
-    search = _Search(polynomial)
+    search = _Isolation(polynomial)
     with precision(_BITS):
         sizes = [_log2(acb(coefficient)) for coefficient in polynomial.polynomial.coeffs()]
         search.solve_around(acb(0), list(range(polynomial.degree)), sizes)
@@ -46,7 +46,7 @@ def isolate(polynomial: Evaluator) -> list[tuple[acb, arb]]:
     )
 
 
-class _Search:
+class _Isolation:
     def __init__(self, polynomial: Evaluator) -> None:
         self.polynomial = polynomial
         self.points = [acb(0)] * polynomial.degree

@@ -11,8 +11,8 @@ from pottstm.algebra.shifts import IntegerTerms
 from pottstm.algebra.terms import Terms
 from pottstm.errors import InputError
 from pottstm.exact.closed_forms import series
+from pottstm.exact.closed_forms.data import Quotient, Source, Term
 from pottstm.exact.closed_forms.form import ClosedForm
-from pottstm.exact.closed_forms.formula import Quotient, Source, Term
 from pottstm.exact.closed_forms.lifting import Poly
 from pottstm.exact.closed_forms.shares import Shares
 from pottstm.geometry.strip import Strip, graph_of, slab

@@ -9,7 +9,7 @@ from textwrap import wrap
 from pottstm.algebra.notation import LATEX, PLAIN, Notation, digit_groups, latex_width
 from pottstm.algebra.polynomial import Polynomial
 from pottstm.algebra.terms import flint_polynomial
-from pottstm.exact.closed_forms.formula import Formula, Term
+from pottstm.exact.closed_forms.data import ClosedFormData, Term
 from pottstm.exact.closed_forms.series import by_first_variable
 from pottstm.model.variables import SYMBOLS
 
@@ -63,7 +63,7 @@ class Style:
                 summands.append(self.times(product, monomial) if power else product)
         return summands if rising else summands[::-1]
 
-    def formula(self, form: Formula) -> list[str]:
+    def formula(self, form: ClosedFormData) -> list[str]:
         """The summands of the right side, one for each coefficient."""
         groups = defaultdict(list)
         for number, term in enumerate(form.terms, 1):
@@ -75,7 +75,7 @@ class Style:
         ]
         return summands + ["R_m"] * bool(form.remainder)
 
-    def left_side(self, form: Formula) -> str:
+    def left_side(self, form: ClosedFormData) -> str:
         return self.times(self.factored(form.divisor), f"{SYMBOLS[form.polynomial]}_m")
 
     def fractions(self, count: int) -> str:
@@ -93,7 +93,7 @@ TEX = Style(
 )
 
 
-def census(form: Formula) -> str:
+def census(form: ClosedFormData) -> str:
     counts = ((len(form.terms), "factor"), (form.eigenvalue_count, "eigenvalue"))
     return ", ".join(f"{count} {noun}{'s' * (count != 1)}" for count, noun in counts)
 
@@ -109,7 +109,7 @@ def origin(term: Term) -> str:
     return "; ".join(places)
 
 
-def text(form: Formula) -> str:
+def text(form: ClosedFormData) -> str:
     length = "m" if form.cell_length == 1 else f"{form.cell_length}*m"
     symbol = f"{SYMBOLS[form.polynomial]}({', '.join(form.variables)})"
     lines = [f"{symbol} of {form.family}, length {length}, m >= 1: {census(form)}", ""]
@@ -141,7 +141,7 @@ def _signed(summands: list[str]) -> list[str]:
     return [first, *(f"- {s[1:]}" if s[0] == "-" else f"+ {s}" for s in rest)]
 
 
-def latex_rows(form: Formula, with_factors: bool = True) -> list[str]:
+def latex_rows(form: ClosedFormData, with_factors: bool = True) -> list[str]:
     """The rows of an alignment."""
     rows = latex_equation(TEX.left_side(form), TEX.formula(form))
     if any(term.coefficient is not None for term in form.terms):
@@ -181,7 +181,7 @@ def _pieces(summand: str) -> list[str]:
     return re.split(r" (?=[+-] )|\n", digit_groups(summand, "\n"))
 
 
-def notebook(form: Formula) -> str:
+def notebook(form: ClosedFormData) -> str:
     parts = [*(term.factor for term in form.terms), *(p for pair in form.remainder for p in pair)]
     is_short = sum(len(part.terms()) for part in parts) <= MOST_NOTEBOOK_TERMS
     body = r" \\ ".join(latex_rows(form, is_short))

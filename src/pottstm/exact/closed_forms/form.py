@@ -9,7 +9,7 @@ from pottstm.algebra.polynomial import Polynomial
 from pottstm.arguments import whole_number
 from pottstm.errors import InputError, TooLargeError
 from pottstm.exact.closed_forms import display, series
-from pottstm.exact.closed_forms.formula import Formula, Quotient
+from pottstm.exact.closed_forms.data import ClosedFormData, Quotient
 from pottstm.exact.polynomials.computation import plain
 from pottstm.exact.polynomials.estimates import plan_for
 from pottstm.geometry.strip import slab
@@ -22,7 +22,7 @@ MOST_EXPANDED_BYTES = 3e8
 
 
 @public
-class ClosedForm(Formula):
+class ClosedForm(ClosedFormData):
     """A polynomial of a family of strips, for every number of cells m ≥ 1. See `closed_form`.
 
         divisor · Z_m = Σ_terms coefficient · Σ_roots z^m + Σ_remainder [t^m] numerator/denominator

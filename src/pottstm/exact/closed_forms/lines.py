@@ -60,7 +60,7 @@ class Line(NamedTuple):
         return Lanes(np.vstack([*shifted, *others, lanes.table[-2:]]))
 
 
-class Term(NamedTuple):
+class Contribution(NamedTuple):
     """An irreducible factor, whose root z has the amplitude top/bottom, up to a constant."""
 
     factor: Poly
@@ -72,8 +72,8 @@ class Term(NamedTuple):
     copies: int
 
 
-class Terms(NamedTuple):
-    terms: list[Term]
+class Contributions(NamedTuple):
+    terms: list[Contribution]
     scale: int
     #: Z of m cells is Σ [z^−m] N/D over these, divided by `divisor`·scale^m.
     fractions: list[tuple[Poly, Poly]]
@@ -81,7 +81,7 @@ class Terms(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class _Orbit(Orbit):
+class _OrbitOnLine(Orbit):
     line: Line
 
     @property
@@ -128,12 +128,14 @@ class _Orbit(Orbit):
         return sampling * (1.5 + degree / 30)  # with the lifting and the factoring
 
 
-def _orbits(levels: list[Level], line: Line) -> list[_Orbit]:
+def _orbits(levels: list[Level], line: Line) -> list[_OrbitOnLine]:
     route = levels[0].route
     if line.is_beside and (route.closing is not None or route.seam != SiteMap()):
         line = Line(None, line.couplings)
     free = line.q is None, None in line.couplings
-    orbits = (_Orbit(level, s, free, line) for level in levels for s in conjugate_sectors(level))
+    orbits = (
+        _OrbitOnLine(level, s, free, line) for level in levels for s in conjugate_sectors(level)
+    )
     return sorted((orbit for orbit in orbits if orbit.contributes), key=lambda orbit: orbit.degree)
 
 
@@ -141,7 +143,7 @@ def seconds_for(levels: list[Level], line: Line) -> float:
     return sum(orbit.seconds() for orbit in _orbits(levels, line))
 
 
-def exact_terms(levels: list[Level], line: Line) -> Terms:
+def exact_terms(levels: list[Level], line: Line) -> Contributions:
     """`levels` are all those of a route, in the Potts gauge or on spins."""
     route, orbits = levels[0].route, _orbits(levels, line)
     shares = Shares(route, RING.gen(1), levels[0].symmetry.turns)
@@ -158,7 +160,7 @@ def exact_terms(levels: list[Level], line: Line) -> Terms:
             others = bottom / factors[i] ** power
             amplitudes[i] = ratio.numerator, others * factors[i].derivative(0) ** power
     terms = [
-        Term(factors[i], *amplitude, level, twists[0], shares.sources[i].total())
+        Contribution(factors[i], *amplitude, level, twists[0], shares.sources[i].total())
         for i, amplitude in amplitudes.items()
         for level, twists in [min(shares.sources[i])]
         if i
@@ -170,14 +172,14 @@ def exact_terms(levels: list[Level], line: Line) -> Terms:
         divisor *= Fraction(used.scale(route.closing), scale)
     if used.q is None and line.q is not None:
         terms = _at_whole_q(terms, int(line.q))
-    return Terms(
+    return Contributions(
         sorted(terms, key=lambda term: (term.level, term.twist)), scale, fractions, divisor
     )
 
 
-def _at_whole_q(terms: list[Term], q: int) -> list[Term]:
+def _at_whole_q(terms: list[Contribution], q: int) -> list[Contribution]:
     """The factors there. Their amplitudes are left as 1."""
-    found: dict[str, Term] = {}
+    found: dict[str, Contribution] = {}
     for term in sorted(terms, key=lambda term: term.level):
         for factor, _ in irreducible_factors(term.factor.subs({"x": q})):
             if factor != RING.gen(0):

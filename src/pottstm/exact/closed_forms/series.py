@@ -8,7 +8,7 @@ from flint import fmpq_poly
 
 from pottstm.algebra.polynomial import Polynomial
 from pottstm.algebra.terms import Terms, flint_polynomial, rational_polynomial, renamed
-from pottstm.exact.closed_forms.formula import Formula, Quotient
+from pottstm.exact.closed_forms.data import ClosedFormData, Quotient
 
 
 def by_first_variable(polynomial: Polynomial) -> list[Polynomial]:
@@ -28,7 +28,7 @@ def power_sums(factor: Polynomial, coefficient: Polynomial) -> Quotient:
     return derivative * coefficient, Polynomial(names, terms)
 
 
-def fractions_of(form: Formula, fixed: Mapping[str, object]) -> Iterator[Quotient]:
+def fractions_of(form: ClosedFormData, fixed: Mapping[str, object]) -> Iterator[Quotient]:
     """Fractions that add up to the generating function of divisor·Z_m."""
     for factor, coefficient, _, _ in form.terms:
         if coefficient is not None:

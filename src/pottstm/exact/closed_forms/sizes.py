@@ -27,7 +27,7 @@ DEGREE_SHARE, REDUCED_DEGREE_SHARE = 0.28, 0.45
 TERM_BYTES, TERM_SECONDS = 300, 2e-5
 
 
-class Size(NamedTuple):
+class FormSize(NamedTuple):
     eigenvalues: float
     output_bytes: float
     memory_bytes: float
@@ -61,7 +61,7 @@ def free_axes(polynomial: str) -> tuple[bool, bool]:
     return plane.x is None, plane.y is None
 
 
-def size_of(family: Strip, polynomial: str, threads: int) -> Size:
+def size_of(family: Strip, polynomial: str, threads: int) -> FormSize:
     route, rates = strip_route(family), _degree_rates(family, polynomial)
     has_seam = route.seam_index is None
     copies = 3 if has_seam or route.closing is not None else 1  # a numerator and a denominator
@@ -81,7 +81,7 @@ def size_of(family: Strip, polynomial: str, threads: int) -> Size:
         working = max(working, copies * 8 * degree * lanes)
         seconds += count * lanes * products * PRODUCT_SECONDS * 2 / BATCH / threads
         seconds += terms * TERM_SECONDS * (1 + bits / 1000)
-    return Size(eigenvalues, output, held + working, seconds)
+    return FormSize(eigenvalues, output, held + working, seconds)
 
 
 def _degree_rates(family: Strip, polynomial: str) -> list[float]:

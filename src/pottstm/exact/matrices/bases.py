@@ -104,7 +104,7 @@ class PaperLevel:
     def request(self) -> dict[str, Any]:
         return {**strip_to_json(self.family), "level": self.number, "reduced": self.reduced}
 
-    def build(self, steps: tuple[Step, ...] = (), gauge: Gauge = Gauge.POTTS) -> "Listing":
+    def build(self, steps: tuple[Step, ...] = (), gauge: Gauge = Gauge.POTTS) -> "ListedLevel":
         """List the states, with these steps in place of the cell."""
         if self.size > MOST_STATES:
             cure = "Try a smaller width; 'pottstm counts' gives the sizes alone"
@@ -131,10 +131,10 @@ class PaperLevel:
         listed = Basis(
             level.states[patterns], orders, self.request() | {"one_order": self.one_order}
         )
-        return Listing(level, listed, np.array(patterns, np.intp), pattern_of, turn_of)
+        return ListedLevel(level, listed, np.array(patterns, np.intp), pattern_of, turn_of)
 
 
-class Listing(NamedTuple):
+class ListedLevel(NamedTuple):
     level: Level
     basis: Basis
     #: The level's states that are patterns, in the paper's order.

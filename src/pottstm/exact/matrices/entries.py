@@ -12,11 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pottstm.algebra.notation import Term
+from pottstm.algebra.notation import Monomial
 from pottstm.algebra.numbers import Exact
 from pottstm.algebra.polynomial import Polynomial
 from pottstm.algebra.terms import flint_polynomial, flint_terms
-from pottstm.exact.matrices.bases import Listing
+from pottstm.exact.matrices.bases import ListedLevel
 from pottstm.exact.matrices.matrix import ROOT, Sparse
 from pottstm.exact.matrices.states import Order
 from pottstm.transfer.level import Level
@@ -36,7 +36,7 @@ class Turning(NamedTuple):
     reverses: bool = False
 
 
-def seam_entries(listing: Listing, variables: tuple[str, ...]) -> Turning:
+def seam_entries(listing: ListedLevel, variables: tuple[str, ...]) -> Turning:
     """The seam S, which is a permutation of the states."""
     images = listing.level.glued[listing.patterns]
     columns = np.arange(len(images), dtype=np.int32)
@@ -46,7 +46,7 @@ def seam_entries(listing: Listing, variables: tuple[str, ...]) -> Turning:
 
 
 def step_entries(
-    listing: Listing, point: Sequence[Polynomial], sign: int, symmetric: bool
+    listing: ListedLevel, point: Sequence[Polynomial], sign: int, symmetric: bool
 ) -> Turning:
     """`sign` times the level's cell, which if `symmetric` commutes with the strip's symmetries.
 
@@ -92,10 +92,10 @@ def _columns(
         x[source] = sign * u**column
     run_in_python(level.cell.code, table, x)
 
-    places: dict[tuple[Term, ...], int] = {}
+    places: dict[tuple[Monomial, ...], int] = {}
     columns: list[list[int]] = [[] for _ in sources]
     for target, row in enumerate(x[: level.size]):
-        entries: dict[int, list[Term]] = defaultdict(list)
+        entries: dict[int, list[Monomial]] = defaultdict(list)
         for powers, coefficient in flint_terms(row).items():
             entries[powers[0]].append((powers[1:], coefficient))
         for column, terms in entries.items():

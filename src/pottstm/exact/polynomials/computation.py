@@ -8,7 +8,7 @@ from pottstm.algebra.polynomial import Polynomial
 from pottstm.exact.polynomials.estimates import plan_for
 from pottstm.exact.polynomials.multimodular import chosen_method, terms_of
 from pottstm.model.request import Request
-from pottstm.runtime.executors import window_on
+from pottstm.runtime.executors import queue_on
 from pottstm.runtime.progress import Progress
 from pottstm.runtime.runner import Runner
 
@@ -28,7 +28,7 @@ def compute(
 ) -> Polynomial:
     """The polynomial in the request's free variables, of which there may be none."""
     plan = plan_for(request, method, threads)
-    workers = None if executor is None else window_on(executor)
+    workers = None if executor is None else queue_on(executor)
     if plan.problem and workers and not workers.in_this_process:
         plan.require_room_to_spread(workers.worker_memory)
     else:

@@ -7,12 +7,12 @@ from fractions import Fraction
 from pottstm.geometry.graph import Graph
 from pottstm.model.request import Request
 
-Values = Mapping[str, int]
+Point = Mapping[str, int]
 
 
 def known_values(
-    request: Request, graph: Graph | None, point: Values, prime: int
-) -> Iterator[tuple[str, Values, int]]:
+    request: Request, graph: Graph | None, point: Point, prime: int
+) -> Iterator[tuple[str, Point, int]]:
     """Identities as (claim, place, value), at places that share what they can with `point`.
 
     Those that need the edges are left out if `graph` is None.
@@ -50,7 +50,7 @@ def known_values(
             yield "F(2) = 1, as every degree is even", {"q": 2}, 1
 
 
-def _of_partition(request: Request, point: Values, prime: int) -> Iterator[tuple[str, Values, int]]:
+def _of_partition(request: Request, point: Point, prime: int) -> Iterator[tuple[str, Point, int]]:
     vertices, q, w = request.graph.vertex_count, point["q"], point["w"] if request.has_field else 1
     bonds, one_colour = request.bonds(), pow(w, vertices, prime)
     for v, count in bonds.items():

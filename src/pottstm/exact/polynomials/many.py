@@ -8,7 +8,8 @@ from itertools import islice
 from pottstm.algebra.polynomial import Polynomial
 from pottstm.algebra.shifts import IntegerTerms
 from pottstm.errors import PottsError
-from pottstm.exact.polynomials.small_graphs import tutte_terms
+from pottstm.exact.polynomials import small_graphs
+from pottstm.exact.polynomials.methods import methods_named
 from pottstm.geometry.graph import Graph
 from pottstm.model.request import Request
 from pottstm.runtime.runner import Runner
@@ -16,19 +17,23 @@ from pottstm.runtime.runner import Runner
 #: Groups of graphs double up to this size, so that the first results come at once.
 LARGEST_GROUP = 512
 
-Item = Request | PottsError
-Terms = list[IntegerTerms | None]
+Pending = Request | PottsError
+GroupTerms = list[IntegerTerms | None]
 
 
 def each_result(
-    items: Iterable[Item], alone: Callable[[Request], Polynomial], threads: int, together: bool
+    items: Iterable[Pending],
+    alone: Callable[[Request], Polynomial],
+    threads: int,
+    method: str | None,
 ) -> Iterator[Polynomial | PottsError]:
     """Each request's result, or its fault.
 
-    With `together`, small graphs are computed in groups, a few groups ahead. Any other goes to
-    `alone` in its turn, with all the threads and all the memory.
+    Where the `method` allows, small graphs are computed in groups, a few groups ahead. Any other
+    goes to `alone` in its turn, with all the threads and all the memory.
     """
-    waiting: deque[tuple[list[Item], Future[Terms]]] = deque()
+    together = small_graphs.METHOD in methods_named(method)
+    waiting: deque[tuple[list[Pending], Future[GroupTerms]]] = deque()
 
     def first_results() -> Iterator[Polynomial | PottsError]:
         group, future = waiting.popleft()
@@ -45,7 +50,7 @@ def each_result(
         rest, size = _with_last_fault(items), 1
         while group := list(islice(rest, size)):
             graphs = [_plain_graph(item) if together else Graph(0, ()) for item in group]
-            waiting.append((group, pool.submit(tutte_terms, graphs, runner)))
+            waiting.append((group, pool.submit(small_graphs.tutte_terms, graphs, runner)))
             while len(waiting) > (threads if size == LARGEST_GROUP else 0):
                 yield from first_results()
             size = min(2 * size, LARGEST_GROUP)
@@ -53,7 +58,7 @@ def each_result(
             yield from first_results()
 
 
-def _with_last_fault(items: Iterable[Item]) -> Iterator[Item]:
+def _with_last_fault(items: Iterable[Pending]) -> Iterator[Pending]:
     """A fault that ends the reading must not lose the graphs before it."""
     try:
         yield from items
@@ -61,7 +66,7 @@ def _with_last_fault(items: Iterable[Item]) -> Iterator[Item]:
         yield error
 
 
-def _plain_graph(item: Item) -> Graph:
+def _plain_graph(item: Pending) -> Graph:
     """The graph, if the request is a slice of its Tutte polynomial, and else an empty one."""
     if isinstance(item, Request) and isinstance(item.graph, Graph):
         variables = item.uniform()

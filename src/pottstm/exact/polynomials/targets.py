@@ -30,7 +30,7 @@ class Size(NamedTuple):
     has_tiers: bool = False
 
 
-class Sampling(NamedTuple):
+class LanePoints(NamedTuple):
     """A target at some primes (rows) and nodes (columns)."""
 
     #: The lanes' coordinates, each of which broadcasts to that shape.
@@ -69,7 +69,7 @@ class Target(ABC):
         """A lower set that holds every term, as columns in lexical order."""
 
     @abstractmethod
-    def sampling(self, primes: Residues, nodes: Residues, gives_tutte: bool) -> Sampling:
+    def sampling(self, primes: Residues, nodes: Residues, gives_tutte: bool) -> LanePoints:
         """`primes` is a column. `gives_tutte` says that the method has divided by x − 1."""
 
     @property

@@ -14,7 +14,14 @@ from pottstm.algebra.terms import Terms, product_of
 from pottstm.exact.polynomials import bounds
 from pottstm.exact.polynomials.ising import bond_fold
 from pottstm.exact.polynomials.parts import Part, graph_part, strip_part
-from pottstm.exact.polynomials.targets import Problem, Sampling, Size, Target, failed_check, reduced
+from pottstm.exact.polynomials.targets import (
+    LanePoints,
+    Problem,
+    Size,
+    Target,
+    failed_check,
+    reduced,
+)
 from pottstm.geometry.graph import Graph
 from pottstm.geometry.steps import PLAIN
 from pottstm.geometry.strip import Strip, graph_of
@@ -85,7 +92,7 @@ class TutteTarget(Target):
     def exponents(self) -> Residues:
         return staircase(bounds.heights(self.plane, self.part))
 
-    def sampling(self, primes: Residues, nodes: Residues, gives_tutte: bool) -> Sampling:
+    def sampling(self, primes: Residues, nodes: Residues, gives_tutte: bool) -> LanePoints:
         plane, part, squared = self.plane, self.part, self.plane.x == 1 and not gives_tutte
 
         def inverse(values: Residues) -> Residues:
@@ -115,11 +122,11 @@ class TutteTarget(Target):
             return table
 
         if plane != Slice():
-            return Sampling((x, y), scaled)
+            return LanePoints((x, y), scaled)
         points, exchanged = x << 32 | y, y << 32 | x
         places = np.minimum(np.searchsorted(points, exchanged), len(x) - 1)
         mirrors = np.where(points[places] == exchanged, places, np.arange(len(x)))
-        return Sampling((x, y), scaled, mirrors)
+        return LanePoints((x, y), scaled, mirrors)
 
     @cached_property
     def folds(self) -> Sequence[Fold]:

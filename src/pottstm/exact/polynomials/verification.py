@@ -17,7 +17,7 @@ from pottstm.algebra.polynomial import Polynomial
 from pottstm.algebra.terms import Terms
 from pottstm.errors import InputError
 from pottstm.exact.polynomials.estimates import plan_for
-from pottstm.exact.polynomials.identities import Values, known_values, residue, spanning_forests
+from pottstm.exact.polynomials.identities import Point, known_values, residue, spanning_forests
 from pottstm.exact.polynomials.methods import methods_named
 from pottstm.exact.polynomials.multimodular import Grid, grid_values
 from pottstm.exact.polynomials.problems import problem_for
@@ -113,7 +113,7 @@ class _Claimed(NamedTuple):
     variables: tuple[str, ...]
     terms: Terms
 
-    def at(self, point: Values, prime: int) -> int:
+    def at(self, point: Point, prime: int) -> int:
         values, total = [point[name] for name in self.variables], 0
         for exponents, coefficient in self.terms.items():
             term = residue(coefficient, prime)
@@ -170,7 +170,7 @@ def _against_engine(
     return Finding(f"recomputed {where} {BATCH} random primes", agree)
 
 
-def _at(request: Request, point: Values) -> Request:
+def _at(request: Request, point: Point) -> Request:
     """The request with each free variable fixed beside the point, where no q is whole."""
     halves = {name: point[name] + Fraction(1, 2) for name in request.free}
     return replace(request, fixed=request.fixed | halves)
@@ -225,5 +225,5 @@ def _claimed_trees(request: Request, claimed: _Claimed, graph: Graph, prime: int
     return None
 
 
-def _agrees(fixed: Mapping[str, int], point: Values, prime: int) -> bool:
+def _agrees(fixed: Mapping[str, int], point: Point, prime: int) -> bool:
     return all((point[name] - value) % prime == 0 for name, value in fixed.items())

@@ -18,7 +18,7 @@ from pottstm.algebra.shifts import IntegerTerms, shifted
 from pottstm.exact.polynomials.bounds import FILLED, size_in_bits, tutte_heights
 from pottstm.exact.polynomials.ising import bond_fold, field_fold
 from pottstm.exact.polynomials.parts import Part
-from pottstm.exact.polynomials.targets import Sampling, Size, Target, reduced
+from pottstm.exact.polynomials.targets import LanePoints, Size, Target, reduced
 from pottstm.geometry.graph import Graph
 from pottstm.model.couplings import Coupling
 from pottstm.modular.folds import Fold
@@ -122,7 +122,7 @@ class WeightedTarget(Target):
             for name in self.degrees
         ]
 
-    def sampling(self, primes: Residues, nodes: Residues, gives_tutte: bool) -> Sampling:
+    def sampling(self, primes: Residues, nodes: Residues, gives_tutte: bool) -> LanePoints:
         at = dict(zip(self.degrees, nodes, strict=True))
 
         def value(coupling: Coupling, less: int) -> Residues:
@@ -140,7 +140,7 @@ class WeightedTarget(Target):
                 table = multiply_add(table, power(base, exponent, primes), 0, primes)
             return table
 
-        return Sampling((x, (v + 1) % primes, *ratios), scaled)
+        return LanePoints((x, (v + 1) % primes, *ratios), scaled)
 
     def in_v(self, terms: IntegerTerms) -> IntegerTerms:
         """The terms with each y changed back to 1 + v."""

@@ -10,7 +10,7 @@ from pottstm.formats.graphs.options import Options
 from pottstm.formats.graphs.text import (
     COUNT,
     GraphFileError,
-    Line,
+    TextLine,
     outside_quotes,
     shown,
     split,
@@ -74,7 +74,7 @@ def has_colon(line: str) -> bool:
     return ":" in line and re.fullmatch(pattern, outside_quotes(line).split(" #")[0]) is not None
 
 
-def read_adjacency_list(lines: list[Line], options: Options) -> Listing:
+def read_adjacency_list(lines: list[TextLine], options: Options) -> Listing:
     """Read lines such as `0: 1, 2` or `0 1 2`."""
     rows = []
     for number, text in map(without_comment, lines[1:] if options.header else lines):

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from pottstm.formats.graphs.listing import directed
-from pottstm.formats.graphs.text import GraphFileError, Line, shown, tokens
+from pottstm.formats.graphs.text import GraphFileError, TextLine, shown, tokens
 
 UNDIRECTED = r"<->|↔|\uf3d4|\\\[UndirectedEdge\]"
 
@@ -48,12 +48,12 @@ class Item(NamedTuple):
 def parse(text: str, line: int = 1) -> list[Item]:
     """The items of a text that starts at this line. Commas between items may be left out."""
     found = [
-        Line(n + line - 1, s) for n, s in tokens(text, _TOKEN) if not s.startswith(("#", "//"))
+        TextLine(n + line - 1, s) for n, s in tokens(text, _TOKEN) if not s.startswith(("#", "//"))
     ]
-    return _items([Line(found[-1].number if found else line, ""), *reversed(found)], "", 0)
+    return _items([TextLine(found[-1].number if found else line, ""), *reversed(found)], "", 0)
 
 
-def _items(stack: list[Line], closer: str, depth: int) -> list[Item]:
+def _items(stack: list[TextLine], closer: str, depth: int) -> list[Item]:
     items = []
     while stack[-1].text != closer:
         item = _item(stack, depth)
@@ -67,7 +67,7 @@ def _items(stack: list[Line], closer: str, depth: int) -> list[Item]:
     return items
 
 
-def _item(stack: list[Line], depth: int) -> Item:
+def _item(stack: list[TextLine], depth: int) -> Item:
     line, text = stack.pop()
     if not text:
         raise GraphFileError("the text ends too early; close each bracket", line)

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from pottstm.formats.graphs.listing import Listing, directed
 from pottstm.formats.graphs.options import Options
-from pottstm.formats.graphs.text import GraphFileError, Line, shown, tokens, typed
+from pottstm.formats.graphs.text import GraphFileError, TextLine, shown, tokens, typed
 
 _NAME = r'"(?:[^"\\]|\\[\s\S])*"|-?[\w.]+'
 _TOKEN = rf"{_NAME}|(?:#|//).*|/\*[\s\S]*?(?:\*/|\Z)|--|->|\S"
@@ -15,7 +15,7 @@ _DRAWING = ("color", "style", "penwidth", "pos", "lp", "fontname", "fontsize", "
 def read_dot(text: str, options: Options) -> Listing:
     """Read the one undirected graph of a document."""
     found = [token for token in tokens(text, _TOKEN) if not re.match(r"#|//|/\*", token.text)]
-    stack = [Line(found[-1].number if found else 1, ""), *reversed(found)]
+    stack = [TextLine(found[-1].number if found else 1, ""), *reversed(found)]
 
     def take(word: str) -> bool:
         return stack[-1].text.lower() == word and bool(stack.pop())

@@ -12,11 +12,11 @@ from pottstm.formats.graphs.options import Options
 from pottstm.formats.graphs.text import GraphFileError, shown, tokens, typed
 
 
-class _Block(NamedTuple):
+class _Section(NamedTuple):
     key: str
     line: int
     values: list[tuple[str, str]]
-    blocks: list["_Block"]
+    blocks: list["_Section"]
 
     def fields(self, *needed: str) -> dict[str, str]:
         found = dict(self.values)
@@ -27,7 +27,7 @@ class _Block(NamedTuple):
                 raise GraphFileError(f"the {self.key} has no {key}", self.line)
         return found
 
-    def inner(self, key: str) -> list["_Block"]:
+    def inner(self, key: str) -> list["_Section"]:
         return [block for block in self.blocks if block.key == key]
 
 
@@ -54,8 +54,8 @@ def read_gml(text: str, options: Options) -> Listing:
     return listing
 
 
-def _parse(text: str) -> _Block:
-    stack = [_Block("", 1, [], [])]
+def _parse(text: str) -> _Section:
+    stack = [_Section("", 1, [], [])]
     words = (s for s in tokens(text, r'"[^"]*"|#.*|[^\s\[\]"]+|\S') if s.text[0] != "#")
     for line, key in words:
         if key == "]" and stack[1:]:
@@ -65,7 +65,7 @@ def _parse(text: str) -> _Block:
         if not re.fullmatch(r"[A-Za-z_]\w*", key) or word in ("]", '"') or len(stack) > 50:
             raise GraphFileError(f"the GML is damaged at {shown(key)}", line)
         if word == "[":
-            stack[-1].blocks.append(block := _Block(key, line, [], []))
+            stack[-1].blocks.append(block := _Section(key, line, [], []))
             stack.append(block)
         else:
             stack[-1].values.append((key, html.unescape(word.strip('"'))))

@@ -14,13 +14,13 @@ from pottstm.formats.graphs.text import (
     COUNT,
     IGNORE_EXTRA,
     GraphFileError,
-    Line,
+    TextLine,
     say_format,
     shown,
     value,
 )
 
-Entries = Mapping[tuple[Label, Label], Line]
+Entries = Mapping[tuple[Label, Label], TextLine]
 
 _BANNER = re.compile(
     r"\s*%+MatrixMarket\s+matrix\s+(coordinate|array)\s+(pattern|integer|real)\s+"
@@ -55,7 +55,7 @@ def read_matrix(rows: list[Row], options: Options) -> Listing:
     listing = Listing(options)
     listing.add_range(len(body), first=0)
     entries: Entries = {
-        (i, j): Line(row.line, word)
+        (i, j): TextLine(row.line, word)
         for i, row in enumerate(body)
         for j, word in enumerate(row.labels)
         if value(word) != 0
@@ -132,7 +132,7 @@ def _add_entries(listing: Listing, entries: Entries) -> None:
         listing.join(a, b, line, listing.as_weight(word) if options.weight else None)
 
 
-def _multiplicity(entry: Line, is_loop: bool) -> int:
+def _multiplicity(entry: TextLine, is_loop: bool) -> int:
     number = value(entry.text)
     if isinstance(number, str) or number < 0 or number != number.to_integral():
         raise GraphFileError(f"{shown(entry.text)} is not a number of edges", entry.number)
@@ -143,7 +143,7 @@ def _multiplicity(entry: Line, is_loop: bool) -> int:
     return int(min(number, Decimal(MAX_EDGES + 1)))
 
 
-def read_matrix_market(text: str, lines: list[Line], options: Options) -> Listing:
+def read_matrix_market(text: str, lines: list[TextLine], options: Options) -> Listing:
     """Read a real symmetric matrix, whose vertices are 1, 2, ..."""
     if not (banner := _BANNER.match(text)):
         raise GraphFileError(
@@ -165,14 +165,14 @@ def read_matrix_market(text: str, lines: list[Line], options: Options) -> Listin
         rows = [Row(row.line, ij + row.words) for ij, row in zip(places, rows, strict=True)]
 
     listing = Listing(options)
-    entries: dict[tuple[Label, Label], Line] = {}
+    entries: dict[tuple[Label, Label], TextLine] = {}
     for line, words in rows:
         if len(words) != 2 + (field != "pattern"):
             raise GraphFileError(f"this is not an entry of a {field} matrix", line)
         a, b = (listing.add_numbered(word, n, line) for word in words[:2])
         if (a, b) in entries or (is_half and (b, a) in entries):
             raise GraphFileError("the entry is listed twice; keep one", line)
-        entries[a, b] = Line(line, words[2] if words[2:] else "" if options.weight else "1")
+        entries[a, b] = TextLine(line, words[2] if words[2:] else "" if options.weight else "1")
     listing.add_range(n)
     entries = {ends: entry for ends, entry in entries.items() if value(entry.text) != 0}
     _add_entries(listing, entries if is_half else _one_half(entries))

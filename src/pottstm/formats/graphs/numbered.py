@@ -12,7 +12,7 @@ from pottstm.formats.graphs.text import (
     COUNT,
     NUMBER,
     GraphFileError,
-    Line,
+    TextLine,
     shown,
     split,
     typed,
@@ -54,13 +54,13 @@ def read_counted(rows: list[Row], options: Options, first: int | None = None) ->
     return listing
 
 
-def looks_like_dimacs(lines: list[Line]) -> bool:
+def looks_like_dimacs(lines: list[TextLine]) -> bool:
     """Whether a problem line such as `p edge 5 6` follows the comments."""
     words = next((words for s in lines if (words := s.text.split())[0] != "c"), [])
     return len(words) > 3 and words[0] == "p" and words[1] in _UNDIRECTED_PROBLEMS + _OTHER_PROBLEMS
 
 
-def read_dimacs(lines: list[Line], options: Options) -> Listing:
+def read_dimacs(lines: list[TextLine], options: Options) -> Listing:
     """Read DIMACS, or PACE's form of it, whose edges have no `e`."""
     rows = [Row(number, text.split()) for number, text in lines]
     head, *rows = [row for row in rows if row.words[0] not in ("c", "n")] or rows
@@ -72,7 +72,7 @@ def read_dimacs(lines: list[Line], options: Options) -> Listing:
     return read_counted([Row(head.line, head.words[2:]), *rows], options, first=1)
 
 
-def read_pajek(lines: list[Line], options: Options) -> Listing:
+def read_pajek(lines: list[TextLine], options: Options) -> Listing:
     """Read the sections *Vertices, *Edges and *Edgeslist."""
     listing, section, count = Listing(options), "", None
     names: dict[Label, str] = {}

@@ -7,7 +7,7 @@ from pottstm.formats.graphs.listing import Listing
 from pottstm.formats.graphs.options import Options
 from pottstm.formats.graphs.text import (
     GraphFileError,
-    Line,
+    TextLine,
     outside_quotes,
     say_format,
     shown,
@@ -19,22 +19,22 @@ _SAY_PAIRS = say_format("pairs")
 _ONE_DASH = re.compile(r"\s*\w+(?:[-–]| [-–] )\w+[\s,;]*|(?:[0-9]+-[0-9]+(?:[\s,;]+|$)){3,}")
 
 
-def looks_like_pairs(lines: list[Line]) -> bool:
+def looks_like_pairs(lines: list[TextLine]) -> bool:
     """Whether some line joins two labels by `--`."""
     return any(re.search(r"\w\s*--\s*-?\w", outside_quotes(s.text).split(" #")[0]) for s in lines)
 
 
-def has_single_dashes(lines: list[Line]) -> bool:
+def has_single_dashes(lines: list[TextLine]) -> bool:
     """Whether each line is like `0-1`, or has three or more such. Two may be labels of an edge."""
     return all(_ONE_DASH.fullmatch(line.text) for line in lines)
 
 
-def read_pairs(lines: list[Line], options: Options) -> Listing:
+def read_pairs(lines: list[TextLine], options: Options) -> Listing:
     """Read the lines as one graph."""
     listing, certain = Listing(options), options.format == "pairs"
     lines = lines[1:] if options.header else lines
     if not certain and has_single_dashes(lines):
-        lines = [Line(number, re.sub("[-–]", "--", text)) for number, text in lines]
+        lines = [TextLine(number, re.sub("[-–]", "--", text)) for number, text in lines]
     is_complete = False
     for number, text in map(without_comment, lines):
         # Items end at a comma, a semicolon, or a space that does not touch a dash.

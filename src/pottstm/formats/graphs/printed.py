@@ -12,14 +12,14 @@ from pottstm.formats.graphs.listing import Label, Listing, directed, is_symmetri
 from pottstm.formats.graphs.matrices import read_matrix
 from pottstm.formats.graphs.options import Options
 from pottstm.formats.graphs.tables import Row
-from pottstm.formats.graphs.text import GraphFileError, Line, outside_quotes, shown, typed
+from pottstm.formats.graphs.text import GraphFileError, TextLine, outside_quotes, shown, typed
 
 _WRAPPERS = ("Graph", "MultiGraph", "nx.Graph", "EdgeView", "MultiEdgeDataView", "array", "matrix")
 _GROUP = r"(?:\([^()]*\)|\{[^{}]*\})"
 _JSON_KEYS = {"nodes", "vertices", "edges", "links", "directed", "multigraph", "graph", "name"}
 
 
-def looks_like_printed(lines: list[Line], options: Options) -> bool:
+def looks_like_printed(lines: list[TextLine], options: Options) -> bool:
     """Whether the text is in brackets. `(0, 0) (0, 1)` is not: it is an edge between tuples."""
     first = lines[0].text.strip()
     bare = outside_quotes(first)

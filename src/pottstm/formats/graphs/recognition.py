@@ -14,7 +14,7 @@ from pottstm.formats.graphs.listing import Listing
 from pottstm.formats.graphs.options import Options
 from pottstm.formats.graphs.printed import looks_like_printed, read_printed
 from pottstm.formats.graphs.tables import Row, table_rows
-from pottstm.formats.graphs.text import GraphFileError, Line, content_lines, say_format
+from pottstm.formats.graphs.text import GraphFileError, TextLine, content_lines, say_format
 
 # Other suffixes, such as .graph and .mat, are given to files of many formats.
 SUFFIXES = {
@@ -55,7 +55,7 @@ class Document:
 
     def __init__(self, text: str) -> None:
         self.text = text
-        self.lines: list[Line] = content_lines(text)
+        self.lines: list[TextLine] = content_lines(text)
 
     @cached_property
     def rows(self) -> list[Row]:

@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 from pottstm.formats.graphs.text import (
-    Line,
+    TextLine,
     outside_quotes,
     shown,
     split,
@@ -27,12 +27,12 @@ class Row(NamedTuple):
         return shown(" ".join(self.labels))
 
 
-def table_rows(lines: list[Line]) -> list[Row]:
+def table_rows(lines: list[TextLine]) -> list[Row]:
     """Cut the lines into cells."""
     if re.fullmatch(r'"?sep=."?', lines[0].text):  # Excel's hint, which the search below repeats
         lines = lines[1:]
     lines = [without_comment(line) for line in lines]
-    lines = [Line(number, text.rstrip(" \t,;")) for number, text in lines]
+    lines = [TextLine(number, text.rstrip(" \t,;")) for number, text in lines]
     separator = _separator(lines)
     rows = [Row(number, _words(text, separator)) for number, text in lines if text]
     if separator == "\t" and all(sum(map(bool, row.words)) <= 2 for row in rows):
@@ -42,7 +42,7 @@ def table_rows(lines: list[Line]) -> list[Row]:
     return rows
 
 
-def _separator(lines: list[Line]) -> str | None:
+def _separator(lines: list[TextLine]) -> str | None:
     """The mark that most lines use, or None if they use spaces."""
     texts = [outside_quotes(line.text).strip() for line in lines]
     uses = {mark: sum(mark in text for text in texts) for mark in "\t;,"}

@@ -25,7 +25,7 @@ class GraphFileError(Exception):
         self.line = line
 
 
-class Line(NamedTuple):
+class TextLine(NamedTuple):
     """A line of a file, with its number from 1."""
 
     number: int
@@ -37,18 +37,20 @@ def has_content(line: str) -> bool:
     return bool(_CONTENT.search(line)) and not _COMMENT.match(line)
 
 
-def content_lines(text: str) -> list[Line]:
+def content_lines(text: str) -> list[TextLine]:
     """The lines that have content."""
-    return [Line(*pair) for pair in enumerate(text.splitlines(), start=1) if has_content(pair[1])]
+    return [
+        TextLine(*pair) for pair in enumerate(text.splitlines(), start=1) if has_content(pair[1])
+    ]
 
 
-def tokens(text: str, pattern: str) -> Iterator[Line]:
+def tokens(text: str, pattern: str) -> Iterator[TextLine]:
     """Each match of a regular expression, with the number of its line."""
     number, seen = 1, 0
     for match in re.finditer(pattern, text):
         number += text.count("\n", seen, match.start())
         seen = match.start()
-        yield Line(number, match[0])
+        yield TextLine(number, match[0])
 
 
 def outside_quotes(text: str) -> str:
@@ -64,7 +66,7 @@ def split(text: str, separator: str) -> list[str]:
     return [text[a:b].strip() for a, b in zip(bounds[::2], bounds[1::2], strict=True)]
 
 
-def without_comment(line: Line) -> Line:
+def without_comment(line: TextLine) -> TextLine:
     """Cut off a closing ` # comment`."""
     comment = re.search(r"\s#", outside_quotes(line.text))
     if comment is None:
@@ -75,7 +77,7 @@ def without_comment(line: Line) -> Line:
             f"{shown('#' + after)} may be a label or a comment; quote it, or put a space after #",
             line.number,
         )
-    return Line(line.number, before)
+    return TextLine(line.number, before)
 
 
 def is_quoted(word: str) -> bool:

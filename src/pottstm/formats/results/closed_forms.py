@@ -5,8 +5,8 @@ from typing import Any
 
 from pottstm.algebra.polynomial import Polynomial
 from pottstm.exact.closed_forms import display
+from pottstm.exact.closed_forms.data import Term
 from pottstm.exact.closed_forms.form import ClosedForm
-from pottstm.exact.closed_forms.formula import Term
 from pottstm.formats.results.documents import Rows, document_text
 from pottstm.formats.results.expressions import expression_text, script
 from pottstm.formats.results.latex import alignment

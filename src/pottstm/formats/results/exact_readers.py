@@ -6,8 +6,8 @@ import numpy as np
 
 from pottstm.algebra.polynomial import Polynomial
 from pottstm.arguments import one_of
+from pottstm.exact.closed_forms.data import Source, Term
 from pottstm.exact.closed_forms.form import ClosedForm
-from pottstm.exact.closed_forms.formula import Source, Term
 from pottstm.exact.matrices.bases import PaperLevel
 from pottstm.exact.matrices.matrix import ROOT, Sparse, TransferMatrix
 from pottstm.exact.matrices.states import Basis, State, all_orders

@@ -17,13 +17,13 @@ from pottstm.formats.results.latex import BREAK, LINE_WIDTH, MOST_ROWS, array_wi
 from pottstm.formats.results.tables import csv_text
 
 #: A word, a small number, a list of small numbers, or a value. JSON holds values as text.
-Cell = str | int | list[int] | Polynomial | Product | None
+TableCell = str | int | list[int] | Polynomial | Product | None
 #: The ems of the last column of a LaTeX table, if its cells take several lines.
 _CELL_WIDTH = 19
 
 
 def table_text(
-    kind: str, request: Mapping[str, Any], rows: Sequence[Mapping[str, Cell]], format: str
+    kind: str, request: Mapping[str, Any], rows: Sequence[Mapping[str, TableCell]], format: str
 ) -> str:
     """Write rows with the same keys as a whole file. In JSON they are the field `kind`.
 
@@ -43,7 +43,7 @@ def table_text(
     return text_table([list(rows[0]), *table]) + "\n"
 
 
-def _latex(rows: Sequence[Mapping[str, Cell]]) -> str:
+def _latex(rows: Sequence[Mapping[str, TableCell]]) -> str:
     """A tabular if it fits a page. It cannot break, so otherwise each row is a paragraph."""
     head = [f"${key}$" if "_" in key else key for key in rows[0]]
     table = [[_latex_cell(cell) for cell in row.values()] for row in rows]
@@ -71,7 +71,7 @@ def _boxed(cell: str) -> str:
     return cell if latex_width(cell) <= _CELL_WIDTH else box
 
 
-def _latex_cell(cell: Cell) -> str:
+def _latex_cell(cell: TableCell) -> str:
     if isinstance(cell, Product):
         return f"${breakable(_latex_product(cell))}$"
     if isinstance(cell, Polynomial):
@@ -94,7 +94,7 @@ def _latex_product(product: Product) -> str:
     return rf" \cdot{BREAK}".join(powers)
 
 
-def _cell_text(cell: Cell) -> str:
+def _cell_text(cell: TableCell) -> str:
     if isinstance(cell, list):
         return ", ".join(map(str, cell))
     if isinstance(cell, int):

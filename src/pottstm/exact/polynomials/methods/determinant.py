@@ -29,14 +29,14 @@ _CHUNK = 128
 Edges = Sequence[tuple[int, int]]
 
 
-class _Piece(NamedTuple):
+class _Remnant(NamedTuple):
     """A Laplacian[row, column, lane] on some vertices, and the product of the pivots so far."""
 
     vertices: list[int]
     laplacian: Residues
     pivots: Residues
 
-    def moved(self, first: list[int], second: list[int]) -> "_Piece":
+    def moved(self, first: list[int], second: list[int]) -> "_Remnant":
         return self._replace(vertices=first + second)
 
 
@@ -85,7 +85,7 @@ class Determinant(Method):
         entry = sorted(set(cell.frontier))
         exits, beyond = ([cells * size + site for site in entry] for cells in (1, 2))
 
-        def joined(first: _Piece, second: _Piece) -> _Piece:
+        def joined(first: _Remnant, second: _Remnant) -> _Remnant:
             both = [first.moved(entry, exits), second.moved(exits, beyond)]
             return _reduced(both, [(exits, [], entry + beyond + exits)], lanes, stop)
 
@@ -134,8 +134,8 @@ def _chunks(
 
 
 def _reduced(
-    pieces: list[_Piece], chunks: Iterable[_Chunk], lanes: Lanes, stop: StopFlag
-) -> _Piece:
+    pieces: list[_Remnant], chunks: Iterable[_Chunk], lanes: Lanes, stop: StopFlag
+) -> _Remnant:
     for chunk, edges, front in chunks:
         place = {vertex: index for index, vertex in enumerate(front)}
         laplacian = np.zeros((len(front), len(front), lanes.size), np.int64)
@@ -151,5 +151,5 @@ def _reduced(
         laplacian %= lanes.moduli
         chosen().eliminate(laplacian, len(chunk), lanes.moduli, pivots, stop)
         kept = len(front) - len(chunk)
-        pieces = [_Piece(front[:kept], laplacian[:kept, :kept], pivots)]
+        pieces = [_Remnant(front[:kept], laplacian[:kept, :kept], pivots)]
     return pieces[0]

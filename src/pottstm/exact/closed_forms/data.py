@@ -53,7 +53,7 @@ class Term(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False)
-class Formula:
+class ClosedFormData:
     """The data of a `ClosedForm`, which says what they mean."""
 
     family: Strip
