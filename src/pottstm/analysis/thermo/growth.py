@@ -63,7 +63,9 @@ def exponential(series: Sequence[Any]) -> list[Any]:
 
 
 def growth_of(series: Sequence[Any], bits: int, level: int | None = None) -> Growth:
+    """Each term is taken to be a few roundings off, since two runs may round it alike."""
     with precision(bits + 64):
+        series = [term * arb(1, (1, 5 - bits)) for term in series]
         value = acb(series[0])
         if value.contains(0) or not value.is_finite():
             raise Unresolved("it is lost in rounding")
