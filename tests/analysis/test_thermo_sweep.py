@@ -3,7 +3,6 @@
 import random
 from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
-from functools import partial
 from itertools import product
 
 import flint
@@ -14,7 +13,7 @@ from flint import arb
 from seeds import seeds
 
 import pottstm as pt
-from pottstm.analysis.thermo import finite
+from pottstm.analysis.thermo import finite, powers
 from pottstm.analysis.thermo import model as thermo_model
 from pottstm.analysis.thermo.model import Model
 from pottstm.runtime import levels
@@ -72,7 +71,7 @@ def test_finite_strips(seed):
 
 @pytest.mark.parametrize("seed", seeds(30, 200))
 def test_closed_strips_by_passes_on_spins(seed, monkeypatch):
-    monkeypatch.setattr(finite, "_ways", lambda *given: [(0, partial(finite._swept, *given, 0))])
+    monkeypatch.setattr(finite, "_ways", lambda *given: finite._by_matrices(*given)[1])
     monkeypatch.setattr(finite, "CHEAP_SECONDS", -1)
     monkeypatch.setattr(Model, "prefers_spins", lambda *_: True)
     chance = random.Random(seed)
@@ -86,6 +85,23 @@ def test_closed_strips_by_passes_on_spins(seed, monkeypatch):
     ]
     log_z = lambda v: flint.arb_poly(polynomial)(v).log() / strip.vertex_count  # noqa: E731
     assert_holds(state, log_z, v, relative=1e-8)
+
+
+@pytest.mark.parametrize("seed", seeds(10, 400))
+def test_the_errors_of_doubles_alone_hold(seed, monkeypatch):
+    """On a cold strip the two runs in doubles can agree to the last bit, and both be off."""
+    chance, way = random.Random(seed), seed % 2
+    monkeypatch.setattr(finite, "_ways", lambda *given: finite._by_matrices(*given)[way][:1])
+    monkeypatch.setattr(finite, "CHEAP_SECONDS", -1)
+    lattice, boundary = chance.choice(["square", "triangular"]), chance.choice(["klein", "torus"])
+    strip = pt.Strip(lattice, chance.randint(2, 4), chance.choice([4, 8, 30]), boundary)
+    q, v = chance.choice([2, 3, "5/2"]), Fraction(chance.choice(["17/10", 10, 50, 300]))
+    if seed == 1:
+        strip, q, v = pt.Strip("square", 4, 8, "klein"), 2, Fraction(50)
+    z = [exact(c) for c in pt.partition_function(strip, q=q).coefficients()]
+    state = pt.thermodynamics(strip, q=q, v=v)
+    # Doubles alone may leave a small specific heat no digit, so the errors can have any size.
+    assert_holds(state, lambda v: flint.arb_poly(z)(v).log() / strip.vertex_count, v, 1e100)
 
 
 @pytest.mark.parametrize("seed", seeds(10, 100))
@@ -279,3 +295,24 @@ def test_wide_strips_at_infinite_temperature_and_a_small_q(lattice, width, bonds
     state = pt.thermodynamics(pt.Strip(lattice, width), q=q, K=0, correlation_length=False)
     assert state.free_energy == pytest.approx(np.log(float(q)), rel=1e-13)
     assert state.energy == pytest.approx(-bonds / float(q), rel=1e-11)
+
+
+@pytest.mark.parametrize(("width", "q", "v"), [(4, 10, "-1/2"), (7, 4, "17/10")])
+def test_narrow_strips_get_their_correlation_length_unasked(width, q, v):
+    """Spins would be too many to count as narrow. The spectrum is that of the clusters."""
+    strip = pt.Strip("triangular", width)
+    first, second = pt.spectrum(strip, q=q, v=v, top=2)
+    expected = 1 / np.log(abs(first) / abs(second))
+    assert pt.thermodynamics(strip, q=q, v=v).correlation_length == pytest.approx(expected, 1e-9)
+
+
+@pytest.mark.parametrize("length", [6, 1000])
+def test_a_quick_way_comes_before_dear_wide_floats(length, monkeypatch):
+    used, by_powers = [], powers.by_powers
+    monkeypatch.setattr(powers, "by_powers", lambda *a: used.append(a[-1]) or by_powers(*a))
+    strip, v = pt.Strip("square", 5, length, "mobius"), Fraction(1, 10**6)
+    state, q = pt.thermodynamics(strip, q="7/2", v=v), 3.5
+    # To first order the bonds are independent.
+    bonds = strip.edge_count / strip.vertex_count
+    assert state.specific_heat == pytest.approx(bonds * (q - 1) / q**2 * v**2, rel=1e-5, abs=0)
+    assert max(used, default=0) <= 53

@@ -6,15 +6,12 @@ from functools import cached_property
 from typing import Any
 
 from pottstm.algebra.precision import ball
-from pottstm.analysis.spectra.operator import Space, Values
+from pottstm.analysis.spectra.operator import FEW_COLOURS, Space, Values
 from pottstm.analysis.values import is_whole
 from pottstm.exact.closed_forms.lines import Line
 from pottstm.geometry.route import strip_route
 from pottstm.geometry.slab import Classes
 from pottstm.geometry.strip import Strip, slab
-
-#: With more colours no weight of a level vanishes, and clusters are fewer.
-_FEW_COLOURS = 4
 
 
 @dataclass(frozen=True)
@@ -30,7 +27,7 @@ class Plane:
     @cached_property
     def space(self) -> Space:
         q, route = self.line.q, strip_route(self.strip, self.classes)
-        if q is not None and is_whole(q) and 1 < q <= _FEW_COLOURS and not self.line.is_beside:
+        if q is not None and is_whole(q) and 1 < q <= FEW_COLOURS and not self.line.is_beside:
             return Space(route, colours=int(q))
         return Space(route, all(v == -1 for v in self.line.couplings))
 

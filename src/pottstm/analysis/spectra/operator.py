@@ -31,6 +31,8 @@ Number = Fraction | complex
 #: Gives q and the v of each class at the precision in force: balls, or polynomials of them in t.
 Values = Callable[[], Sequence[Any]]
 
+#: With more colours no weight of a level vanishes, and clusters are fewer than spins.
+FEW_COLOURS = 4
 #: What 1 + v may lose beside −1, or v beside 0.
 _SPARE_BITS = 512
 

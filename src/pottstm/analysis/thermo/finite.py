@@ -1,11 +1,11 @@
 """ln Z of a finite strip, by the cheapest way that reaches it. Each of them is right by itself."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
-from functools import lru_cache, partial
+from functools import cache, lru_cache, partial
 from typing import Any
 
 from flint import acb, arb
@@ -13,7 +13,7 @@ from flint import acb, arb
 from pottstm.algebra.precision import ball, precision
 from pottstm.algebra.terms import rational_polynomial
 from pottstm.analysis.spectra.operator import Operator, Space, Unresolved, precise_roots
-from pottstm.analysis.spectra.wide import DOUBLE, WIDE
+from pottstm.analysis.spectra.wide import DOUBLE, NUDGED, WIDE
 from pottstm.analysis.thermo import moduli, powers
 from pottstm.analysis.thermo.growth import (
     CHEAP_SECONDS,
@@ -45,6 +45,8 @@ LONGEST = 10**12
 MOST_SECONDS = 3600
 #: From this many cells on, a few eigenvalues may make up Z. The others are below e^−_NEGLIGIBLE.
 _LONG, _NEGLIGIBLE = 200, 120
+#: What Python adds to each product in doubles.
+_CALL_SECONDS = 6e-5
 
 Way = tuple[float, Callable[[], Growth]]
 
@@ -57,8 +59,7 @@ def log_partition(model: Model) -> Growth:
         model = replace(model, strip=transposed(strip, model.classes) or strip)
     if model.q == 0 or (model.is_frozen and _vanishes(model)):
         return ZERO
-    space = model.spins if model.prefers_spins() else model.clusters
-    ways = sorted(_ways(model, space), key=lambda way: way[0])
+    ways = sorted(_ways(model, model.spins if model.prefers_spins() else model.clusters), key=_cost)
     if ways[0][0] > MOST_SECONDS:
         raise TooLargeError(
             f"{strip} is too wide for its length, and would take {duration(ways[0][0])}. "
@@ -96,28 +97,17 @@ def _vanishes(model: Model) -> bool:
     )
 
 
+def _cost(way: Way) -> float:
+    return way[0]
+
+
 def _ways(model: Model, space: Space) -> Iterator[Way]:
-    route, cells = model.route, model.route.cells
-    sweeps = blocks = cubes = 0.0
-    for number in space.numbers:
-        turns = (space.colours or twist_count(number, route.periodic)) if route.field is None else 1
-        states, group = space.size(number).states, turns * len(route.symmetries)
-        cell = 1.2e-9 * model.terms * space.updates(number) + 1e-5
-        sweeps += cell * (cells + 1) * (1 if route.closing is not None else states / group + 1)
-        blocks += cell * (states / group + 1)
-        sectors = 1 if route.closing is not None else group / 2
-        cubes += sectors * ((states / group * min(2, sectors)) ** 3 + 300)
-    products = cubes * model.terms**1.6 * 1.5 * math.log2(cells + 2)
-    ways: list[Way] = [
-        _way(
-            partial(powers.by_powers, model, space),
-            blocks + 3e-10 * products,
-            20 * blocks + 1.5e-7 * products,
-        ),
-        (sweeps, partial(_swept, model, space, sweeps)),
-    ]
-    yield from ways
-    if min(seconds for seconds, _ in ways) > CHEAP_SECONDS and model.is_plain:
+    """Spins that are quicker to sweep may have far larger blocks, so a ferromagnet has both."""
+    route, cells, ways = model.route, model.route.cells, _by_matrices(model, space)
+    if space.colours and model.is_ferromagnetic and model.h is None:
+        ways += _by_matrices(model, model.clusters)
+    yield from (way for stages in ways for way in stages)
+    if min(_cost(stages[-1]) for stages in ways) > CHEAP_SECONDS and model.is_plain:
         request = _request(model, v=-1 if model.is_frozen else None)
         seconds = plan_for(request, threads=1).estimate.seconds - START_SECONDS
         yield seconds, partial(_exactly, model, request)
@@ -130,18 +120,49 @@ def _ways(model: Model, space: Space) -> Iterator[Way]:
         yield DEAR_SECONDS, partial(_by_recurrence, model, space)
 
 
-def _way(series: Callable[[int], Any], in_doubles: float, in_wide: float, rungs: Any = ()) -> Way:
+def _by_matrices(model: Model, space: Space) -> list[list[Way]]:
+    route, cells = model.route, model.route.cells
+    sweeps = calls = blocks = cubes = 0.0
+    for number in space.numbers:
+        turns = (space.colours or twist_count(number, route.periodic)) if route.field is None else 1
+        states, group = space.size(number).states, turns * len(route.symmetries)
+        cell = 1.2e-9 * model.terms * space.updates(number) + 1e-5
+        swept = (cells + 1) * (1 if route.closing is not None else states / group + 1)
+        sweeps, calls = sweeps + cell * swept, calls + swept
+        blocks += cell * (states / group + 1)
+        sectors = 1 if route.closing is not None else group / 2
+        cubes += sectors * ((states / group * min(2, sectors)) ** 3 + 300)
+    products = cubes * model.terms**1.6 * 1.5 * math.log2(cells + 2)
+    by_powers = cache(partial(powers.by_powers, model, space))
+    by_sweeps = cache(partial(powers.by_sweeps, model, space))
+    first, *later = _stages(by_sweeps, sweeps + _CALL_SECONDS * calls, 30 * sweeps)
+    return [
+        _stages(by_powers, blocks + 3e-10 * products, 20 * blocks + 1.5e-7 * products),
+        [(_cost(first), partial(_swept, model, space, by_sweeps, first)), *later],
+    ]
+
+
+def _stages(series: Callable[[int], Any], in_doubles: float, in_wide: float) -> list[Way]:
+    """Wide floats that are dear make a way of their own, so that a cheaper way comes between."""
+    climb = partial(_climbed, series, in_doubles, in_wide)
+    if in_wide <= CHEAP_SECONDS:
+        return [(in_doubles, climb)]
+    return [(in_doubles, partial(climb, (DOUBLE, NUDGED))), (in_doubles + in_wide, climb)]
+
+
+def _climbed(
+    series: Callable[[int], Any], in_doubles: float, in_wide: float, rungs: Sequence[int] = ()
+) -> Growth:
     def seconds(bits: int) -> float:
         return in_doubles if bits <= DOUBLE else in_wide * (0.7 + 0.3 * (bits / WIDE[0]) ** 1.5)
 
-    return in_doubles, lambda: settled(ladder(lambda b: growth_of(series(b), b), seconds, rungs))
+    return settled(ladder(lambda bits: growth_of(series(bits), bits), seconds, rungs))
 
 
-def _swept(model: Model, space: Space, seconds: float) -> Growth:
+def _swept(model: Model, space: Space, series: Callable[[int], Any], otherwise: Way) -> Growth:
     """If no term is negative, the number of roundings bounds the error, and one run is enough."""
-    series, route = lru_cache(partial(powers.by_sweeps, model, space)), model.route
-    is_positive = space.colours or route.closing is not None
-    if seconds > CHEAP_SECONDS and is_positive:
+    route = model.route
+    if _cost(otherwise) > CHEAP_SECONDS and (space.colours or route.closing is not None):
         with suppress(Unresolved):
             if (operator := Operator(space.level(0), model.values(model.terms))).is_positive:
                 if route.closing is None and (level := operator.spins(float, model.terms)):
@@ -154,14 +175,14 @@ def _swept(model: Model, space: Space, seconds: float) -> Growth:
                     growth = growth_of(found * blur, DOUBLE)
                 if growth.holds_to(ENOUGH):
                     return growth
-    return _way(series, seconds, 30 * seconds)[1]()
+    return otherwise[1]()
 
 
 def _exactly(model: Model, request: Request) -> Growth:
     series = partial(
         powers.by_polynomial, model, *_polynomial(request.graph, *request.fixed.values())
     )
-    return _way(series, 0, 0, WIDE)[1]()
+    return _climbed(series, 0, 0, WIDE)
 
 
 @lru_cache(maxsize=1)
@@ -175,7 +196,7 @@ def _polynomial(strip: Any, q: Fraction, v: Fraction | None = None) -> tuple[Any
 def _by_recurrence(model: Model, space: Space) -> Growth:
     terms = moduli.terms_of(model, space)
     cubes = sum(int(bottom.degrees()[0]) ** 3 for _, bottom in terms.fractions)
-    return _way(partial(powers.by_recurrence, model, terms), 0, 3e-5 * cubes, WIDE)[1]()
+    return _climbed(partial(powers.by_recurrence, model, terms), 0, 3e-5 * cubes, WIDE)
 
 
 def _by_leaders(model: Model, space: Space) -> Growth:

@@ -19,7 +19,7 @@ from pottstm.analysis.spectra.blocks import SectorBlock, block_of, blocks_of
 from pottstm.analysis.spectra.branch import Branch
 from pottstm.analysis.spectra.krylov import NOT_SIMPLE
 from pottstm.analysis.spectra.modes import Mode, leading_modes
-from pottstm.analysis.spectra.operator import Operator, Space, Unresolved
+from pottstm.analysis.spectra.operator import FEW_COLOURS, Operator, Space, Unresolved
 from pottstm.analysis.spectra.wide import WIDE
 from pottstm.analysis.thermo import moduli
 from pottstm.analysis.thermo.growth import ENOUGH, ZERO, Growth, growth_of, ladder, settled
@@ -131,13 +131,20 @@ def _by_differences(model: Model, source: Moduli) -> Growth:
 
 def _gap_space(model: Model) -> tuple[Model, Space, range]:
     closed, count = model.with_ends(closed=True), 2 if model.is_ferromagnetic else None
-    space = closed.spins if closed.prefers_spins(count) else closed.leading
+    # Spins repeat each twisted eigenvalue for every colour, which slows a search among them.
+    is_searched = not model.is_ferromagnetic and model.h is None and model.q > FEW_COLOURS
+    space = closed.spins if closed.prefers_spins(count) and not is_searched else closed.leading
     return closed, space, space.numbers[:count]
 
 
 def is_narrow(model: Model) -> bool:
-    _, space, numbers = _gap_space(model)
-    return all(space.size(number).widest <= _NARROW for number in numbers)
+    """Whether the correlation length comes unasked. Narrow clusters count even if spins serve."""
+    closed, space, _ = _gap_space(model)
+    count = 2 if model.is_ferromagnetic else None
+    return any(
+        all(each.size(number).widest <= _NARROW for number in each.numbers[:count])
+        for each in ([space] if model.h else [space, closed.leading])
+    )
 
 
 def check_gap_fits(model: Model) -> None:

@@ -9,7 +9,7 @@ from typing import Any
 from flint import arb, arb_poly
 
 from pottstm.algebra.precision import ball
-from pottstm.analysis.spectra.operator import Space, Values
+from pottstm.analysis.spectra.operator import FEW_COLOURS, Space, Values
 from pottstm.analysis.values import is_whole
 from pottstm.geometry.route import Route, strip_route
 from pottstm.geometry.slab import Classes
@@ -142,5 +142,5 @@ class Model:
         space = self.leading if levels else self.clusters
         clusters = sum(map(space.updates, self.route.levels[:levels]))
         # Where clusters cancel, small numbers of spins are the safer way.
-        least = 0 if self.is_ferromagnetic else 10**6
+        least = 0 if self.is_ferromagnetic or self.q > FEW_COLOURS else 10**6
         return self.spins.updates(0) <= max(least, _CLUSTER_COST * clusters)
