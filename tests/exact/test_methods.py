@@ -45,3 +45,12 @@ def test_a_listed_method_is_chosen_run_kept_and_checked(monkeypatch, tmp_path):
     assert pt.check(expected, method="subsets")
     with pytest.raises(pt.InputError, match="the method subsets takes graphs of at most 12"):
         pt.flow_polynomial(nx.petersen_graph(), method="subsets")
+
+
+@pytest.mark.parametrize(
+    ("lattice", "width", "length", "quickest"),
+    [("triangular", 6, 6, "halves"), ("honeycomb", 6, 12, "halves"), ("square", 5, 40, "blocks")],
+)
+def test_the_method_that_was_measured_quickest_is_chosen(lattice, width, length, quickest):
+    strip = pt.Strip(lattice, width, length)
+    assert pt.estimate("partition", strip, threads=2).method == quickest

@@ -22,6 +22,8 @@ from pottstm.transfer.symmetry import Sector, root_order
 
 #: One job's blocks are kept below this where they can be.
 JOB_BYTES = 2**26
+#: Larger blocks begin to leave the cache, until a product takes twice as long.
+CACHED_ROWS = 40
 
 
 class Blocks(ByLevels):
@@ -45,7 +47,7 @@ class Blocks(ByLevels):
         elif route.seam.sign < 0 and not mirrored:
             products += 1.5 * rows**3 * doublings
         seconds = rows * (size.cell_seconds + size.closing_seconds) / 2 + 5e-7 * (rows + 6)
-        seconds += pieces * products * PRODUCT_SECONDS * (1 if rows < 100 else 2)
+        seconds += pieces * products * PRODUCT_SECONDS * min(2, max(1, rows / CACHED_ROWS))
         return Work(pieces, seconds, max(piece_bytes, min(pieces * piece_bytes, JOB_BYTES)))
 
     def _blocks(self, size: LevelSize) -> tuple[float, float, float]:
