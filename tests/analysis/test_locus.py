@@ -11,6 +11,7 @@ import sympy
 import pottstm as pt
 from oracles import Shape, cluster_sum, reference
 from pottstm.analysis.locus import sampler, sheets, sources
+from pottstm.analysis.locus.curves import _first_within
 
 PAPER = reference("paper")["honeycomb_4_torus_limit"]
 
@@ -204,3 +205,13 @@ def test_a_shift_that_hits_an_eigenvalue_does_not_spoil_the_other_points():
     matrices = np.array([np.diag([1, 1 + 2.3e-14]), np.diag([1, 0.5])])
     left, right = sheets._eigenvectors(matrices, np.ones((2, 1)))
     assert abs(np.array([left[1, 0], right[1, 0]])) == pytest.approx(np.array([[1, 0], [1, 0]]))
+
+
+def test_ends_are_joined_as_a_k_d_tree_joins_them():
+    from scipy.spatial import KDTree
+
+    chance = np.random.default_rng(1)
+    flat = chance.integers(0, 12, (600, 2)) + chance.normal(0, 1e-3, (600, 2))
+    expected = [min(near) for near in KDTree(flat).query_ball_point(flat, 2e-3)]
+    assert 144 < len(set(expected)) < 500
+    assert _first_within(flat.view(complex).ravel(), 2e-3) == expected

@@ -135,22 +135,17 @@ class Mesh:
 
     def parts(self, levels: Array) -> Array:
         """For each fine node, the number of the part of the grid that the curves leave it in."""
-        from scipy.sparse import coo_array
-        from scipy.sparse.csgraph import connected_components
+        from scipy.ndimage import label
 
-        shape = levels.shape
-        is_cut = np.zeros((2, *shape), bool)
+        # A picture with a pixel for each node, and between those one for each link.
+        picture = np.ones((2 * levels.shape[0] - 1, 2 * levels.shape[1] - 1), bool)
+        picture[::2, 1::2] = levels[:, :-1] == levels[:, 1:]
+        picture[1::2, ::2] = levels[:-1] == levels[1:]
+        picture[1::2, 1::2] = False
         for ((i, j), (k, m)), roots in self.roots.items():
             if len(roots) and k + m - i - j == FINE:
-                is_cut[int(m > j), j // FINE, i // FINE] = True
-        number = np.arange(shape[0] * shape[1]).reshape(shape)
-        along = ~is_cut[0, :, :-1] & (levels[:, :-1] == levels[:, 1:])
-        up = ~is_cut[1, :-1] & (levels[:-1] == levels[1:])
-        starts = np.concatenate([number[:, :-1][along], number[:-1][up]])
-        ends = np.concatenate([number[:, 1:][along], number[1:][up]])
-        links = coo_array((np.ones(len(starts)), (starts, ends)), (number.size, number.size))
-        labels: Array = connected_components(links, directed=False)[1]
-        return labels.reshape(shape)
+                picture[(j + m) // FINE, (i + k) // FINE] = False
+        return np.asarray(label(picture)[0][::2, ::2] - 1)
 
 
 def _edges(cell: Cell) -> tuple[CellEdge, ...]:
@@ -162,13 +157,8 @@ def _edges(cell: Cell) -> tuple[CellEdge, ...]:
 
 def polylines(pieces: list[tuple[complex, complex]], tolerance: float) -> list[Array]:
     """Chain the pieces from junction to junction. Ends within the tolerance are one point."""
-    from scipy.spatial import KDTree
-
-    if not pieces:
-        return []
     points = np.array(pieces, complex).ravel()
-    flat = points.view(float).reshape(-1, 2)
-    names = [min(near) for near in KDTree(flat).query_ball_point(flat, tolerance)]
+    names = _first_within(points, tolerance)
     neighbours: dict[int, set[int]] = defaultdict(set)
     for a, b in zip(names[::2], names[1::2], strict=True):
         if a != b:
@@ -185,3 +175,16 @@ def polylines(pieces: list[tuple[complex, complex]], tolerance: float) -> list[A
                     neighbours[a].discard(b)
             chains.append(points[chain])
     return chains
+
+
+def _first_within(points: Array, tolerance: float) -> list[int]:
+    """For each point, the first that is so near. Loading SciPy's k-d tree would take longer."""
+    shadows = (points * np.exp(1j)).real  # askew, since many points share a line of the grid
+    order, first = np.argsort(shadows), np.arange(len(points))
+    for apart in range(1, len(points)):
+        a, b = order[:-apart], order[apart:]
+        if (shadows[b] - shadows[a]).min() > tolerance:
+            break
+        is_near = abs(points[a] - points[b]) <= tolerance
+        np.minimum.at(first, np.maximum(a, b)[is_near], np.minimum(a, b)[is_near])
+    return first.tolist()  # type: ignore[no-any-return]
