@@ -108,8 +108,8 @@ def test_one_graph_can_be_read_after_asking_for_several(pipe):
 @pytest.mark.parametrize("text", ["Bw\n", "Bw\n:Fa@x^\n"])
 def test_graph6_needs_no_networkx(text):
     script = (
-        "import sys; from pottstm.cli.source import Source\n"
-        "assert list(Source(graph='-', quiet=True).stream()[1]) and 'networkx' not in sys.modules"
+        "import sys; from pottstm.cli.source import GraphSource\n"
+        "assert list(GraphSource(graph='-', quiet=True).stream()[1]) and 'networkx' not in sys.modules"
     )
     subprocess.run([sys.executable, "-c", script], input=text, text=True, check=True)
 

@@ -187,4 +187,4 @@ def _first_within(points: Array, tolerance: float) -> list[int]:
             break
         is_near = abs(points[a] - points[b]) <= tolerance
         np.minimum.at(first, np.maximum(a, b)[is_near], np.minimum(a, b)[is_near])
-    return first.tolist()  # type: ignore[no-any-return]
+    return first.tolist()
