@@ -109,7 +109,8 @@ def test_one_graph_can_be_read_after_asking_for_several(pipe):
 def test_graph6_needs_no_networkx(text):
     script = (
         "import sys; from pottstm.cli.source import GraphSource\n"
-        "assert list(GraphSource(graph='-', quiet=True).stream()[1]) and 'networkx' not in sys.modules"
+        "assert list(GraphSource(graph='-', quiet=True).stream()[1])"
+        " and 'networkx' not in sys.modules"
     )
     subprocess.run([sys.executable, "-c", script], input=text, text=True, check=True)
 
