@@ -59,7 +59,6 @@ struct Kernel {
     // For each term {target, source, factor}: sums[target] += factors[factor] * x[source].
     void (*accumulate)(const int64_t *moduli, const int32_t *terms, size_t count,
                        const Line *factors, const Line *x, Line *sums);
-    // waiting[i] = x[places[i]]
     // For each class k, with o over the orbits, g over the elements and r over the class's rows:
     // sums[k] += scale * sum(orbit_sizes[o] * first_half[o][g] * second_half[o][partners[r][g]]).
     // One half is the column, read at the places, and the other is `waiting`.

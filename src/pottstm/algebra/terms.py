@@ -55,12 +55,14 @@ def dense(terms: Iterable[tuple[int, Any]] | Mapping[int, Any]) -> list[Any]:
 
 def rows_along(terms: Mapping[tuple[int, ...], Any], axis: int) -> dict[tuple[int, ...], Any]:
     """For each monomial in the other variables, its coefficients by their exponent on the axis."""
-    columns = [map(operator.itemgetter(k), terms) for k in range(len(next(iter(terms), ())))]
+    if not terms:
+        return {}
+    columns = [map(operator.itemgetter(k), terms) for k in range(len(next(iter(terms))))]
+    powers = columns.pop(axis)
+    keys = zip(*columns, strict=True) if columns else repeat(())
     rows: dict[tuple[int, ...], dict[int, Any]] = defaultdict(dict)
-    if terms:
-        powers, keys = columns.pop(axis), zip(*columns, strict=True) if columns else repeat(())
-        for others, power, coefficient in zip(keys, powers, terms.values(), strict=False):
-            rows[others][power] = coefficient
+    for others, power, coefficient in zip(keys, powers, terms.values(), strict=False):
+        rows[others][power] = coefficient
     return rows
 
 

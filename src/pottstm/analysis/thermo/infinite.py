@@ -129,18 +129,18 @@ def _by_differences(model: Model, source: Moduli) -> Growth:
     return settled(ladder(compute, lambda bits: model.terms * source.seconds(bits), _RUNGS))
 
 
-def _gap_space(model: Model) -> tuple[Model, Space, range]:
+def _gap_space(model: Model) -> tuple[Model, Space, int | None]:
+    """The closed strip, its states, and how many of their levels can hold the two leading terms."""
     closed, count = model.with_ends(closed=True), 2 if model.is_ferromagnetic else None
     # Spins repeat each twisted eigenvalue for every colour, which slows a search among them.
     is_searched = not model.is_ferromagnetic and model.h is None and model.q > FEW_COLOURS
     space = closed.spins if closed.prefers_spins(count) and not is_searched else closed.leading
-    return closed, space, space.numbers[:count]
+    return closed, space, count
 
 
 def is_narrow(model: Model) -> bool:
     """Whether the correlation length comes unasked. Narrow clusters count even if spins serve."""
-    closed, space, _ = _gap_space(model)
-    count = 2 if model.is_ferromagnetic else None
+    closed, space, count = _gap_space(model)
     return any(
         all(each.size(number).widest <= _NARROW for number in each.numbers[:count])
         for each in ([space] if model.h else [space, closed.leading])
@@ -148,8 +148,8 @@ def is_narrow(model: Model) -> bool:
 
 
 def check_gap_fits(model: Model) -> None:
-    _, space, numbers = _gap_space(model)
-    space.require_memory(numbers)
+    _, space, count = _gap_space(model)
+    space.require_memory(space.numbers[:count])
 
 
 def gap(model: Model) -> Any:

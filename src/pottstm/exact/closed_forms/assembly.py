@@ -47,8 +47,8 @@ def assembled(family: Strip, polynomial: str, shares: Shares, divisor: Polynomia
     def amplitude(in_q: tuple[int, ...]) -> Polynomial:
         first, *others = map(Polynomial.variable, names)
         q = (first - 1) * (others[0] - 1) if polynomial == "tutte" else first
-        amplitude: Polynomial = Polynomial(names, {}) + evaluated(in_q, q)
-        return amplitude / shares.scale
+        scaled: Polynomial = Polynomial(names, {}) + evaluated(in_q, q)
+        return scaled / shares.scale
 
     coefficients = {index: amplitude(in_q) for index, in_q in shares.coefficients.items()}
     powers = {i: power for ratio in shares.ratios for i, power in ratio.powers.items() if i}

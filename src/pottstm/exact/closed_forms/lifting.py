@@ -88,12 +88,13 @@ def random_lanes(degrees: tuple[int, int], modulus: tuple[int, int]) -> Lanes:
 
 def _on_lines(oracle: Oracle, modulus: tuple[int, int], runner: Runner) -> dict[int, Residues]:
     """For each free variable, the coefficients up to its degree, while the other is random."""
+    if not any(oracle.degrees):
+        return {}
     start = random_lanes(oracle.degrees, modulus).point[:, :1]
     lines = {axis: start.repeat(d + 1, axis=1) for axis, d in enumerate(oracle.degrees) if d}
     for axis, line in lines.items():
         line[axis] = FIRST_NODE + np.arange(line.shape[1])
-    if lines:
-        values = _values(oracle, np.hstack(list(lines.values())), modulus, runner)
+    values = _values(oracle, np.hstack(list(lines.values())), modulus, runner)
     for axis in lines:
         own, values = np.hsplit(values, [count := oracle.degrees[axis] + 1])
         table = interpolate(own, np.arange(count)[None], np.full(len(own), modulus[0]), runner)

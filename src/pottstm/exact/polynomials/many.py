@@ -8,8 +8,9 @@ from itertools import islice
 from pottstm.algebra.polynomial import Polynomial
 from pottstm.algebra.shifts import IntegerTerms
 from pottstm.errors import PottsError
-from pottstm.exact.polynomials import small_graphs
 from pottstm.exact.polynomials.methods import methods_named
+from pottstm.exact.polynomials.methods.dense import Dense
+from pottstm.exact.polynomials.small_graphs import tutte_terms
 from pottstm.geometry.graph import Graph
 from pottstm.model.request import Request
 from pottstm.runtime.runner import Runner
@@ -32,7 +33,7 @@ def each_result(
     Where the `method` allows, small graphs are computed in groups, a few groups ahead. Any other
     goes to `alone` in its turn, with all the threads and all the memory.
     """
-    together = small_graphs.METHOD in methods_named(method)
+    together = Dense in methods_named(method)
     waiting: deque[tuple[list[Pending], Future[GroupTerms]]] = deque()
 
     def first_results() -> Iterator[Polynomial | PottsError]:
@@ -50,7 +51,7 @@ def each_result(
         rest, size = _with_last_fault(items), 1
         while group := list(islice(rest, size)):
             graphs = [_plain_graph(item) if together else Graph(0, ()) for item in group]
-            waiting.append((group, pool.submit(small_graphs.tutte_terms, graphs, runner)))
+            waiting.append((group, pool.submit(tutte_terms, graphs, runner)))
             while len(waiting) > (threads if size == LARGEST_GROUP else 0):
                 yield from first_results()
             size = min(2 * size, LARGEST_GROUP)

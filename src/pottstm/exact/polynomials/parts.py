@@ -84,7 +84,7 @@ def graph_part(graph: Graph, origin: str, detail: object = "") -> Part:
 def strip_part(strip: Strip, classes: Classes = ISOTROPIC, field: int | None = None) -> Part | str:
     """The strip with its routes along and across, or why it is better taken as any other graph."""
     candidates, across = {"along": strip}, transposed(strip, classes)
-    # Open ends gain no more than doubling the frontier would lose.
+    # Open ends make up for about twice the frontier, so three times it is never the cheaper way.
     if across and across != strip and _frontier(across) <= max(_SWEEPABLE, 3 * _frontier(strip)):
         candidates["across"] = across
     routes, refusal = {}, None

@@ -7,7 +7,7 @@ from math import prod
 import numpy as np
 
 from pottstm.algebra.shifts import IntegerTerms
-from pottstm.exact.polynomials.methods.dense import Dense, adjacency, tutte_from_counts
+from pottstm.exact.polynomials.methods.dense import adjacency, tutte_from_counts
 from pottstm.exact.polynomials.targets import failed_check
 from pottstm.geometry.graph import Graph
 from pottstm.modular.folds import FIRST_NODE
@@ -17,7 +17,6 @@ from pottstm.modular.primes import primes_for
 from pottstm.modular.reconstruction import interpolate, staircase
 from pottstm.modular.types import Threads
 
-METHOD = Dense
 MOST_VERTICES = 13
 MOST_EDGES = 80
 #: So far below the prime that a wrong residue shows, as a sum of coefficients above the bound.
