@@ -11,7 +11,7 @@ from importlib import import_module
 
 from pottstm.pickles import OldModules
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 # The stub beside this file lists the public names, each as "from HOME import NAME as NAME". They
 # load on first use, so that a command pays only for the libraries that it needs.

@@ -22,6 +22,7 @@ from pottstm.cli import run
 from pottstm.cli.app import COMMANDS, build_program
 
 HOUSE = "0 1\n1 2\n2 3\n3 0\n2 4\n3 4\n"
+WEIGHTED_HOUSE = "0 1 0.9\n1 2 1/3\n2 3 a\n3 0 0.5\n2 4 a\n3 4 1\n"
 
 #: The classes that users build themselves.
 BUILT = ("Strip", "Lattice", "Polynomial")
@@ -72,6 +73,22 @@ EXACT = [
     "counts triangular 5 --boundary cyclic",
     "weights 4",
     "formulas square 3 --polynomial tutte",
+    "partition square 2x3 --field",
+    "partition triangular 3x3 --q 2 --field --density-of-states --method spins",
+    "partition square 3x4 --q 2 --w 3/2 --v2 -1",
+    "partition kagome 2x2 --anisotropic --q 3",
+    "partition square 6x6 --q 2 --method kaufman",
+    "partition --graph weighted.txt --weights --method symbolic",
+    "tutte square 6x8 --x 1 --y 1 --method determinant",
+    "tutte dual-3.12.12 1x2 --boundary cyclic",
+    "chromatic --graph house.txt --method dense --simple --quiet",
+    "reliability square 2x3 --boundary free",
+    "reliability square 3x3 --p 0.9 --terminals 0:0,2:2 --digits 10",
+    "reliability --graph weighted.txt --weights --terminals 0,4",
+    "zeros square 3x3 --q 2 --v 1 --field --digits 8",
+    "matrix square 2 --level 1 --anisotropic",
+    "lattices",
+    "lattices 4.6.12",
 ]
 #: Their numbers are rounded, so only the leading digits stay.
 ROUNDED = [
@@ -83,12 +100,18 @@ ROUNDED = [
     "thermo square 3 --q 2 --temperature 1:2:3 --no-correlation-length",
     "thermo honeycomb 4 --q 2 --v -1 --limit length-first",
     "locus honeycomb 4 --v -1 --q-c",
+    "spectrum square 3 --q 3 --v 1 --v2 0.5 --top 3",
+    "thermo square 3 --q 3 --K 0.8 --h 0.1",
+    "thermo triangular 3x12 --boundary cylinder --q 2 --K 0.5 --J 1,0.5,-0.25",
+    "critical triangular 3 --q 1 --digits 12",
 ]
 #: They depend on a fitted model or a search, so only their fields stay.
 SHAPED = [
     "partition square 7x7 --estimate",
     "partition square 50x50 --estimate",
     "locus square 2 --v -1 --resolution 16 --window -1:3,-2:2",
+    "critical kagome 4 --q 1 --digits 12",
+    "critical kagome 10 --q 1 --estimate",
 ]
 #: Runs that are stopped half way: the function, the graph and the fixed values.
 CHECKPOINTS = {
@@ -100,11 +123,19 @@ CHECKPOINTS = {
     "across": ("tutte_polynomial", ("kagome", 9, 3, "cylinder"), {"x": "1/2"}),
     "bounded": ("partition_function", ("square", 4, 20, "mobius"), {"v": "-2/3"}),
     "graph": ("tutte_polynomial", "petersen and K6", {}),
+    "long": ("chromatic_polynomial", ("square", 6, 30), {}),
+    "value": ("partition_function", ("square", 6, 400), {"q": 5, "v": 1}),
+    "slanted": ("partition_function", ("square", 7, 7, "free"), {}),
+    "spins": ("partition_function", ("triangular", 6, 6), {"q": 2, "field": True}),
+    "couplings": ("partition_function", ("square", 4, 6, "klein"), {"v2": 3}),
+    "network": ("reliability_polynomial", "dodecahedron", {"terminals": [0, 15]}),
 }
 
 
 def graph_named(name):
-    if isinstance(name, str):
+    if name == "dodecahedron":
+        return networkx.dodecahedral_graph()
+    if name == "petersen and K6":
         return networkx.disjoint_union(networkx.petersen_graph(), networkx.complete_graph(6))
     return pt.Strip(*name)
 
@@ -114,6 +145,7 @@ def outputs_of(lines):
     outputs = {}
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         Path("house.txt").write_text(HOUSE)
+        Path("weighted.txt").write_text(WEIGHTED_HOUSE)
         for line in lines:
             with contextlib.redirect_stdout(io.StringIO()) as output:
                 status = run(shlex.split(line))
@@ -164,6 +196,7 @@ def results():
     form, scan = pt.closed_form(family), pt.thermodynamics(family, q=2, K=[0.5, 1])
     zeros, spectrum = pt.zeros(strip, v=-1), pt.spectrum(family, q=3, v=1)
     locus, check = pt.locus(family, v=-1, resolution=16), pt.check(pt.flow_polynomial(strip))
+    curve = pt.critical_point("kagome", q=[1, 2], width=3, digits=12)
     return {
         "lattice": lieb,
         "strip": strip,
@@ -188,6 +221,14 @@ def results():
         "scan": scan,
         "locus": locus,
         "region": locus.regions[0],
+        "dual_lattice": lieb.dual(),
+        "with_field": pt.partition_function(strip, q=2, field=True, v2=3),
+        "reliability": pt.reliability_polynomial(strip, terminals=[(0, 0), (2, 2)]),
+        "anisotropic_matrix": pt.transfer_matrix(family, 1, anisotropic=True),
+        "thermodynamics_in_a_field": pt.thermodynamics(family, q=3, K=0.5, h=0.25, J=[1, 2]),
+        "critical_curve": curve,
+        "critical_point": curve[0],
+        "cylinder_point": curve[0].estimates[0],
     }
 
 

@@ -130,17 +130,23 @@ def stored_keys(path):
         return {key for (key,) in database.execute("SELECT key FROM jobs")}
 
 
+def format_of(path):
+    with closing(sqlite3.connect(path)) as database:
+        return database.execute("PRAGMA user_version").fetchone()[0]
+
+
 def assert_resumes(sample, path, compute, monkeypatch):
     """The run needs every stored job, and repeats none. Gives the result."""
     keys, run = set(), Job.run
     monkeypatch.setattr(Job, "run", lambda job, *stop: keys.add(job.key()) or run(job, *stop))
     stored = stored_keys(shutil.copy(sample, path))
+    released_format = format_of(path)
     result = compute(checkpoint=path)
     assert stored and not stored & keys
+    assert format_of(path) == released_format  # so that the release can still resume it
 
     with closing(sqlite3.connect(path, isolation_level=None)) as database:
         database.execute("DELETE FROM jobs")
-        assert database.execute("PRAGMA user_version").fetchone() == (1,)
     compute(checkpoint=path)
     assert stored <= stored_keys(path)
     return result
