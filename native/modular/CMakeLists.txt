@@ -9,7 +9,7 @@ function(add_variant name)
   target_compile_definitions(modular_${name} PRIVATE VARIANT=${name} USE_${macro})
   target_compile_definitions(_modular PRIVATE HAS_${macro})
   # The exact products depend on each rounding being where it is written.
-  target_compile_options(modular_${name} PRIVATE -O3 -fno-fast-math -ffp-contract=off ${ARGN})
+  target_compile_options(modular_${name} PRIVATE -O3 -Wno-psabi -fno-fast-math -ffp-contract=off ${ARGN})
   target_link_libraries(_modular PRIVATE modular_${name})
 endfunction()
 

@@ -18,8 +18,16 @@ struct __attribute__((aligned(64), may_alias)) Value {
 };
 #define EACH(operation, ...) {_mm512_##operation##_pd(__VA_ARGS__(all))}
 #else
+// A compiler may copy a plain struct as bytes, in pieces of 16. Reading those back as a register of
+// 32 waits for the stores to reach the cache, and triples the time of a dot product. So the copies
+// are written out, register by register.
 struct __attribute__((aligned(64), may_alias)) Value {
     __m256d low, high;
+
+    Value() = default;
+    Value(__m256d low, __m256d high) : low(low), high(high) {}
+    Value(const Value &other) : low(other.low), high(other.high) {}
+    Value &operator=(const Value &other) { return low = other.low, high = other.high, *this; }
 };
 #define EACH(operation, ...) \
     {_mm256_##operation##_pd(__VA_ARGS__(low)), _mm256_##operation##_pd(__VA_ARGS__(high))}
