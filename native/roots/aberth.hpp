@@ -8,8 +8,9 @@
 #include <limits>
 #include <vector>
 
+// FMA brings AVX with it. GCC 11 can dispatch on such a feature, but not on a level like x86-64-v3.
 #if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
-#define WIDE_VECTORS __attribute__((target_clones("arch=x86-64-v3", "default")))
+#define WIDE_VECTORS __attribute__((target_clones("fma", "default")))
 #else
 #define WIDE_VECTORS
 #endif
