@@ -60,6 +60,14 @@ inline Value dot(const Ring &ring, const Value *a, const Value *b, std::ptrdiff_
     return ring.sum_of_products(count, [&](size_t i) { return a[i]; }, [&](size_t i) { return b[std::ptrdiff_t(i) * step]; });
 }
 
+// sums[k] = the sum of a(i) * b(i, k) over i below `count`, for each k from `first` to `end`.
+template <size_t Sums = SIDE_BY_SIDE, typename First, typename Second>
+inline void many_sums(const Ring &ring, size_t count, First a, Second b, Value *sums, size_t first, size_t end) {
+    for (; first + Sums <= end; first += Sums)
+        ring.sums_of_products<Sums>(count, a, [&](size_t i, size_t k) { return b(i, first + k); }, sums + first);
+    if constexpr (Sums > 1) many_sums<Sums - 1>(ring, count, a, b, sums, first, end);
+}
+
 // Each lane to its own power, two bits at a time from the top.
 inline Value raised(const Ring &ring, Value base, const int64_t *exponents) {
     Value square = ring.multiply(base, base);

@@ -50,6 +50,32 @@ struct Pairing {
     size_t elements, classes;
 };
 
+// The first `terms` of Y^T B^k X, for a block B of `size` rows. Reading a of start vector b in term k
+// is values[(a * terms + k) * starts + b].
+struct Sequence {
+    size_t size, readings, starts, terms;
+    Line *values;
+};
+constexpr size_t MOST_STARTS = 6, MOST_BAND = 12;  // the second counts readings and starts together
+constexpr int64_t POLYNOMIALS = -1;                // as a power: no trace, but what `polynomials` gives
+
+// One sector's part of a vector: the sum over the group's elements from `begin` to `end`, with phases.
+// It is one of the start vectors of a sequence.
+struct Channel {
+    const Sequence *sequence;
+    size_t first_start, begin, end;
+    const Line *phases;
+};
+
+// For element g, reading a is the sum of weights[a][k] * x[places[a][g][k]] over the `orbits` k.
+struct Readings {
+    size_t count, elements, orbits;
+    const int32_t *places;
+    const Line *weights;
+    const Channel *channels;
+    size_t channel_count;
+};
+
 struct Kernel {
     // Between integers in [0, modulus) and lines; `stride` separates the integers of two lines.
     void (*load)(const int64_t *moduli, const int64_t *values, size_t stride, Line *x, size_t count);
@@ -77,6 +103,13 @@ struct Kernel {
     // from the constant up. Destroys the matrices. `scratch` holds `polynomial_scratch` lines.
     void (*polynomials)(const int64_t *primes, const Block *blocks, size_t count, Line *scratch,
                         Line *coefficients, Stop stop);
+    // Fills in one term of every sequence from x. `scratch` holds a line for each reading and element.
+    void (*read_term)(const int64_t *moduli, const Readings &readings, const Line *x, size_t term, size_t vector,
+                      Line *scratch);
+    // What `traces` or `polynomials` gives for the sequence's block, in the lanes whose rank is its size.
+    // With a seam, `first_terms` are that many traces. `scratch` holds `recurrence_scratch` lines.
+    void (*recurrence)(const int64_t *moduli, const Sequence &sequence, const Line *first_terms, int64_t power,
+                       Line *scratch, Line *results, int64_t *ranks, Stop stop);
     // Values at the nodes to Newton's form, that to powers, and each back. `scratch` holds `count` lines.
     void (*by_differences)(const int64_t *primes, Line *x, size_t count, Stop stop);
     void (*to_newton)(const int64_t *primes, const Line *nodes, Line *x, size_t count, Line *scratch, Stop stop);
@@ -111,6 +144,16 @@ constexpr size_t baby_steps(size_t rows) {
 
 constexpr size_t polynomial_scratch(size_t largest, size_t blocks) {
     return trace_scratch(largest, blocks) + baby_steps(largest) * largest * largest;
+}
+
+constexpr size_t terms_needed(size_t size, size_t readings, size_t starts) {
+    return (size + readings - 1) / readings + (size + starts - 1) / starts;
+}
+
+// The last polynomials and their moments, the minors of the determinant, and a fraction.
+constexpr size_t recurrence_scratch(const Sequence &sequence) {
+    const size_t band = sequence.readings + sequence.starts, length = sequence.size + 3 * sequence.starts;
+    return (band + 1) * (length + band) + (length << sequence.starts) + 4 * (sequence.size + 1);
 }
 
 namespace portable { extern const Kernel kernel; }

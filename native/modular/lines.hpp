@@ -5,9 +5,7 @@
 #include <new>
 #include <vector>
 
-#ifdef __linux__
 #include <sys/mman.h>
-#endif
 
 #include "kernel.hpp"
 
@@ -22,18 +20,31 @@ struct OnLargePages {
     bool operator!=(const OnLargePages &) const { return false; }
 
     T *allocate(size_t count) {
-        const size_t unit = count * sizeof(T) >= PAGE / 16 ? PAGE : alignof(T);
-        const size_t bytes = (count * sizeof(T) + unit - 1) / unit * unit;
-        void *memory = std::aligned_alloc(unit, bytes);
+        void *memory = is_long(count) ? pages(rounded(count)) : std::aligned_alloc(alignof(T), count * sizeof(T));
         if (!memory) throw std::bad_alloc();
-#ifdef MADV_HUGEPAGE
-        if (unit == PAGE) madvise(memory, bytes, MADV_HUGEPAGE);
-#endif
         return static_cast<T *>(memory);
     }
     // New lines are left unset, which saves a pass over the memory.
     template <typename Item> void construct(Item *) {}
-    void deallocate(T *memory, size_t) { std::free(memory); }
+    void deallocate(T *memory, size_t count) { is_long(count) ? void(munmap(memory, rounded(count))) : std::free(memory); }
+
+  private:
+    static bool is_long(size_t count) { return count * sizeof(T) >= PAGE / 16; }
+    static size_t rounded(size_t count) { return (count * sizeof(T) + PAGE - 1) / PAGE * PAGE; }
+
+    // Straight from the system: blocks with such an alignment leave holes in the heap that double its size.
+    static void *pages(size_t bytes) {
+        void *const mapped = mmap(nullptr, bytes + PAGE, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+        if (mapped == MAP_FAILED) return nullptr;
+        const size_t before = -reinterpret_cast<std::uintptr_t>(mapped) % PAGE;
+        char *const memory = static_cast<char *>(mapped) + before;
+        if (before) munmap(mapped, before);
+        munmap(memory + bytes, PAGE - before);
+#ifdef MADV_HUGEPAGE
+        madvise(memory, bytes, MADV_HUGEPAGE);
+#endif
+        return memory;
+    }
 };
 
 using Lines = std::vector<Line, OnLargePages<Line>>;

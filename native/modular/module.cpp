@@ -5,6 +5,7 @@
 
 #include "on_blocks.hpp"
 #include "on_columns.hpp"
+#include "on_sequences.hpp"
 #include "on_spins.hpp"
 #include "on_tables.hpp"
 
@@ -46,6 +47,7 @@ NB_MODULE(_modular, module) {
         .def("column_sums", column_sums, unlocked)
         .def("block_traces", block_traces, unlocked)
         .def("block_polynomials", block_polynomials, unlocked)
+        .def("recurrences", recurrences, unlocked)
         .def("spin_sums", spin_sums, unlocked)
         .def("spin_halves", spin_halves, unlocked)
         .def("eliminate", eliminate, unlocked)

@@ -38,6 +38,14 @@ inline void first_traces(const Ring &ring, const Block &block, Value *scratch, V
     }
 }
 
+// The 2n lines of a block, from f = det(z - B) and the first traces with its seam, if it has one.
+// Those may stand at the start of `out`.
+inline void write_pair(const Ring &ring, const Value *f, size_t n, const Value *first_traces, Value *out) {
+    for (size_t c = 0; c < n; ++c)
+        out[n + c] = first_traces ? dot(ring, f + c + 1, first_traces, 1, n - c) : ring.multiply(f[c + 1], constant(double(c + 1)));
+    for (size_t c = 0; c < n; ++c) out[c] = f[c];
+}
+
 void polynomials(const int64_t *primes, const Block *blocks, size_t count, Line *lines, Line *results, Stop stop) {
     const Ring ring(primes);
     Value *scratch = values(lines), *out = values(results);
@@ -48,10 +56,7 @@ void polynomials(const int64_t *primes, const Block *blocks, size_t count, Line 
     for (size_t b = 0; b < count && !*stop; out += 2 * blocks[b++].size) {
         const size_t n = blocks[b].size;
         const Value *f = characteristic(ring, values(blocks[b].matrix), n, scratch, stop);
-        for (size_t c = 0; c < n; ++c)
-            out[n + c] = blocks[b].seam ? dot(ring, f + c + 1, out, 1, n - c)
-                                        : ring.multiply(f[c + 1], constant(double(c + 1)));
-        for (size_t c = 0; c < n; ++c) out[c] = f[c];
+        write_pair(ring, f, n, blocks[b].seam ? out : nullptr, out);
     }
 }
 

@@ -12,6 +12,7 @@ using Scalar = int64_t;
 struct __attribute__((aligned(64), may_alias)) Value {
     Scalar lanes[LANES];
 };
+constexpr size_t SIDE_BY_SIDE = 1;
 inline Scalar &lane(Value &value, size_t i) { return value.lanes[i]; }
 
 template <typename Function>
@@ -62,6 +63,11 @@ class Ring {
             return remainder(std::uint64_t(x) * std::uint64_t(y) + std::uint64_t(s),
                              double(x) * double(y) + double(s), i);
         });
+    }
+
+    template <size_t Sums, typename First, typename Second>
+    void sums_of_products(size_t count, First a, Second b, Value *sums) const {
+        for (size_t k = 0; k < Sums; ++k) sums[k] = sum_of_products(count, a, [&](size_t i) { return b(i, k); });
     }
 
     template <typename First, typename Second>

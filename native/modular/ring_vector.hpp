@@ -16,6 +16,7 @@ namespace {
 struct __attribute__((aligned(64), may_alias)) Value {
     __m512d all;
 };
+constexpr size_t SIDE_BY_SIDE = 6;  // sums that fit in the registers
 #define EACH(operation, ...) {_mm512_##operation##_pd(__VA_ARGS__(all))}
 #else
 // A compiler may copy a plain struct as bytes, in pieces of 16. Reading those back as a register of
@@ -29,6 +30,7 @@ struct __attribute__((aligned(64), may_alias)) Value {
     Value(const Value &other) : low(other.low), high(other.high) {}
     Value &operator=(const Value &other) { return low = other.low, high = other.high, *this; }
 };
+constexpr size_t SIDE_BY_SIDE = 2;
 #define EACH(operation, ...) \
     {_mm256_##operation##_pd(__VA_ARGS__(low)), _mm256_##operation##_pd(__VA_ARGS__(high))}
 #endif
@@ -71,22 +73,35 @@ class Ring {
     }
 
     // Four operations for each product. `high` stays in one binade, where it gathers the products'
-    // multiples of 2^49 exactly, and `low` gathers the rest. With seven of them the quotient is below
+    // multiples of 2^49 exactly, and `rest` gathers what is left. With seven of them the quotient is below
     // 2^51, so that it can still be rounded.
+    // Each sum is one chain of dependent instructions, so several go side by side: sums[k] is that of
+    // a(i) * b(i, k).
+    template <size_t Sums, typename First, typename Second>
+    __attribute__((always_inline)) void sums_of_products(size_t count, First a, Second b, Value *sums) const {
+        const Value offset = constant(0x1.8p101);
+        Value low[Sums], high[Sums], rest[Sums];
+        for (size_t k = 0; k < Sums; ++k) low[k] = constant(0);
+        for (size_t i = 0; i < count;) {
+            for (size_t k = 0; k < Sums; ++k) high[k] = offset, rest[k] = constant(0);
+            for (const size_t end = count - i < 7 ? count : i + 7; i < end; ++i) {
+                const Value x = a(i);
+                for (size_t k = 0; k < Sums; ++k) {
+                    const Value y = b(i, k), next = product_plus(x, y, high[k]);
+                    rest[k] = rest[k] + product_plus(x, y, high[k] - next);
+                    high[k] = next;
+                }
+            }
+            for (size_t k = 0; k < Sums; ++k) low[k] = reduce(low[k] + (reduce(high[k] - offset) + rest[k]));
+        }
+        for (size_t k = 0; k < Sums; ++k) sums[k] = low[k];
+    }
+
     template <typename First, typename Second>
     Value sum_of_products(size_t count, First a, Second b) const {
-        const Value offset = constant(0x1.8p101);
-        Value low = constant(0);
-        for (size_t i = 0; i < count;) {
-            Value high = offset, rest = constant(0);
-            for (const size_t end = count - i < 7 ? count : i + 7; i < end; ++i) {
-                const Value x = a(i), y = b(i), next = product_plus(x, y, high);
-                rest = rest + product_plus(x, y, high - next);
-                high = next;
-            }
-            low = reduce(low + (reduce(high - offset) + rest));
-        }
-        return low;
+        Value sum;
+        sums_of_products<1>(count, a, [&](size_t i, size_t) { return b(i); }, &sum);
+        return sum;
     }
 };
 

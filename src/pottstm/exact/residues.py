@@ -3,6 +3,7 @@
 The point of a lane is Tutte's (x, y) and then, for each further coupling class, its v over y − 1.
 """
 
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
@@ -42,48 +43,67 @@ def _projection(level: Level, sector: Sector) -> Projection:
     return level.symmetry.projection(sector)
 
 
+def block_tables(
+    level: Level, sectors: Sequence[Sector], cells: int | None, lanes: Lanes, stop: StopFlag
+) -> list[Residues]:
+    """For each sector, which must not be empty: the one row Tr(M·B^cells).
+
+    M is the seam or the closing where that is a matrix, and otherwise 1. Without `cells`, and modulo
+    primes: the 2n rows of det(z − B) but for its z^n, and of Tr(M·adj(z − B)), from the constant up.
+    """
+    cell, closing, length, sizes, *rest = _arguments(level, sectors, lanes)
+    heights = np.ones_like(sizes) if cells is not None else 2 * sizes
+    table = np.zeros((heights.sum(), lanes.size), np.int64)
+    if cells is None:
+        chosen().block_polynomials(cell, closing, length, sizes, *rest, table, stop)  # type: ignore[call-arg]
+    else:
+        chosen().block_traces(cell, cells, closing, length, sizes, *rest, table, stop)  # type: ignore[call-arg]
+    return np.split(table, heights.cumsum()[:-1])
+
+
 def weighted_traces(
-    level: Level, sectors: list[Sector], cells: int, lanes: Lanes, stop: StopFlag
+    level: Level, sectors: Sequence[Sector], traces: list[Residues], lanes: Lanes
 ) -> Residues:
-    """Σ amplitude·Tr(S·B^cells) over sectors that are not empty."""
-    cell, *rest = _arguments(level, sectors, lanes)
-    traces = np.zeros((len(sectors), lanes.size), np.int64)
-    chosen().block_traces(cell, cells, *rest, traces, stop)  # type: ignore[call-arg]
+    """Σ amplitude·Tr(S·B^m) over the sectors, from their tables."""
     terms = [
         (level.weight(sector), row, level.seam_phase(copy))
         for row, sector in enumerate(sectors)
         for copy in level.copies(sector)
     ]
     turns = level.symmetry.turns
-    return lanes.weighted_sum(terms, traces, q_in(lanes), turns, partial(_roots, level))
+    return lanes.weighted_sum(
+        terms, np.vstack(traces), q_in(lanes), turns, partial(roots_in, level)
+    )
 
 
 def characteristic_pairs(
-    level: Level, sectors: list[Sector], lanes: Lanes, stop: StopFlag
+    level: Level,
+    sectors: Sequence[Sector],
+    lanes: Lanes,
+    stop: StopFlag,
+    tables_of: Callable[
+        [Level, Sequence[Sector], None, Lanes, StopFlag], list[Residues]
+    ] = block_tables,
 ) -> list[tuple[Residues, Residues]]:
     """det(z − B) and Tr(S·adj(z − B)) of each sector, from the constant up, modulo primes.
 
     The second is summed over the sector's copies.
     """
-    arguments = _arguments(level, sectors, lanes)
-    sizes, roots = arguments[3], arguments[-2]
-    table = np.zeros((2 * sizes.sum(), lanes.size), np.int64)
-    chosen().block_polynomials(*arguments, table, stop)  # type: ignore[call-arg]
-    pairs = []
-    for sector, both in zip(sectors, np.split(table, 2 * sizes.cumsum()[:-1]), strict=True):
+    roots, pairs = lanes.for_each_modulus(partial(roots_in, level)), []
+    for sector, both in zip(sectors, tables_of(level, sectors, None, lanes, stop), strict=True):
         lower, trace = np.split(both, 2)
         phase = sum(roots[level.seam_phase(copy)] for copy in level.copies(sector)) % lanes.moduli
         pairs.append((np.vstack([lower, roots[:1]]), lanes.multiply_add(trace, phase)))
     return pairs
 
 
-def _roots(level: Level, lanes: Lanes) -> Residues:
+def roots_in(level: Level, lanes: Lanes) -> Residues:
     """The powers of this level's root of unity."""
     order = level.symmetry.order
     return lanes.root_powers(level.root_order // order, order)
 
 
-def _arguments(level: Level, sectors: list[Sector], lanes: Lanes) -> list[Any]:
+def _arguments(level: Level, sectors: Sequence[Sector], lanes: Lanes) -> list[Any]:
     """What the kernel needs to build the blocks. Columns from one state share a sweep."""
     projections, route, columns = [projection_of(level, s) for s in sectors], level.route, []
     for block, projection in enumerate(projections):
@@ -101,6 +121,6 @@ def _arguments(level: Level, sectors: list[Sector], lanes: Lanes) -> list[Any]:
         np.array([projection.phases for projection in projections], np.int32),
         np.array(sorted(columns), np.int32),
         multipliers_in(level, lanes),
-        lanes.for_each_modulus(partial(_roots, level)),
+        lanes.for_each_modulus(partial(roots_in, level)),
         lanes.moduli,
     ]

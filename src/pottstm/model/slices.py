@@ -32,9 +32,16 @@ class Slice(Struct):
         return self.x is not None and self.y is not None
 
     @property
+    def fixed_q(self) -> Fraction | None:
+        """q, if it is one number all over the slice."""
+        if self.x is not None and self.y is not None:
+            return (self.x - 1) * (self.y - 1)
+        return Fraction(0) if 1 in (self.x, self.y) else self.q
+
+    @property
     def colours(self) -> int | None:
-        """q, if it is one whole number from 1 up all over the slice."""
-        q = self.q if self.x is None or self.y is None else (self.x - 1) * (self.y - 1)
+        """That, if it is a whole number from 1 up."""
+        q = self.fixed_q
         return int(q) if q and q > 0 and q.denominator == 1 else None
 
     def box(self, rank: int, nullity: int) -> tuple[int, int]:

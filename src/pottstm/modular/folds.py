@@ -23,6 +23,7 @@ class Fold(NamedTuple):
     has_parity: bool = False
     #: f(1/t) = f(t) / t^degree
     is_palindromic: bool = False
+    first_node: int = FIRST_NODE
 
     @property
     def order(self) -> int:
@@ -40,7 +41,7 @@ class Fold(NamedTuple):
         self, primes: Residues, count: int, exponent: int, only_ratio: bool = False
     ) -> Residues:
         column, (steps, image) = primes[:, None], np.divmod(np.arange(count), self.order)
-        whole = FIRST_NODE + steps
+        whole = self.first_node + steps
         table = np.tile(whole**0 if only_ratio else whole, (len(primes), 1))
         if self.is_palindromic:
             inverted = image >= self.order // 2
@@ -53,7 +54,8 @@ class Fold(NamedTuple):
 def folded(exponents: Residues, folds: Sequence[Fold]) -> Residues:
     """The points whose values give those at the nodes of a lower set of terms."""
     orders = np.array([[fold.order] for fold in folds])
-    return np.asarray(FIRST_NODE + exponents[:, ~(exponents % orders).any(axis=0)] // orders)
+    firsts = np.array([[fold.first_node] for fold in folds])
+    return np.asarray(firsts + exponents[:, ~(exponents % orders).any(axis=0)] // orders)
 
 
 def unfolded(

@@ -6,7 +6,7 @@ import numpy as np
 
 from pottstm import _modular
 from pottstm.errors import InputError
-from pottstm.modular import twin
+from pottstm.modular import twin_matrices
 from pottstm.modular.twin import Kernel
 from pottstm.modular.types import Residues
 
@@ -39,7 +39,7 @@ def padded(table: Residues) -> Residues:
 def multiply_add(a: Residues, b: Residues, c: Residues | int, moduli: Residues) -> Residues:
     """(a·b + c) mod m, broadcast. The operands lie in [0, m), or are small."""
     if max(a.size, b.size) < 512:
-        return twin.multiply_add(a, b, c, moduli)
+        return twin_matrices.multiply_add(a, b, c, moduli)
     arrays = np.broadcast_arrays(moduli, a, b, c)
     sums = padded(arrays[3].ravel())
     m, first, second = (x.ravel() if x.size == len(sums) else padded(x.ravel()) for x in arrays[:3])

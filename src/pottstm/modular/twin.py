@@ -5,16 +5,16 @@ from functools import partial
 
 import numpy as np
 
-from pottstm.modular.types import Conversion, Residues, StopFlag
+from pottstm.modular.twin_matrices import (
+    identity,
+    multiply_add,
+    polynomial_pair,
+    solved,
+    trace_of_power,
+)
+from pottstm.modular.types import POLYNOMIALS, Conversion, Residues, StopFlag
 from pottstm.transfer.multipliers import Ring
 from pottstm.transfer.program import NONE, Code, runs_of
-
-
-def multiply_add(a: Residues, b: Residues, c: Residues | int, moduli: Residues) -> Residues:
-    """(a·b + c) mod m. Floats estimate the quotient, and wrapping integers do the rest exactly."""
-    quotient: Residues = (a / moduli * b).astype(np.int64)
-    wrapped: Residues = a * b - quotient * moduli
-    return (wrapped + c) % moduli
 
 
 class Kernel:
@@ -126,14 +126,8 @@ class Kernel:
         An entry (1, s, b, c) makes one of M from closing·e_s; without any, M is the identity.
         """
         layout = cell, closing, length, sizes, rows, phases, columns
-        for block, (square, result) in enumerate(_blocks(layout, multipliers, roots, moduli, stop)):
-            for bit in range(cells.bit_length()):
-                if stop[0]:
-                    return
-                if cells >> bit & 1:
-                    result = _matrix_product(result, square, moduli)
-                square = _matrix_product(square, square, moduli)
-            traces[block] = np.trace(result) % moduli
+        for block, (matrix, seam) in enumerate(_blocks(layout, multipliers, roots, moduli, stop)):
+            traces[block] = trace_of_power(matrix, seam, cells, moduli, stop)
 
     def block_polynomials(
         self,
@@ -154,20 +148,76 @@ class Kernel:
 
         They hold det(z − B) without its z^n, and then Tr(M·adj(z − B)), from the constant up.
         """
-        layout, first = (cell, closing, length, sizes, rows, phases, columns), 0
-        for matrix, seam in _blocks(layout, multipliers, roots, primes, stop):
-            size = len(matrix)
-            adjugate = identity = np.eye(size, dtype=np.int64)[:, :, None] + 0 * matrix
-            for k in range(1, size + 1):  # Faddeev and LeVerrier
-                if stop[0]:
-                    return
-                trace = np.trace(_matrix_product(seam, adjugate, primes)) % primes
-                product = _matrix_product(matrix, adjugate, primes)
-                inverse = np.array([pow(-k, -1, int(p)) for p in primes])
-                coefficient = multiply_add(np.trace(product) % primes, inverse, 0, primes)
-                coefficients[[first + size - k, first + 2 * size - k]] = coefficient, trace
-                adjugate = (product + identity * coefficient) % primes
-            first += 2 * size
+        layout = cell, closing, length, sizes, rows, phases, columns
+        blocks = _blocks(layout, multipliers, roots, primes, stop)
+        coefficients[:] = np.vstack([polynomial_pair(*block, primes, stop) for block in blocks])
+
+    def recurrences(
+        self,
+        cell: Code,
+        closing_transposed: Code,
+        length: int,
+        starts: Residues,
+        vectors: int,
+        skipped: int,
+        places: Code,
+        weights: Residues,
+        shapes: Code,
+        phases: Code,
+        multipliers: Residues,
+        roots: Residues,
+        moduli: Residues,
+        power: int,
+        results: Residues,
+        ranks: Residues,
+        stop: StopFlag,
+    ) -> None:
+        """What `block_traces` gives for `power`, or `block_polynomials`, from Krylov sequences.
+
+        `starts` are the vectors, one after another. They and `weights` have one batch of columns,
+        which serves every batch. Term k of a vector is cell^(skipped + k) times it. A row of `shapes`
+        is a sector's (degree, readings, copies), and each copy has a row of `phases`. Its reading a is
+        Σ roots[phases[g]]·weights[a, i]·term[places[a, g, i]], over the g whose phase is not −1.
+
+        With a closing, M is that of an open end. The results hold where `ranks` equals the degree.
+        """
+        starts, weights = (np.tile(t, len(moduli) // t.shape[1]) for t in (starts, weights))
+        states, most = len(starts) // vectors, 2 * int(shapes[:, 0].max()) + 1
+        x = np.zeros((length, vectors, len(moduli)), np.int64)
+        x[:states] = starts.reshape(vectors, states, -1).swapaxes(0, 1)
+        terms = [_applied([cell] * skipped, x, multipliers, moduli, stop)]
+        while len(terms) < most:
+            terms.append(_applied([cell], terms[-1].copy(), multipliers, moduli, stop))
+        weights = weights.reshape(len(places), 1, -1, 1, len(moduli))
+        read = np.array([multiply_add(t[places], weights, 0, moduli).sum(axis=2) for t in terms])
+        factors = np.where(phases[:, :, None] < 0, 0, roots[phases])[:, None, None, :, None]
+        channels = multiply_add(read % moduli, factors, 0, moduli).sum(axis=3) % moduli
+        sequences = np.split(channels, shapes[:, 2].cumsum()[:-1])
+        last_row = _column([closing_transposed], length, states - 1, multipliers, moduli, stop)
+
+        tables = []
+        for sector, (n, readings, copies) in enumerate(shapes.tolist()):
+            if not n:
+                tables.append(np.zeros((int(power != POLYNOMIALS), len(moduli)), np.int64))
+                continue
+            # The Hankel matrix is O·C, where C has the first vectors and O the first readings. One
+            # term later it is O·B·C, so the quotient of the two is B in the basis C.
+            later, reading = np.divmod(np.arange(n)[:, None], readings)
+            term, copy, vector = np.unravel_index(np.arange(n), (n, copies, vectors))
+            hankel, shifted = (
+                sequences[sector][copy, later + term + k, reading, vector] for k in (0, 1)
+            )
+            matrix, ranks[sector] = solved(hankel, shifted, moduli)
+            seam = identity(n, len(moduli))
+            if len(closing_transposed):
+                ends = (multiply_add(t[:, 0], last_row, 0, moduli)[:states] for t in terms[:n])
+                seam[0], seam[1:] = [end.sum(axis=0, dtype=object) % moduli for end in ends], 0
+            tables.append(
+                polynomial_pair(matrix, seam, moduli, stop)
+                if power == POLYNOMIALS
+                else trace_of_power(matrix, seam, power, moduli, stop)
+            )
+        results[:] = np.vstack(tables)
 
     def spin_sums(
         self,
@@ -303,7 +353,7 @@ def _blocks(
     cell, closing, length, sizes, rows, phases, columns = layout
     for block, size in enumerate(sizes):
         matrices = np.zeros((2, size, size, len(moduli)), np.int64)
-        matrices[1] = np.eye(size, dtype=np.int64)[:, :, None]
+        matrices[1] = identity(size, len(moduli))
         states = np.flatnonzero(rows[block] >= 0)
         for of_seam, start, _, column in columns[columns[:, 2] == block]:
             x = _column([closing if of_seam else cell], length, start, multipliers, moduli, stop)
@@ -318,6 +368,12 @@ def _column(
 ) -> Residues:
     x = np.zeros((length, len(moduli)), np.int64)
     x[start] = 1
+    return _applied(programs, x, m, moduli, stop)
+
+
+def _applied(
+    programs: list[Code], x: Residues, m: Residues, moduli: Residues, stop: StopFlag
+) -> Residues:
     for own, shared, targets, sources in (run for code in programs for run in runs_of(code)):
         if stop[0]:
             break
@@ -339,8 +395,3 @@ def _spin_column(
         run_passes(code, q, m, x, start, Ring(0, 1, partial(multiply_add, moduli=moduli)))
         start = 0  # only the opening works round the start
     return x
-
-
-def _matrix_product(a: Residues, b: Residues, moduli: Residues) -> Residues:
-    sums: Residues = np.array([multiply_add(row[:, None], b, 0, moduli).sum(axis=0) for row in a])
-    return sums % moduli

@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 Residues = NDArray[np.int64]
 #: Setting its one entry abandons a call, whose results then mean nothing.
 StopFlag = NDArray[np.uint8]
+#: In place of the power of a block whose trace is wanted: its polynomials.
+POLYNOMIALS = -1
 
 
 class Conversion(IntEnum):

@@ -27,7 +27,7 @@ from pottstm.model.records import format_for
 from pottstm.model.request import Request
 from pottstm.modular.types import Residues
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 APPLICATION_ID = b"Pott"
 COMMIT_SECONDS = 2.0
 

@@ -106,6 +106,10 @@ class Level:
             return [sector for sector in sectors if symmetry.opposite(sector) == sector]
         return sectors
 
+    @cached_property
+    def filled_sectors(self) -> list[Sector]:
+        return [sector for sector in self.sectors if self.symmetry.size_of(sector)]
+
     @property
     def sector_size(self) -> float:
         return self.size / self.symmetry.turns / self.symmetry.translations

@@ -97,6 +97,19 @@ def joined(parts: list[Code]) -> Code:
     return code
 
 
+def transposed_code(code: Code) -> Code:
+    """The code of the transposed matrix: each source gathers from its targets, last run first."""
+    parts: list[Code] = []
+    for own, shared, targets, sources in reversed(list(runs_of(code))):
+        order = np.argsort(sources, axis=None, kind="stable")
+        fed, starts, counts = np.unique(sources.ravel()[order], True, return_counts=True)
+        readers = np.repeat(targets, sources.shape[1])[order]
+        parts += sums_code(ONE, shared, fed, starts, counts, readers)
+        if own != ONE:
+            parts.append(run_code(own, ONE, targets[:, None]))
+    return joined(parts)
+
+
 def run_in_python(code: Code, multipliers: Sequence[Any], x: list[Any]) -> None:
     """Apply a program to a list of FLINT's polynomials."""
     for own, shared, targets, sources in runs_of(code):

@@ -31,6 +31,8 @@ PROGRAM_BYTES = {Gauge.TUTTE: 5, Gauge.POTTS: 5.5}
 #: One residue in each lane of a batch.
 LINE_BYTES = 64
 CACHE_BYTES = 2**20
+#: Dense blocks of up to so many rows are quicker than their Krylov sequences.
+FEW_ROWS = 14
 #: A colour is stored in a byte.
 MOST_COLOURS = 255
 #: The share of the states that keep one more pair of sites apart.

@@ -7,7 +7,7 @@ lattice has one, a reflection. All of them commute with T.
 from collections.abc import Iterator
 from functools import cached_property
 from itertools import product
-from math import lcm
+from math import cos, lcm, tau
 from typing import NamedTuple
 
 import numpy as np
@@ -69,6 +69,7 @@ class Symmetry:
         self.has_reflection = len(route.symmetries) > self.translations
         #: The order of the root of unity in which the sectors' phases are given.
         self.order = lcm(2, self.turns, self.translations)
+        self._sizes: dict[Sector, int] = {}
 
     def permutation(self, site_map: SiteMap, turn: int = 0) -> Indices:
         """The index of each state's image."""
@@ -149,6 +150,23 @@ class Symmetry:
                 yield sector
             elif sector == self.opposite(sector):
                 yield from (Sector(twist, momentum, 1), Sector(twist, momentum, -1))
+
+    def size_of(self, sector: Sector) -> int:
+        """The number of its rows: the mean, over the group, of the phase times the fixed states."""
+        if sector not in self._sizes:
+            moves = len(self.moved) if sector.parity else self.translations
+            total = sum(
+                cos(tau * self.phase(sector, turn, move) / self.order) * fixed[move]
+                for turn, fixed in enumerate(self._fixed_counts)
+                for move in range(moves)
+            )
+            self._sizes[sector] = round(total / self.turns / moves)
+        return self._sizes[sector]
+
+    @cached_property
+    def _fixed_counts(self) -> list[list[int]]:
+        own = np.arange(self.size)
+        return [[int((turn[move] == own).sum()) for move in self.moved] for turn in self.turned]
 
     def projection(self, sector: Sector) -> Projection:
         """It has no columns if the sector is empty."""

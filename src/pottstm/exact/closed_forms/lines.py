@@ -16,6 +16,7 @@ from pottstm.exact.closed_forms.child import irreducible_factors
 from pottstm.exact.closed_forms.lifting import RING, Poly
 from pottstm.exact.closed_forms.orbits import Orbit, conjugate_sectors
 from pottstm.exact.closed_forms.shares import Shares
+from pottstm.exact.residues import characteristic_pairs
 from pottstm.geometry.slab import SiteMap
 from pottstm.geometry.steps import TIE, Kind, Step
 from pottstm.modular.lanes import Lanes
@@ -105,7 +106,8 @@ class _OrbitOnLine(Orbit):
     ) -> list[tuple[Residues, Residues]]:
         route, pairs = self.level.route, []
         scale, ends = (lanes.reduced(self.line.scale(s or ())) for s in (route.cell, route.closing))
-        for f, trace in super().pairs(sectors, self.line.in_lanes(lanes), stop):
+        # Dense blocks, since the lines that matter are those on which eigenvalues repeat.
+        for f, trace in characteristic_pairs(self.level, sectors, self.line.in_lanes(lanes), stop):
             powers = np.array([lanes.power(scale, k) for k in range(len(f))])[::-1]
             trace = lanes.multiply_add(lanes.multiply_add(trace, ends), powers[1:])
             pairs.append((lanes.multiply_add(f, powers), trace))

@@ -21,6 +21,7 @@ from pottstm.exact.closed_forms.lifting import (
     prime_table,
     random_lanes,
 )
+from pottstm.exact.recurrences import quicker_tables
 from pottstm.exact.residues import characteristic_pairs, projection_of
 from pottstm.geometry.route import Route
 from pottstm.geometry.steps import Kind
@@ -79,7 +80,7 @@ class Orbit:
     def pairs(
         self, sectors: list[Sector], lanes: Lanes, stop: StopFlag
     ) -> list[tuple[Residues, Residues]]:
-        return characteristic_pairs(self.level, sectors, lanes, stop)
+        return characteristic_pairs(self.level, sectors, lanes, stop, quicker_tables)
 
     @property
     def step_bits(self) -> int:

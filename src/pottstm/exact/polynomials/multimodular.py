@@ -162,7 +162,7 @@ def grid_values(grids: Sequence[Grid], method: Method, runner: Runner) -> list[R
     for (_, primes, nodes, supports), (scaled, places) in zip(grids, scalings, strict=True):
         rest = sum(values[places] for share, values in limited.items() if share not in supports)
         if parts := [(inside, limited[share][places]) for share, inside in supports.items()]:
-            rest += extended(parts, nodes - FIRST_NODE, primes, runner)
+            rest += extended(parts, nodes - nodes[:, :1], primes, runner)
         results.append(scaled((common[places] + rest) % lanes.moduli[places]))
     return results
 

@@ -49,6 +49,9 @@ class Target(ABC):
     plane: Slice | None = None
     #: q, if that is fixed at a whole number from 1 up.
     colours: int | None
+    #: q, and the v of each coupling class, where they are fixed.
+    fixed_q: Fraction | None
+    fixed_couplings: Sequence[Fraction | None]
     #: Whether v = −1 on the plain bonds.
     is_frozen: bool
     #: The number of exponents of a term, and whether all are 0.

@@ -80,6 +80,10 @@ class TutteTarget(Target):
     def __init__(self, part: Part, plane: Slice) -> None:
         self.part, self.plane = part, plane
         self.colours, self.is_frozen, self.is_point = plane.colours, plane.y == 0, plane.is_point
+        self.fixed_q, self.fixed_couplings = (
+            plane.fixed_q,
+            [None if plane.y is None else plane.y - 1],
+        )
         self.bits = bounds.crude_bits(plane, part.rank, part.nullity)
         if plane.q is None and plane.x != 1:
             self.plain_axes = (plane.x is None) + (plane.y is None)

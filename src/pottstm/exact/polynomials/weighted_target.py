@@ -39,6 +39,9 @@ class WeightedTarget(Target):
         self.vertices = part.graph.vertex_count - part.is_rooted
         is_whole = isinstance(q, Fraction) and q.denominator == 1 and q > 0 and not part.terminals
         self.colours, self.is_frozen = int(q) if is_whole else None, couplings[0] == -1
+        self.fixed_q, *self.fixed_couplings = (
+            None if isinstance(value, str) else value for value in (q, *couplings)
+        )
         #: The variables with their degrees, and how often each fixed value occurs at most.
         self.degrees: dict[str, int] = {}
         fixed: Counter[Fraction] = Counter()

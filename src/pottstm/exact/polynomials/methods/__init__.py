@@ -7,6 +7,7 @@ from pottstm.exact.polynomials.methods.determinant import Determinant
 from pottstm.exact.polynomials.methods.formula import Formula
 from pottstm.exact.polynomials.methods.halves import Halves
 from pottstm.exact.polynomials.methods.kaufman import Kaufman
+from pottstm.exact.polynomials.methods.krylov import Krylov
 from pottstm.exact.polynomials.methods.protocol import Method
 from pottstm.exact.polynomials.methods.spins import Spins
 from pottstm.exact.polynomials.methods.sweep import Sweep
@@ -18,6 +19,7 @@ METHODS: list[type[Method]] = [
     Sweep,
     Halves,
     Blocks,
+    Krylov,
     Spins,
     Kaufman,
     Determinant,

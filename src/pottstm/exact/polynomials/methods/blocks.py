@@ -13,7 +13,7 @@ import numpy as np
 from pottstm.exact.polynomials.methods import protocol
 from pottstm.exact.polynomials.methods.by_levels import ByLevels, Work
 from pottstm.exact.polynomials.targets import Target
-from pottstm.exact.residues import projection_of, weighted_traces
+from pottstm.exact.residues import block_tables, projection_of, weighted_traces
 from pottstm.modular.lanes import Lanes
 from pottstm.modular.types import Residues, StopFlag
 from pottstm.transfer.level import Level
@@ -77,4 +77,5 @@ class Blocks(ByLevels):
         sectors = [s for s in level.sectors[pieces] if len(projection_of(level, s).columns)]
         if not sectors:
             return np.zeros(lanes.size, np.int64)
-        return weighted_traces(level, sectors, self.route.cells, lanes, stop)
+        tables = block_tables(level, sectors, self.route.cells, lanes, stop)
+        return weighted_traces(level, sectors, tables, lanes)
