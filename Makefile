@@ -12,6 +12,7 @@ PYTHON ?= python3
 
 # Installs are editable: edits to Python take effect at once, and these files cause a rebuild.
 BUILD_INPUTS := pyproject.toml CMakeLists.txt $(shell find native)
+RELEASES := .venv-0.1.0/installed .venv-0.2.0/installed
 
 .PHONY: run test test-slow lint benchmark benchmark-full atlas clean
 
@@ -30,17 +31,17 @@ lint: .venv-dev/installed
 	.venv-dev/bin/mypy --strict src
 	.venv-dev/bin/lint-imports
 
-benchmark: .venv-benchmark/installed .venv-released/installed
+benchmark: .venv-benchmark/installed $(RELEASES)
 	.venv-benchmark/bin/python benchmarks/run.py quick $(ARGS)
 
-benchmark-full: .venv-benchmark/installed .venv-released/installed
+benchmark-full: .venv-benchmark/installed $(RELEASES)
 	.venv-benchmark/bin/python benchmarks/run.py full $(ARGS)
 
 atlas: .venv/installed
 	.venv/bin/python examples/atlas.py $(ARGS)
 
 clean:
-	rm -rf .venv .venv-dev .venv-benchmark .venv-released build dist
+	rm -rf .venv .venv-dev .venv-benchmark .venv-0.* build dist
 
 INSTALL = --editable .
 .venv-dev/installed: INSTALL = --editable ".[dev]"
@@ -48,10 +49,12 @@ INSTALL = --editable .
 .venv-benchmark/installed: INSTALL = ".[benchmark]"
 .venv-benchmark/installed: $(shell find src -name '*.py')
 
-# The benchmark runs version 0.1.0 beside the working tree.
-.venv-released/installed:
-	$(PYTHON) -m venv .venv-released
-	.venv-released/bin/pip install --quiet --disable-pip-version-check "git+file://$(CURDIR)@44d5b71"
+# The benchmark runs each release beside the working tree.
+.venv-0.1.0/installed: COMMIT = 44d5b71
+.venv-0.2.0/installed: COMMIT = f533826
+$(RELEASES):
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/pip install --quiet --disable-pip-version-check "git+file://$(CURDIR)@$(COMMIT)"
 	@touch $@
 
 # Messages go to standard error, so that `make run > FILE` holds only the result.

@@ -11,13 +11,29 @@ import checks
 import model_checks as models
 import networkx
 
+from pottstm.modular.kernels import available
+
 
 class Case(NamedTuple):
     command: str
     check: Callable[[checks.Document], str] = checks.polynomial
     quick: bool = True
-    #: Whether the released version can answer it in reasonable time.
-    compared: bool = True
+    #: The releases that answer it in reasonable time.
+    releases: tuple[str, ...] = ("0.2.0", "0.1.0")
+    #: Whether release 0.2.0 would take over ten minutes, so that a sample of its jobs is timed.
+    is_sampled: bool = False
+    #: The value of POTTSTM_KERNEL, for the releases too.
+    kernel: str = ""
+
+    @property
+    def name(self) -> str:
+        command = self.command.replace("{folder}/", "")
+        return f"`{command}`" + f", on {self.kernel}" * bool(self.kernel)
+
+
+#: Release 0.1.0 refuses these, or would take far longer than 0.2.0.
+_new = partial(Case, quick=False, releases=("0.2.0",))
+_long = partial(Case, quick=False, releases=(), is_sampled=True)
 
 
 EXACT = [
@@ -26,28 +42,50 @@ EXACT = [
     Case("partition square 6x6"),
     Case("partition square 6x6 --boundary klein"),
     Case("partition square 7x7", quick=False),
-    Case("partition square 8x8", quick=False),
+    _new("partition square 8x8"),
     Case("partition triangular 6x6", quick=False),
     Case("partition honeycomb 6x12", quick=False),
     Case("partition square 4x100", quick=False),
     Case("partition square 5x40", quick=False),
     Case("chromatic square 8x8"),
     Case("chromatic square 9x9", quick=False),
-    Case("chromatic square 10x10", quick=False),
+    _new("chromatic square 10x10"),
     Case("chromatic square 4x1000"),
     Case("chromatic square 4x1500", quick=False),
     Case("chromatic square 6x100"),
     Case("flow square 7x7", models.flows),
     Case("flow square 8x8", models.flows, quick=False),
-    Case("flow square 9x9", models.flows, quick=False, compared=False),
+    _new("flow square 9x9", models.flows),
     Case("partition square 4x100000 --q 3 --v 1", checks.long_value),
     Case("tutte --graph C60", checks.fullerene),
     Case("partition square 11x11 --boundary free", quick=False),
     Case("chromatic square 14x14 --boundary free", quick=False),
 ]
 
-#: The released version refuses these, or would take hours.
-_new = partial(Case, quick=False, compared=False)
+WIDE_AND_LONG = [
+    _new("partition square 6x50"),
+    _long("partition square 7x30"),
+    _new("partition square 7x20 --boundary klein"),
+    _new("chromatic square 9x45"),
+    _long("chromatic triangular 9x45"),
+    _new("partition square 7x1000 --q 5 --v 1", checks.by_blocks, quick=True),
+    _long("partition square 8x1000 --q 5 --v 1", checks.by_blocks),
+    _new("partition square 8x20000 --q 5 --v 1 --boundary free", checks.by_blocks),
+]
+
+#: Dense blocks, sums over subsets, Krylov sequences and halves, on all but the fastest kernel.
+OTHER_KERNELS = [
+    case._replace(kernel=kernel, quick=case.quick and kernel != "portable")
+    for kernel in available()[1:-1]
+    for case in (
+        Case("partition square 5x40"),
+        Case("partition square 4x100", quick=False),
+        _new("tutte --graph K16", models.complete_graph, quick=True),
+        Case("chromatic square 8x8"),
+        Case("partition square 6x6 --method halves"),
+    )
+]
+
 MODELS = [
     _new("partition square 12x12 --q 2 --method spins", models.ising_torus, quick=True),
     _new("partition square 16x16 --q 2 --boundary free", models.spin_sum),
@@ -74,6 +112,8 @@ CLOSED_FORMS = [
     Case("closed-form triangular 6 --polynomial chromatic", checks.closed_form, quick=False),
     Case("closed-form honeycomb 6 --polynomial chromatic", checks.closed_form, quick=False),
     Case("closed-form square 5", checks.closed_form, quick=False),
+    _new("closed-form square 6", checks.closed_form),
+    _new("closed-form square 8 --polynomial chromatic", checks.closed_form),
 ]
 
 INFINITE = [
@@ -99,9 +139,9 @@ INFINITE = [
 
 def write_graphs(folder: Path) -> dict[str, Path]:
     """The file of each graph that a command names."""
-    paths = {name: folder / f"{name}.txt" for name in ("C60", "K18", "K20")}
+    paths = {name: folder / f"{name}.txt" for name in ("C60", "K16", "K18", "K20")}
     _write_fullerene(paths["C60"])
-    for size in (18, 20):
+    for size in (16, 18, 20):
         networkx.write_edgelist(networkx.complete_graph(size), paths[f"K{size}"], data=False)
     return paths
 

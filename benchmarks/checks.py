@@ -72,6 +72,15 @@ def long_value(document: Document) -> str:
     return f"spins, q = {q}"
 
 
+def by_blocks(document: Document) -> str:
+    """A value that is past every oracle: modulo fresh primes, by the product's dense blocks."""
+    import pottstm as pt
+
+    value = pt.Polynomial((), {(): int(fmpz(document["value"]))}, document["request"])
+    require(pt.check(value, method="blocks").passed, "the method blocks differs")
+    return "own method `blocks`"
+
+
 def fullerene(document: Document) -> str:
     require(sum(terms_of(document).values()) == C60_SPANNING_TREES, "the spanning trees differ")
     return "spanning trees"

@@ -10,8 +10,11 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 POTTSTM = (sys.executable, "-m", "pottstm")
-#: `make benchmark` installs the last release here.
-RELEASED = (str(Path(__file__).parents[1] / ".venv-released/bin/python"), "-m", "pottstm")
+#: The Python of each release, where `make benchmark` installs it.
+RELEASES = {
+    version: str(Path(__file__).parents[1] / f".venv-{version}/bin/python")
+    for version in ("0.2.0", "0.1.0")
+}
 
 # A child's peak memory starts at its parent's, so a small process of its own does the launching.
 _LAUNCHER = """
@@ -72,6 +75,16 @@ def pottstm(
         words = [word.format(folder=folder) for word in arguments.split()]
         measurement = run([*program, *words, "-o", str(path)], environment)
         return measurement._replace(output=json.loads(path.read_text()))
+
+
+def released_seconds(version: str, arguments: str, environment: Mapping[str, str]) -> float:
+    return pottstm(arguments, environment, (RELEASES[version], "-m", "pottstm")).seconds
+
+
+def sampled_seconds(arguments: str) -> float:
+    """What release 0.2.0 would take, from a sample of its jobs."""
+    script = str(Path(__file__).with_name("sampled.py"))
+    return float(run([RELEASES["0.2.0"], script, *arguments.split()]).output)
 
 
 def median(measurements: Sequence[Measurement]) -> Measurement:

@@ -14,13 +14,31 @@ from pathlib import Path
 
 import cases
 import comparisons
-from measure import POTTSTM, RELEASED, WrongAnswer, median, pottstm, run
+from measure import (
+    POTTSTM,
+    RELEASES,
+    WrongAnswer,
+    median,
+    pottstm,
+    released_seconds,
+    run,
+    sampled_seconds,
+)
 
 from pottstm.modular.kernels import available
 from pottstm.runtime.machine import available_threads
 
 #: A case is repeated until it has taken this long or run this often, and the median is reported.
 ENOUGH_SECONDS, MOST_RUNS = 15, 9
+GROUPS = (
+    cases.EXACT,
+    cases.WIDE_AND_LONG,
+    cases.MODELS,
+    cases.OTHER_KERNELS,
+    cases.CLOSED_FORMS,
+    cases.INFINITE,
+)
+ESTIMATED = cases.EXACT + cases.WIDE_AND_LONG + cases.MODELS
 
 
 def table(*header: str) -> None:
@@ -42,28 +60,34 @@ def processor() -> str:
 
 def time_case(case: cases.Case, graphs: dict[str, Path], compared: bool) -> list[str]:
     command = " ".join(str(graphs.get(word, word)) for word in case.command.split())
-    ours, released = [], []
+    environment, ours = {"POTTSTM_KERNEL": case.kernel}, []
+    gains: dict[str, list[float]] = {version: [] for version in RELEASES}
     while sum(each.seconds for each in ours) < ENOUGH_SECONDS and len(ours) < MOST_RUNS:
-        # Taking turns lets a drift of the machine's speed fall on both.
-        ours.append(pottstm(command))
-        released += [pottstm(command, program=RELEASED)] if case.compared and compared else []
+        # Taking turns lets a drift of the machine's speed fall on all.
+        ours.append(pottstm(command, environment))
+        for version in case.releases * compared:
+            gains[version].append(
+                released_seconds(version, command, environment) / ours[-1].seconds
+            )
     seconds, megabytes, document = median(ours)
-    gains = [old.seconds / new.seconds for old, new in zip(released, ours, strict=False)]
+    ratios = {version: f"{statistics.median(some):.2f}" for version, some in gains.items() if some}
+    if case.is_sampled and compared:
+        ratios["0.2.0"] = f"{sampled_seconds(command) / seconds:.1f}, by a sample"
     cells = [
-        f"`{case.command.replace('{folder}/', '')}`",
+        case.name,
         f"{seconds:.{2 if seconds < 10 else 0}f} s",
         f"{megabytes:.0f} MB",
-        f"{statistics.median(gains):.2f}" if gains else "",
+        *(ratios.get(version, "") for version in RELEASES),
         case.check(document),
     ]
-    if case in cases.EXACT + cases.MODELS:
+    if case in ESTIMATED:
         guess = pottstm(f"{command} --estimate").output
-        ratios = (
+        errors = (
             guess["seconds"] / seconds,
             guess["memory_bytes"] / 1e6 / megabytes,
             guess["output_bytes"] / sum(len(c) + 20 for _, c in document["terms"]),
         )
-        cells += [guess["method"], ", ".join(f"{ratio:.1f}" for ratio in ratios)]
+        cells += [guess["method"], ", ".join(f"{ratio:.1f}" for ratio in errors)]
     return cells
 
 
@@ -71,7 +95,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("set", choices=["quick", "full"])
     parser.add_argument("only", nargs="*", help="run only what has one of these words in its name")
-    parser.add_argument("--alone", action="store_true", help="do not run the released version")
+    parser.add_argument("--alone", action="store_true", help="do not run the releases")
     arguments = parser.parse_intermixed_args()
     full = arguments.set == "full"
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
@@ -86,13 +110,12 @@ def main() -> None:
     )
     with tempfile.TemporaryDirectory() as folder:
         graphs = cases.write_graphs(Path(folder))
-        for group in (cases.EXACT, cases.MODELS, cases.CLOSED_FORMS, cases.INFINITE):
-            chosen = [case for case in group if (full or case.quick) and wanted(case.command)]
+        for group in GROUPS:
+            chosen = [case for case in group if (full or case.quick) and wanted(case.name)]
             if chosen:
-                more = (
-                    ["method", "estimate ÷ actual"] if group in (cases.EXACT, cases.MODELS) else []
-                )
-                table("command", "time", "memory", "times quicker than 0.1.0", "checked by", *more)
+                gains = (f"times quicker than {version}" for version in RELEASES)
+                more = ["method", "estimate ÷ actual"] * (chosen[0] in ESTIMATED)
+                table("command", "time", "memory", *gains, "checked by", *more)
             for case in chosen:
                 row(time_case(case, graphs, not arguments.alone))
     table("what: first, second", "first", "second", "ratio")

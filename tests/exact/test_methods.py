@@ -49,7 +49,7 @@ def test_a_listed_method_is_chosen_run_kept_and_checked(monkeypatch, tmp_path):
 
 @pytest.mark.parametrize(
     ("lattice", "width", "length", "quickest"),
-    [("triangular", 6, 6, "halves"), ("honeycomb", 6, 12, "halves"), ("square", 5, 40, "blocks")],
+    [("triangular", 6, 6, "krylov"), ("square", 7, 7, "krylov"), ("square", 4, 50, "blocks")],
 )
 def test_the_method_that_was_measured_quickest_is_chosen(lattice, width, length, quickest):
     strip = pt.Strip(lattice, width, length)

@@ -133,7 +133,8 @@ def test_a_lost_worker_costs_only_its_jobs(cluster):
         result = pt.partition_function(strip, method="sweep", executor=client, progress=progress)
         assert has_fingerprint(result_text(result, "json"))
         assert len(client.nthreads()) == 1
-    ended = pottstm("partition", "square", "6x6", "-f", "json", "--scheduler", cluster.address)
+    options = "--method", "krylov", "-f", "json", "--scheduler", cluster.address
+    ended = pottstm("partition", "square", "6x6", *options)
     assert ended.stderr == "" and has_fingerprint(ended.stdout)
 
     with connect(cluster.address) as client, pytest.raises(pt.ComputationError, match="has gone"):

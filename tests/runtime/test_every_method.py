@@ -1,4 +1,4 @@
-"""Checkpoints and processes, for the methods and models of format 2."""
+"""Checkpoints and processes, for the methods and models of the later formats."""
 
 import sqlite3
 from concurrent.futures import ProcessPoolExecutor
@@ -23,6 +23,7 @@ REQUESTS = [
     ("kaufman", partial(pt.partition_function, TORUS, q=2)),
     ("determinant", partial(pt.tutte_polynomial, pt.Strip("square", 3, 300), x=1, y=1)),
     ("halves", partial(pt.partition_function, TORUS, v2=3)),
+    ("krylov", partial(pt.chromatic_polynomial, pt.Strip("triangular", 7, 9))),
     ("blocks", partial(pt.reliability_polynomial, NETWORK, weight="v", terminals=[1, 3])),
 ]
 
@@ -33,7 +34,8 @@ def test_a_checkpoint_resumes(tmp_path, monkeypatch, method, compute):
     monkeypatch.setattr(protocol, "LONGEST_JOB", 1e-9)
     assert compute(method=method, checkpoint=path) == expected
     with closing(sqlite3.connect(path, isolation_level=None)) as database:
-        assert database.execute("PRAGMA user_version").fetchone() == (2,)  # which 0.1 refuses
+        # Version 0.1 refuses format 2, and 0.2 format 3.
+        assert database.execute("PRAGMA user_version").fetchone() == (2 + (method == "krylov"),)
         lost = set(sorted(stored_keys(path))[::2])
         database.executemany("DELETE FROM jobs WHERE key = ?", [(key,) for key in lost])
     monkeypatch.setattr(Job, "run", lambda job, *stop: keys.append(job.key()) or run(job, *stop))

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from flint import fmpz_poly
 
 import pottstm as pt
 from pottstm.analysis.spectra import kernel as floating
@@ -9,7 +10,7 @@ from pottstm.geometry.route import strip_route
 from pottstm.transfer.clusters import basis
 from pottstm.transfer.level import Level
 from pottstm.transfer.multipliers import Gauge
-from pottstm.transfer.program import NONE, ONE, Program
+from pottstm.transfer.program import NONE, ONE, Program, run_in_python, transposed_code
 from pottstm.transfer.symmetry import Symmetry
 
 SOUND = [2, 1, NONE, ONE, 0, 2, 1, 2, 1, 0, 1, ONE, 2]
@@ -64,3 +65,20 @@ def test_a_vector_beyond_the_cache_agrees_with_the_twin(monkeypatch, terms, thre
     monkeypatch.setenv("POTTSTM_KERNEL", "numpy")
     floating.run_program(level.cell, table, expected)
     np.testing.assert_allclose(found[0, : level.size], expected[0, : level.size], rtol=1e-12)
+
+
+@pytest.mark.parametrize("gauge", Gauge)
+def test_transposed_code_is_the_transposed_matrix(gauge):
+    level = Level(strip_route(pt.Strip("kagome", 2, None, "free")), 0, gauge)
+    multipliers = [fmpz_poly([k]) for k in range(1, len(level.multipliers) + 1)]
+
+    def matrix(code):
+        columns = [
+            [fmpz_poly([int(i == k)]) for i in range(level.length)] for k in range(level.length)
+        ]
+        for column in columns:
+            run_in_python(code, multipliers, column)
+        return np.array([[int(entry[0]) for entry in column] for column in columns], object)
+
+    for code in (level.cell.code, level.closing.code):
+        assert (matrix(transposed_code(code)) == matrix(code).T).all()

@@ -1,9 +1,10 @@
 """Each sector's trace or polynomials from its Krylov sequence, wherever that proves them.
 
-A recurrence is proved in a lane if all its pivots are units there, and its degree is the dimension of
-the space that B acts on. That is the sector's size, unless B has zero eigenvalues everywhere, or the
-start of an open strip reaches only a part of the sector. Those smaller dimensions are found once, at
-random points; at no other point can they be larger. Whatever is not proved comes from dense blocks.
+A recurrence is proved in a lane if all its pivots are units there, and its degree is the dimension
+of the space that B acts on. That is the sector's size, unless B has zero eigenvalues at every
+point, or the start of an open strip reaches only a part of the sector. Those smaller dimensions are
+counted once, at random points. They are ranks of matrices, so no other point has larger ones.
+Whatever is not proved comes from dense blocks.
 """
 
 from collections import defaultdict

@@ -48,8 +48,8 @@ def block_tables(
 ) -> list[Residues]:
     """For each sector, which must not be empty: the one row Tr(M·B^cells).
 
-    M is the seam or the closing where that is a matrix, and otherwise 1. Without `cells`, and modulo
-    primes: the 2n rows of det(z − B) but for its z^n, and of Tr(M·adj(z − B)), from the constant up.
+    M is the seam or the closing where that is a matrix, and otherwise 1. Without `cells` there are
+    2n rows: det(z − B) but for its z^n, and Tr(M·adj(z − B)), from the constant up, modulo primes.
     """
     cell, closing, length, sizes, *rest = _arguments(level, sectors, lanes)
     heights = np.ones_like(sizes) if cells is not None else 2 * sizes
@@ -81,9 +81,7 @@ def characteristic_pairs(
     sectors: Sequence[Sector],
     lanes: Lanes,
     stop: StopFlag,
-    tables_of: Callable[
-        [Level, Sequence[Sector], None, Lanes, StopFlag], list[Residues]
-    ] = block_tables,
+    tables_of: Callable[..., list[Residues]] = block_tables,
 ) -> list[tuple[Residues, Residues]]:
     """det(z − B) and Tr(S·adj(z − B)) of each sector, from the constant up, modulo primes.
 

@@ -1,12 +1,13 @@
 """The Krylov sequences of a level: which vectors start them, what is read, and the kernel's call.
 
 T commutes with the level's symmetries. So the part of T^k·x in a sector is B^k applied to the part
-of x there, and one vector serves every sector. A reflection maps a sector to its mirror image, which
-has the same B; that gives such a sector a second start vector for nothing.
+of x there, and one vector serves every sector. A reflection maps a sector to its mirror image,
+which has the same B. That gives such a sector a second start vector for nothing.
 """
 
 from collections.abc import Mapping
 from functools import partial
+from itertools import product
 from math import ceil
 from typing import NamedTuple
 
@@ -18,8 +19,8 @@ from pottstm.modular.lanes import Lanes
 from pottstm.modular.primes import LEAST_PRIME, LIMIT
 from pottstm.modular.types import POLYNOMIALS, Residues, StopFlag
 from pottstm.transfer.level import Level
-from pottstm.transfer.program import NO_CODE, Code, transposed_code
-from pottstm.transfer.symmetry import Sector
+from pottstm.transfer.program import NO_CODE, Code, Indices, transposed_code
+from pottstm.transfer.symmetry import Sector, Symmetry
 
 #: A sector of n rows takes n/starts + n/readings cells, and (starts + readings)·n² products.
 READINGS = 4
@@ -45,7 +46,7 @@ class Solution(NamedTuple):
 
     #: As from `block_tables`.
     table: Residues
-    #: The number of pivots before the first that is no unit. The table holds where that is the degree.
+    #: How many pivots come before the first that is no unit. The table holds if all of them do.
     ranks: Residues
 
 
@@ -65,7 +66,7 @@ def solve(
     lanes: Lanes,
     stop: StopFlag,
 ) -> dict[Sector, Solution]:
-    """Seek a recurrence of each degree, and from it the trace for `cells`, or else the polynomials."""
+    """Seek a recurrence of each degree, for the trace of `cells` or else for the polynomials."""
     is_wide = int(lanes.moduli.min()) > LIMIT // 2
     starts, places, weights = level.derived(_vectors, probe, LIMIT // 2 if is_wide else LEAST_PRIME)
     shapes, phases = level.derived(_channels, tuple(degrees.items()), probe)
@@ -86,49 +87,60 @@ def _closing_transposed(level: Level) -> Code:
 
 
 def _vectors(level: Level, probe: Probe, bound: int) -> tuple[Residues, Code, Residues]:
-    """The start vectors, and the places and weights of the readings: random numbers below `bound`."""
-    chance, symmetry = np.random.default_rng(probe.draw), level.symmetry
+    """The start vectors, and the readings' places and weights, drawn at random below `bound`."""
+    chance = np.random.default_rng(probe.draw)
     starts = chance.integers(bound, size=(probe.vectors * level.size, BATCH))
-    rows = symmetry.projection(Sector(0, 0, 0)).columns
-    if probe.reads_all_rows or len(rows) <= ROWS_READ:
-        read = np.tile(rows, (probe.readings, 1))
+    orbits = _orbits(level.symmetry)
+    # A state that some symmetry fixes has no part in some sectors.
+    in_every_sector = np.flatnonzero((orbits[1:] != orbits[0]).all(axis=0))
+    if probe.reads_all_rows or len(in_every_sector) < probe.readings * ROWS_READ:
+        read = np.tile(np.arange(orbits.shape[1]), (probe.readings, 1))
     else:
-        read = np.resize(chance.permutation(rows), (probe.readings, ROWS_READ))
+        read = chance.choice(in_every_sector, (probe.readings, ROWS_READ), replace=False)
+    places = orbits[:, read]
     if level.route.closing is not None:  # the strip's own start, which every symmetry keeps
-        starts[:-1], starts[-1], places = 0, 1, read[None]
-        read[:, -1] = level.size - 1  # or the first term, and with it the first pivot, would be 0
-    else:
-        shifts = symmetry.moved[: symmetry.translations]
-        places = np.array([turn[shift[read]] for turn in symmetry.turned for shift in shifts])
-        if symmetry.has_reflection:
-            places = np.concatenate([places, symmetry.moved[symmetry.translations][places]])
+        starts[:-1], starts[-1], places = 0, 1, places[:1]
+        places[..., -1] = level.size - 1  # or the first term, and so the first pivot, would be 0
     weights = chance.integers(1, bound, size=(read.size, BATCH))
     return starts, np.ascontiguousarray(places.swapaxes(0, 1), np.int32), weights
+
+
+def _orbits(symmetry: Symmetry) -> Indices:
+    """A column for each orbit of the turns and translations, with a row for each of those.
+
+    Where there is a reflection, the mirror images of these rows follow.
+    """
+    firsts = symmetry.projection(Sector(0, 0, 0)).columns
+    shifts = symmetry.moved[: symmetry.translations]
+    images = np.array([turn[shift[firsts]] for turn in symmetry.turned for shift in shifts])
+    if symmetry.has_reflection:
+        return np.concatenate([images, symmetry.moved[symmetry.translations][images]])
+    return images
 
 
 def _channels(
     level: Level, degrees: tuple[tuple[Sector, int], ...], probe: Probe
 ) -> tuple[Code, Code]:
     """Each sector's degree, readings and copies; and for each copy, the phase of each element."""
-    symmetry, shapes, phases = level.symmetry, [], []
-    starts = [starts_of(level, sector, probe) for sector, _ in degrees]
-    most = max(
-        cells_needed(n, s, probe.readings) for (_, n), s in zip(degrees, starts, strict=True)
-    )
-    for (sector, n), s in zip(degrees, starts, strict=True):
-        # Where the cells are there anyway, fewer readings are less work. But they cannot tell more
-        # equal eigenvalues apart than their number.
-        readings = min(probe.readings, max(s, ceil(n / max(1, most - ceil(n / s)))))
-        shapes.append((n, readings, len(level.copies(sector))))
-        turns, shifts = np.indices((symmetry.turns, symmetry.translations)).reshape(2, -1).tolist()
-        plain = [symmetry.phase(sector, *element) for element in zip(turns, shifts, strict=True)]
-        if level.route.closing is not None:
-            phases.append([0])
-        elif sector.parity:
-            sign = symmetry.phase(sector, 0, symmetry.translations)
-            phases.append(plain + [(phase + sign) % symmetry.order for phase in plain])
-        elif symmetry.has_reflection:
-            phases += [plain + [-1] * len(plain), [-1] * len(plain) + plain]
-        else:
-            phases.append(plain)
+    shapes, phases = [], []
+    cells = max(cells_needed(n, starts_of(level, s, probe), probe.readings) for s, n in degrees)
+    for sector, degree in degrees:
+        # Where the cells are there anyway, fewer readings are less work. But with fewer than the
+        # start vectors, they could not tell as many equal eigenvalues apart.
+        starts = starts_of(level, sector, probe)
+        enough = ceil(degree / max(1, cells - ceil(degree / starts)))
+        shapes.append((degree, min(probe.readings, max(starts, enough)), len(level.copies(sector))))
+        phases += [[0]] if level.route.closing is not None else _phases(level.symmetry, sector)
     return np.array(shapes, np.int32), np.array(phases, np.int32)
+
+
+def _phases(symmetry: Symmetry, sector: Sector) -> list[list[int]]:
+    """For each copy of the sector, the phase of each row of `_orbits`, or −1 to leave it out."""
+    elements = product(range(symmetry.turns), range(symmetry.translations))
+    plain = [symmetry.phase(sector, *element) for element in elements]
+    if sector.parity:
+        sign = symmetry.phase(sector, 0, symmetry.translations)
+        return [plain + [(phase + sign) % symmetry.order for phase in plain]]
+    if symmetry.has_reflection:
+        return [plain + [-1] * len(plain), [-1] * len(plain) + plain]
+    return [plain]

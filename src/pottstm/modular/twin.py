@@ -150,7 +150,7 @@ class Kernel:
         """
         layout = cell, closing, length, sizes, rows, phases, columns
         blocks = _blocks(layout, multipliers, roots, primes, stop)
-        coefficients[:] = np.vstack([polynomial_pair(*block, primes, stop) for block in blocks])
+        coefficients[:] = np.vstack([polynomial_pair(b, m, primes, stop) for b, m in blocks])
 
     def recurrences(
         self,
@@ -175,9 +175,10 @@ class Kernel:
         """What `block_traces` gives for `power`, or `block_polynomials`, from Krylov sequences.
 
         `starts` are the vectors, one after another. They and `weights` have one batch of columns,
-        which serves every batch. Term k of a vector is cell^(skipped + k) times it. A row of `shapes`
-        is a sector's (degree, readings, copies), and each copy has a row of `phases`. Its reading a is
-        Σ roots[phases[g]]·weights[a, i]·term[places[a, g, i]], over the g whose phase is not −1.
+        which serves every batch. Term k of a vector is cell^(skipped + k) times it. A row of
+        `shapes` is a sector's (degree, readings, copies), and each copy has a row of `phases`.
+        Its reading a is Σ roots[phases[g]]·weights[a, i]·term[places[a, g, i]], over all i and
+        the g whose phase is not −1.
 
         With a closing, M is that of an open end. The results hold where `ranks` equals the degree.
         """

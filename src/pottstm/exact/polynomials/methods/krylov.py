@@ -8,7 +8,6 @@ one vector, and a few dozen times the rows of all sectors.
 
 from collections.abc import Sequence
 from dataclasses import replace
-from fractions import Fraction
 from math import log2
 from typing import Self
 
@@ -53,7 +52,8 @@ class Krylov(ByLevels):
         return [way for way in ways if not way._is_special(target)] + dearer
 
     def _is_special(self, target: Target) -> bool:
-        """Whether the request lies where the lattices that are shipped have repeated eigenvalues."""
+        """Whether eigenvalues are known to repeat: at a small whole q, at x or y = ±1, and on the
+        critical curves of the triangular, honeycomb and square lattices."""
         q, couplings = target.fixed_q, target.fixed_couplings
         plane, v = target.plane, couplings[0]
         x = plane.x if plane else None
@@ -63,8 +63,8 @@ class Krylov(ByLevels):
             return True
         if q is None or v is None or len(couplings) > 1:
             return False
-        critical: list[Fraction] = [v**3 + 3 * v**2 - q, v**3 - 3 * q * v - q**2]
-        return 0 in critical or (v**2 == q and self.route.closing is not None)
+        is_self_dual = v**2 == q and self.route.closing is not None
+        return is_self_dual or v**3 + 3 * v**2 == q or v**3 == 3 * q * v + q**2
 
     @property
     def checkpoint_format(self) -> int:
