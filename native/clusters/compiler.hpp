@@ -3,16 +3,18 @@
 #pragma once
 
 #include <numeric>
+#include <stdexcept>
 
 #include "states.hpp"
 
 namespace clusters {
 
 constexpr int32_t NONE = -1, ONE = 0;
-enum Kind { BOND = 0, MOVE = 3 };
+enum Action : int32_t { JOIN, DETACH, SWAP };  // as in geometry/steps.py
 
 struct Step {
-    int32_t kind, slot, other, own, shared, others;
+    Action action;
+    int32_t slot, other, own, shared, others;
     std::vector<std::pair<int, int>> apart;
 };
 
@@ -43,12 +45,16 @@ class CompilerOf : public Compiler {
     }
 
     bool apply(const Step &step, S &state) const {
-        if (step.kind == BOND) return state.join(level, step.slot, step.other);
-        if (step.kind != MOVE) return state.detach(level, step.slot);
-        int32_t swap[N];
-        std::iota(swap, swap + N, 0);
-        std::swap(swap[step.slot], swap[step.other]);
-        return state = state.permuted(level, swap, N, nullptr), true;
+        switch (step.action) {
+        case JOIN: return state.join(level, step.slot, step.other);
+        case DETACH: return state.detach(level, step.slot);
+        case SWAP:
+            int32_t swap[N];
+            std::iota(swap, swap + N, 0);
+            std::swap(swap[step.slot], swap[step.other]);
+            return state = state.permuted(level, swap, N, nullptr), true;
+        }
+        throw std::invalid_argument("no such action on clusters");
     }
 
     int32_t place_for(const S &state, uint64_t hash) {

@@ -56,12 +56,12 @@ void find_images(Rows rows, int level, std::vector<int32_t> sites, std::vector<i
 NB_MODULE(_clusters, m) {
     nb::class_<Compiler>(m, "Compiler")
         .def("add",
-             [](Compiler &compiler, int kind, int slot, int other, int own, int shared, int others,
+             [](Compiler &compiler, int action, int slot, int other, int own, int shared, int others,
                 std::vector<std::pair<int, int>> apart) {
                  std::vector<int32_t> code;
                  {
                      nb::gil_scoped_release released;
-                     compiler.add({kind, slot, other, own, shared, others, std::move(apart)}, code);
+                     compiler.add({Action(action), slot, other, own, shared, others, std::move(apart)}, code);
                      code.shrink_to_fit();
                  }
                  return owned(std::move(code));

@@ -50,8 +50,9 @@ void run_program(Indices code, Array<const std::int64_t, 1> step_ends, Table tab
 }
 
 // For doubles, with as many terms in the table as in the vectors.
+template <typename... Kinds>
 void run_passes(Indices code, std::uint32_t q, Table table, Vectors vectors, std::uint32_t start, size_t threads) {
-    as_one_of<Series<1>, Series<3>>(vectors, vectors.shape(2), [&](auto *x) {
+    as_one_of<Kinds...>(vectors, vectors.shape(2), [&](auto *x) {
         using T = std::decay_t<decltype(*x)>;
         const std::uint8_t go_on = 0;
         const auto shared = [&](size_t count, size_t states, auto work) {
@@ -66,7 +67,7 @@ void run_passes(Indices code, std::uint32_t q, Table table, Vectors vectors, std
     });
 }
 
-void fold(Vectors vectors, Indices bins, Vectors totals) {
+void binned_sums(Vectors vectors, Indices bins, Vectors totals) {
     as_numbers(vectors, [&](auto *x) {
         const size_t terms = vectors.shape(2);
         auto *sums = reinterpret_cast<decltype(x)>(totals.data());
@@ -84,6 +85,7 @@ void fold(Vectors vectors, Indices bins, Vectors totals) {
 NB_MODULE(_floating, m) {
     const auto unlocked = nb::call_guard<nb::gil_scoped_release>();
     m.def("run_program", run_program, unlocked);
-    m.def("run_passes", run_passes, unlocked);
-    m.def("fold", fold, unlocked);
+    m.def("run_passes", run_passes<Series<1>, Series<3>>, unlocked);
+    m.def("run_cumulant_passes", run_passes<Cumulants>, unlocked);
+    m.def("binned_sums", binned_sums, unlocked);
 }

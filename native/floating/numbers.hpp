@@ -87,6 +87,25 @@ struct Series {
     }
 };
 
+// A positive weight, with the mean and the variance of the energy under it. A sum mixes two distributions,
+// and a product adds two independent variables. No variance is ever a difference, so even a tiny one keeps
+// its digits. The mean moves from that of the heavier part, so a whole number stays one until it matters.
+struct Cumulants {
+    double weight, mean, variance;
+
+    Cumulants operator+(const Cumulants &other) const {
+        const Cumulants *const both[2] = {this, &other};
+        const bool is_lighter = weight < other.weight;
+        const Cumulants &heavy = *both[is_lighter], &light = *both[!is_lighter];
+        const double sum = weight + other.weight, share = light.weight / (sum + 0x1p-1022), distance = light.mean - heavy.mean;
+        return {sum, heavy.mean + share * distance,
+                share * light.variance + (1 - share) * (heavy.variance + share * distance * distance)};
+    }
+    Cumulants operator*(const Cumulants &other) const {
+        return {weight * other.weight, mean + other.mean, variance + other.variance};
+    }
+};
+
 struct Ring {
     template <typename T> T multiply(const T &a, const T &b) const { return a * b; }
     template <typename T> T multiply_add(const T &a, const T &b, const T &c) const { return a * b + c; }

@@ -12,9 +12,9 @@ from pottstm.analysis.locus.results import Region as Region
 from pottstm.analysis.spectra.spectrum import Eigenvalue as Eigenvalue
 from pottstm.analysis.spectra.spectrum import Spectrum as Spectrum
 from pottstm.analysis.spectra.spectrum import spectrum as spectrum
+from pottstm.analysis.thermo.functions import thermodynamics as thermodynamics
 from pottstm.analysis.thermo.results import Scan as Scan
 from pottstm.analysis.thermo.results import Thermodynamics as Thermodynamics
-from pottstm.analysis.thermo.thermodynamics import thermodynamics as thermodynamics
 from pottstm.analysis.zeros.functions import zeros as zeros
 from pottstm.analysis.zeros.results import Zero as Zero
 from pottstm.analysis.zeros.results import Zeros as Zeros
@@ -46,9 +46,9 @@ from pottstm.exact.polynomials.verification import Check as Check
 from pottstm.exact.polynomials.verification import Finding as Finding
 from pottstm.formats.graphs.reading import read_graph as read_graph
 from pottstm.formats.graphs.reading import read_graphs as read_graphs
-from pottstm.formats.results.saving import load as load
-from pottstm.formats.results.saving import save as save
 from pottstm.geometry.lattice import Lattice as Lattice
 from pottstm.geometry.strip import Strip as Strip
+from pottstm.results.saving import load as load
+from pottstm.results.saving import save as save
 
 __version__: str

@@ -4,7 +4,7 @@ from numpy.typing import NDArray
 class Compiler:
     def add(
         self,
-        kind: int,
+        action: int,
         slot: int,
         other: int,
         own: int,

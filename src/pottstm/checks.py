@@ -7,7 +7,7 @@ from pottstm.algebra.polynomial import Polynomial
 from pottstm.errors import InputError
 from pottstm.exact.polynomials.verification import Check, verify
 from pottstm.formats.files import PathLike
-from pottstm.formats.results.saving import load_answer
+from pottstm.results.saving import load_answer
 from pottstm.runtime.progress import Progress
 
 

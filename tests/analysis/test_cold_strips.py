@@ -4,6 +4,7 @@ import math
 from fractions import Fraction
 
 import pytest
+from thermal import rough_state
 
 import pottstm as pt
 from oracles import spin_limit
@@ -45,11 +46,8 @@ def test_cold_correlation_lengths(lattice, width, q, K):
     assert state.correlation_length == pytest.approx(expected, rel=1e-8)
 
 
-def test_the_way_for_wide_strips_is_honest_when_cold(monkeypatch):
-    monkeypatch.setattr("pottstm.analysis.spectra.branch.SMALL_BLOCK", 4)
-    monkeypatch.setattr("pottstm.analysis.spectra.branch.CHEAP_SECONDS", 0)
-    monkeypatch.setattr("pottstm.analysis.thermo.growth.DEAR_SECONDS", 0)
-    state = pt.thermodynamics(pt.Strip("triangular", 6), q=2, K=-9, correlation_length=False)
+def test_the_way_for_wide_strips_is_honest_when_cold():
+    state = rough_state(pt.Strip("triangular", 6), q=2, K=-9)
     for name, value in zip(
         NAMES, spin_limit.free_energy("triangular", 6, "torus", 2, -9), strict=True
     ):

@@ -11,8 +11,8 @@ import pytest
 import pottstm as pt
 from oracles import reference
 from pottstm.analysis.critical import cylinder
-from pottstm.analysis.critical.beads import BeadOperator
 from pottstm.analysis.critical.extrapolation import extrapolated
+from pottstm.runtime.spaces import BeadSpace
 
 PUBLISHED = reference("critical")
 THRESHOLDS = {
@@ -41,7 +41,7 @@ def beads(monkeypatch):
     routes = []
     monkeypatch.setattr(cylinder, "LARGEST_ROW_BYTES", 0)
     monkeypatch.setattr(
-        cylinder, "BeadOperator", lambda *given: routes.append(given[0]) or BeadOperator(*given)
+        cylinder, "BeadSpace", lambda *given: routes.append(given[0]) or BeadSpace(*given)
     )
     return routes
 

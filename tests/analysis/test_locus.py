@@ -215,3 +215,16 @@ def test_ends_are_joined_as_a_k_d_tree_joins_them():
     expected = [min(near) for near in KDTree(flat).query_ball_point(flat, 2e-3)]
     assert 144 < len(set(expected)) < 500
     assert _first_within(flat.view(complex).ravel(), 2e-3) == expected
+
+
+@pytest.mark.parametrize("resolution", [60, 100])
+def test_a_crossing_between_two_twists_is_found_at_any_resolution(resolution):
+    strip = pt.Strip("triangular", 3, boundary="cyclic")
+    crossings = pt.locus(strip, q=3, v2=2, resolution=resolution).crossings
+    assert min(abs(v + 2.34412343009) for v in crossings) < 1e-10
+
+
+def test_a_search_for_isolated_points_may_run_out_of_seeds():
+    locus = pt.locus(pt.Strip("triangular", 4, boundary="free"), q=3, v2="-0.5", resolution=40)
+    assert locus.curves
+    assert "come from a search" in locus.notes[1]

@@ -2,6 +2,7 @@
 
 import pickle
 from fractions import Fraction
+from functools import partial
 from itertools import product
 
 import numpy as np
@@ -12,9 +13,11 @@ import pottstm as pt
 from oracles import reference
 from pottstm.algebra.precision import precision
 from pottstm.analysis.spectra import arnoldi, modes
-from pottstm.analysis.spectra.operator import Operator, Space
+from pottstm.analysis.spectra import spectrum as spectrum_module
+from pottstm.analysis.spectra.matrix import FloatMatrix
 from pottstm.analysis.spectra.wide import DOUBLE, WIDE, as_balls, as_doubles, widened
 from pottstm.geometry.route import strip_route
+from pottstm.runtime.spaces import ClusterSpace, SpinSpace
 
 ENDS = [("torus", 0), ("torus", 1), ("klein", 0), ("cyclic", 0), ("mobius", 0)]
 ENDS += [("cylinder", 0), ("free", 0)]
@@ -74,7 +77,9 @@ def test_the_papers_dominant_levels():
 def test_arnoldi_agrees_with_dense_blocks(lattice, boundary, q, v, monkeypatch):
     strip = pt.Strip(lattice, 6 if boundary == "free" else 5, boundary=boundary)
     dense = pt.spectrum(strip, q=q, v=v, top=None)
-    monkeypatch.setattr(modes, "SMALL_BLOCK", 10)
+    monkeypatch.setattr(
+        spectrum_module, "leading_modes", partial(modes.leading_modes, largest_dense=10)
+    )
     for a, b in zip(pt.spectrum(strip, q=q, v=v, top=3), dense[:3], strict=True):
         assert (a.level, a.twist, a.momentum, a.parity) == (b.level, b.twist, b.momentum, b.parity)
         assert (a.value, a.amplitude) == pytest.approx((b.value, b.amplitude), rel=1e-8)
@@ -102,8 +107,11 @@ def test_a_failure_to_converge_is_an_error(monkeypatch):
     ("q", "bits"), [(2.5, DOUBLE), (2.5 + 1j, DOUBLE), (2.5, WIDE[0]), (2.5, WIDE[2])]
 )
 def test_the_kernel_equals_its_twin(q, bits, colours, terms, transposed, monkeypatch):
-    level = Space(strip_route(pt.Strip("kagome", 2)), colours=colours).level(int(not colours))
-    operator = Operator(
+    route = strip_route(pt.Strip("kagome", 2))
+    level = (
+        SpinSpace(route, False, colours).operator(0) if colours else ClusterSpace(route).operator(1)
+    )
+    matrix = FloatMatrix(
         level,
         lambda: [acb(q) if q.imag else arb(q), acb(q) if q.imag else arb_poly([-0.7, 1e30, 1.7])],
         bits,
@@ -112,9 +120,9 @@ def test_the_kernel_equals_its_twin(q, bits, colours, terms, transposed, monkeyp
     found = []
     for kernel in ("portable", "numpy"):
         monkeypatch.setenv("POTTSTM_KERNEL", kernel)
-        work = operator.room(2, terms, transposed=transposed)
+        work = matrix.zeros(2, terms, transposed=transposed)
         work[:, : level.size] = numbers if bits == DOUBLE else widened(numbers, bits)
-        operator.run(work, transposed)
+        matrix.apply(work, transposed=transposed)
         found.append(work[:, : level.size].copy())
     if bits == DOUBLE:
         assert found[0] == pytest.approx(found[1], rel=1e-10)
@@ -145,3 +153,17 @@ def test_a_sector_whose_matrix_is_zero_lists_all_that_are_asked_for():
 def test_refusals(width, options, error, words):
     with pytest.raises(error, match=words):
         pt.spectrum(pt.Strip("square", width), **{"q": 3, "v": 1} | options)
+
+
+def test_a_small_eigenvalue_has_the_error_of_its_matrix():
+    strip = pt.Strip("square-octagon", 2, boundary="free")
+    small = pt.spectrum(strip, q=7, v="0.7", v2=5)[1]
+    assert abs(small.value - 88.98523175945) <= small.error < 1e-7  # from exact entries
+
+
+def test_an_amplitude_shows_only_the_digits_that_hold():
+    found = pt.spectrum(pt.Strip("3.12.12", 3, boundary="free"), q=3, v="-0.5", top=25)
+    true = 3.295236026e-07  # from exact entries
+    assert abs(found[1].amplitude - true) <= found[1].amplitude_error < 1e-9
+    shown = str(found).splitlines()[2].split()[-1]
+    assert shown == f"{true:.{len(shown) - 6}e}"

@@ -11,12 +11,10 @@ import pytest
 from closed_limits import FAMILIES, Limit, exact
 from flint import arb
 from seeds import seeds
+from thermal import system_of
 
 import pottstm as pt
-from pottstm.analysis.thermo import finite, powers
-from pottstm.analysis.thermo import model as thermo_model
-from pottstm.analysis.thermo.model import Model
-from pottstm.runtime import levels
+from pottstm.analysis.thermo.planner import Forced, growth, growth_offers
 
 QS = [1, 2, 2, 3, 3, 4, 5, "1/100", "1/2", "3/2", "5/2", "7/2", -1, "-5/2", 10**6]
 VS = ["1e-20", "1e-8", "1e-4", "3/10", "17/10", 50, 10**6, "-1e-9", "-2/5", "-9/10"]
@@ -70,16 +68,13 @@ def test_finite_strips(seed):
 
 
 @pytest.mark.parametrize("seed", seeds(30, 200))
-def test_closed_strips_by_passes_on_spins(seed, monkeypatch):
-    monkeypatch.setattr(finite, "_ways", lambda *given: finite._by_matrices(*given)[1])
-    monkeypatch.setattr(finite, "CHEAP_SECONDS", -1)
-    monkeypatch.setattr(Model, "prefers_spins", lambda *_: True)
+def test_closed_strips_by_cumulants(seed):
     chance = random.Random(seed)
     lattice = chance.choice(["square", "square", "triangular", "kagome"])
     boundary = chance.choice(["torus", "torus", "klein", "cyclic", "mobius"])
     strip = pt.Strip(lattice, chance.randint(2, 4), chance.randint(4, 9), boundary)
     q, v = chance.randint(2, 5), Fraction(chance.choice(VS[2:11]))
-    state = pt.thermodynamics(strip, q=q, v=v)
+    state = pt.thermodynamics(strip, q=q, v=v, method="cumulants")
     polynomial = [
         exact(c) for c in pt.partition_function(strip, q=q, method="sweep").coefficients()
     ]
@@ -88,20 +83,25 @@ def test_closed_strips_by_passes_on_spins(seed, monkeypatch):
 
 
 @pytest.mark.parametrize("seed", seeds(10, 400))
-def test_the_errors_of_doubles_alone_hold(seed, monkeypatch):
+def test_the_errors_of_doubles_alone_hold(seed):
     """On a cold strip the two runs in doubles can agree to the last bit, and both be off."""
-    chance, way = random.Random(seed), seed % 2
-    monkeypatch.setattr(finite, "_ways", lambda *given: finite._by_matrices(*given)[way][:1])
-    monkeypatch.setattr(finite, "CHEAP_SECONDS", -1)
+    chance, method = random.Random(seed), ("powers", "sweep")[seed % 2]
     lattice, boundary = chance.choice(["square", "triangular"]), chance.choice(["klein", "torus"])
     strip = pt.Strip(lattice, chance.randint(2, 4), chance.choice([4, 8, 30]), boundary)
     q, v = chance.choice([2, 3, "5/2"]), Fraction(chance.choice(["17/10", 10, 50, 300]))
     if seed == 1:
         strip, q, v = pt.Strip("square", 4, 8, "klein"), 2, Fraction(50)
     z = [exact(c) for c in pt.partition_function(strip, q=q).coefficients()]
-    state = pt.thermodynamics(strip, q=q, v=v)
-    # Doubles alone may leave a small specific heat no digit, so the errors can have any size.
-    assert_holds(state, lambda v: flint.arb_poly(z)(v).log() / strip.vertex_count, v, 1e100)
+    offers = growth_offers(system_of(strip, q, v=v), Forced(method))
+    in_doubles = [offer.run(growth).terms for offer in offers if not offer.is_wide]
+    assert in_doubles
+    with flint.ctx.workprec(600):
+        y = arb(exact(v)) + 1
+        series = flint.arb_series(flint.arb_poly(z)(flint.arb_poly([y - 1, y, y / 2])).coeffs()[:3])
+        for terms in in_doubles:
+            assert all(
+                a.contains(b.mid()) for a, b in zip(terms, series.log().coeffs()[:3], strict=True)
+            )
 
 
 @pytest.mark.parametrize("seed", seeds(10, 100))
@@ -226,45 +226,34 @@ def test_threads_share_flints_precision_and_leave_it_as_it_was():
     assert found == [call() for call in calls]
 
 
-@pytest.fixture
-def orbits(monkeypatch):
-    """Take the orbits however few the symmetries are, and list the levels that were used."""
-    used, level_of = [], levels.orbit_level_of
-    monkeypatch.setattr(thermo_model, "_LEAST_SYMMETRIES", 1)
-    monkeypatch.setattr(Model, "prefers_spins", lambda *_: False)
-    monkeypatch.setattr(levels, "orbit_level_of", lambda *key: used.append(key) or level_of(*key))
-    return used
-
-
 LAYERED = [pt.Strip("square", width) for width in (1, 2, 3)]
 LAYERED += [pt.Strip("honeycomb", 2), pt.Strip("square", 2, boundary="cyclic")]
 
 
 @pytest.mark.parametrize("seed", seeds(12, 150))
-def test_orbits_match_the_closed_forms(seed, orbits):
+def test_orbits_match_the_closed_forms(seed):
     chance = random.Random(seed)
     family, q = chance.choice(LAYERED), Fraction(chance.choice([2, "1e-9", "1/2", "7/2", 10**6]))
     v = Fraction(chance.choice(["1e-20", "1e-4", "3/10", "17/10", 50, 10**6, 10**20]))
-    state, limit = pt.thermodynamics(family, q=q, v=v), Limit(family, False, q=q)
+    state = pt.thermodynamics(family, q=q, v=v, method="perron:orbits")
+    limit = Limit(family, False, q=q)
     assert_holds(state, lambda v: limit.log_modulus(v) / family.width / family.lattice.size[0], v)
-    assert orbits
 
 
 @pytest.mark.parametrize("seed", seeds(8, 150))
-def test_orbits_agree_with_the_whole_levels(seed, request, monkeypatch):
+def test_orbits_agree_with_the_whole_levels(seed):
     chance = random.Random(seed)
     strip = pt.Strip(*chance.choice([("square", 6), ("square", 7), ("honeycomb", 8)]))
     given = {"q": chance.choice(["1e-9", "1e-3", "1/3", 2, "9/2", 10**6, 10**12])}
     given |= {"K": chance.choice([0, 1e-30, 1e-9, 1e-6, 0.4, 1.1, 5, 28])}
     given |= {"correlation_length": True}
     given |= {"J": chance.choice([None, (1, 0.3), (0, 1), (1, 0)]) if strip.width < 8 else None}
-    monkeypatch.setattr(Model, "prefers_spins", lambda *_: False)
-    with monkeypatch.context() as whole:
-        whole.setattr(thermo_model, "_LEAST_SYMMETRIES", 99)
-        expected = pt.thermodynamics(strip, **given)
-    used = request.getfixturevalue("orbits")
-    found = pt.thermodynamics(strip, **given)
-    assert used or given["J"]
+    expected = pt.thermodynamics(strip, **given, method="clusters")
+    try:
+        found = pt.thermodynamics(strip, **given, method="orbits")
+    except pt.ComputationError:  # without some bonds the leading eigenvalue need not be simple
+        assert 0 in given["J"]
+        found = pt.thermodynamics(strip, **given)
     assert found.errors.keys() >= expected.errors.keys()
     for name, error in expected.errors.items():
         a, b = getattr(found, name), getattr(expected, name)
@@ -307,12 +296,12 @@ def test_narrow_strips_get_their_correlation_length_unasked(width, q, v):
 
 
 @pytest.mark.parametrize("length", [6, 1000])
-def test_a_quick_way_comes_before_dear_wide_floats(length, monkeypatch):
-    used, by_powers = [], powers.by_powers
-    monkeypatch.setattr(powers, "by_powers", lambda *a: used.append(a[-1]) or by_powers(*a))
+def test_a_quick_way_comes_before_dear_wide_floats(length):
     strip, v = pt.Strip("square", 5, length, "mobius"), Fraction(1, 10**6)
     state, q = pt.thermodynamics(strip, q="7/2", v=v), 3.5
     # To first order the bonds are independent.
     bonds = strip.edge_count / strip.vertex_count
     assert state.specific_heat == pytest.approx(bonds * (q - 1) / q**2 * v**2, rel=1e-5, abs=0)
-    assert max(used, default=0) <= 53
+    first = growth_offers(system_of(strip, "7/2", v=v))[0]
+    assert not (first.name == "powers" and first.is_wide)
+    assert first.run(growth).holds_to(1e-9)

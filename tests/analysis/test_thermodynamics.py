@@ -11,10 +11,10 @@ from pathlib import Path
 import mpmath
 import numpy as np
 import pytest
+from thermal import rough_state
 
 import pottstm as pt
 from oracles import reference
-from pottstm.analysis.thermo.model import Model
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 NAMES = ("free_energy", "energy", "specific_heat")
@@ -102,11 +102,12 @@ def test_finite_strips_against_their_polynomials(strip, q):
     [("triangular", 3, "torus"), ("honeycomb", 4, "cyclic"), ("kagome", 3, "torus")],
 )
 @pytest.mark.parametrize("v", [-0.5, 2])
-def test_spins_agree_with_clusters(lattice, width, boundary, v, monkeypatch):
+def test_spins_agree_with_clusters(lattice, width, boundary, v):
     found = []
-    for choice in (True, False):
-        monkeypatch.setattr(Model, "prefers_spins", lambda *_, choice=choice: choice)
-        state = pt.thermodynamics(pt.Strip(lattice, width, boundary=boundary), q=3, v=v)
+    for method in ("leaders:spins", "leaders:clusters"):
+        state = pt.thermodynamics(
+            pt.Strip(lattice, width, boundary=boundary), q=3, v=v, method=method
+        )
         found.append([getattr(state, name) for name in NAMES])
     assert found[0] == pytest.approx(found[1], rel=1e-13)
 
@@ -167,12 +168,10 @@ def test_a_zero_or_negative_z_is_said():
     assert "Z is negative" in triangle.notes[0]
 
 
-def test_a_tiny_specific_heat_is_found_or_its_loss_is_said(monkeypatch):
+def test_a_tiny_specific_heat_is_found_or_its_loss_is_said():
     strip = pt.Strip("square", 9)
     assert_matches(pt.thermodynamics(strip, q=2, K=12), lambda k: kaufman(9, k, 1) / 9, 12)
-    monkeypatch.setattr("pottstm.analysis.spectra.branch.CHEAP_SECONDS", 0)
-    monkeypatch.setattr("pottstm.analysis.thermo.growth.DEAR_SECONDS", 0)
-    state = pt.thermodynamics(strip, q=2, K=12)
+    state = rough_state(strip, q=2, K=12)
     assert abs(state.specific_heat) <= state.errors["specific_heat"] < 1e-8
     assert "specific heat" in state.notes[0]
 

@@ -7,7 +7,7 @@ import time
 
 import pytest
 
-from pottstm.formats.results.names import FORMATS
+from pottstm.results.names import FORMATS
 
 
 @pytest.mark.parametrize(

@@ -58,6 +58,15 @@ def test_locus_with_zeros(output, tmp_path):
     assert output(f"locus {RING} --v -3/4 --q-c") == "1.5\n"
 
 
+def test_thermo_names_and_prices_its_method(output):
+    line = "thermo square 6x20 --q 3 --K 1 --estimate -f json"
+    free, forced = (json.loads(output(line + more)) for more in ("", " --method sweep:clusters"))
+    assert forced["method"] == "sweep:clusters" != free["method"]
+    assert forced["seconds"] > free["seconds"] > 0
+    assert "days" in output("thermo square 12x100 --q 5/2 --K 1 --estimate")
+    assert "2.0792119326" in output("thermo square 4 --q 3 --v 1.7 --method balls")
+
+
 def test_the_library_saves_what_the_command_prints(output, tmp_path):
     strip = pt.Strip("square", 2)
     for name, result in (("spectrum", pt.spectrum), ("thermo", pt.thermodynamics)):

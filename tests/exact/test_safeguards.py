@@ -106,9 +106,9 @@ def test_a_run_beyond_the_available_memory_is_refused(monkeypatch):
 
 def test_many_threads_get_a_method_that_fits_in_memory(monkeypatch):
     monkeypatch.setattr(estimates, "available_memory", lambda: 8 * 10**9)
-    strip = pt.Strip("square", 8, 8)
-    assert pt.estimate("partition", strip, threads=2).method == "halves"
-    assert pt.estimate("partition", strip, threads=64).memory_bytes < 8 * 10**9
+    strip = pt.Strip("square", 8, 8)  # at x = 1 eigenvalues repeat, so krylov is of no use
+    assert pt.estimate("tutte", strip, x=1, threads=2).method == "halves"
+    assert pt.estimate("tutte", strip, x=1, threads=64).memory_bytes < 8 * 10**9
 
 
 def test_progress_must_be_a_function():

@@ -10,8 +10,8 @@ import pytest
 
 import pottstm as pt
 from oracles import Shape, tutte_terms
-from pottstm.formats.results.parsing import read_polynomial, read_record
-from pottstm.formats.results.saving import result_text
+from pottstm.results.parsing import read_polynomial, read_record
+from pottstm.results.saving import result_text
 
 LADDER, RING = pt.Strip("square", 2), pt.Strip("square", 1, boundary="cyclic")
 q = pt.Polynomial.variable("q")

@@ -9,7 +9,7 @@ from sympy.parsing.mathematica import parse_mathematica
 
 import pottstm as pt
 from pottstm.formats.files import check_writable, write_file
-from pottstm.formats.results.polynomials import polynomial_text
+from pottstm.results.polynomials import polynomial_text
 
 REQUEST = {"polynomial": "partition", "fixed": {}}
 Z = pt.Polynomial(("q", "v"), {(12, 0): 1, (1, 1): Fraction(-3, 2), (0, 0): 7}, REQUEST)

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import pottstm as pt
-from pottstm.formats.results.saving import result_text
+from pottstm.results.saving import result_text
 
 
 @pytest.mark.parametrize(

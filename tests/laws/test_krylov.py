@@ -34,16 +34,18 @@ def level_of(route, number, reduced=False):
 
 def lanes_at(level, x=None, y=None, count=8, seed=0, squared=False):
     """Random points, but for the coordinates that are given, each modulo a prime of its own."""
-    primes = primes_for(49 * count, level.root_order, 1, squared)[:count]
+    primes = primes_for(49 * count, level.symmetry.root_order, 1, squared)[:count]
     moduli = primes ** (1 + squared)
     point = np.random.default_rng(seed).integers(2, moduli, (1 + level.route.class_count, count))
     for axis, value in enumerate((x, y)):
         point[axis] = point[axis] if value is None else value % moduli
-    return Lanes(np.vstack([point, moduli, roots_of_unity(primes, level.root_order, squared)]))
+    return Lanes(
+        np.vstack([point, moduli, roots_of_unity(primes, level.symmetry.root_order, squared)])
+    )
 
 
 def assert_as_blocks(level, cells, lanes):
-    sectors = level.filled_sectors
+    sectors = level.sectors.filled
     found = recurrence_tables(level, sectors, cells, lanes, GO_ON)
     for table, expected in zip(
         found, block_tables(level, sectors, cells, lanes, GO_ON), strict=True
@@ -99,7 +101,7 @@ def test_tables_match_dense_blocks_on_every_lattice(seed):
     route = (x == 0 and flow_route(route)) or route
     for number in route.levels:
         level = level_of(route, number, reduced=y == 0 or route.for_flows)
-        if level.filled_sectors and level.sector_size < 100:
+        if level.sectors.filled and level.sectors.mean_size < 100:
             cells = chance.choice([None, 1, 2, 3, 10, 1001, 10**12])
             assert_as_blocks(level, cells, lanes_at(level, x, y, chance.choice([8, 24]), seed))
 
@@ -128,7 +130,7 @@ def test_the_size_of_a_sector_is_that_of_its_projection(boundary):
 )
 def test_zero_and_double_eigenvalues_need_no_large_block(lattice, width, y, dense):
     level = level_of(strip_route(pt.Strip(lattice, width)), 2, reduced=y == 0)
-    lanes, sectors = lanes_at(level, y=y, count=16), level.filled_sectors
+    lanes, sectors = lanes_at(level, y=y, count=16), level.sectors.filled
     assert_as_blocks(level, 30, lanes)
     assert not dense
     (scheme,) = level.derived(recurrences._schemes).values()
@@ -145,7 +147,7 @@ def test_the_start_of_a_triangular_cylinder_reaches_only_its_mirror_symmetric_pa
     assert_as_blocks(level, 100, lanes_at(level))
     (scheme,) = level.derived(recurrences._schemes).values()
     # The non-crossing partitions of a ring of 6, up to rotation, and up to reflection too.
-    assert (level.symmetry.size_of(level.sectors[0]), *scheme.degrees.values()) == (28, 24)
+    assert (level.symmetry.size_of(level.sectors.listed[0]), *scheme.degrees.values()) == (28, 24)
     assert not dense
 
 
@@ -161,7 +163,7 @@ def test_a_degenerate_lane_alone_goes_to_dense_blocks(kernel, lane, dense):
 
 def test_double_eigenvalues_on_the_critical_curve_take_a_second_draw(dense):
     level = level_of(strip_route(pt.Strip("triangular", 7)), 1)
-    lanes, sector = lanes_at(level), level.sectors[0]
+    lanes, sector = lanes_at(level), level.sectors.listed[0]
     lanes.point[:, 3] = 11, 3  # v³ + 3v² = q
     size = level.symmetry.size_of(sector)
     ranks = solve(level, {sector: size}, Probe(), 5, lanes, GO_ON)[sector].ranks
@@ -194,7 +196,7 @@ def test_dependent_readings_or_starts_prove_nothing(kernel, copied, monkeypatch,
 
 def test_a_stopped_run_leaves_no_false_count():
     level = level_of(strip_route(pt.Strip("triangular", 6)), 2)
-    recurrence_tables(level, level.filled_sectors, 9, lanes_at(level), np.ones(1, np.uint8))
+    recurrence_tables(level, level.sectors.filled, 9, lanes_at(level), np.ones(1, np.uint8))
     assert_as_blocks(level, 9, lanes_at(level))
 
 
@@ -202,7 +204,7 @@ def test_dense_blocks_that_cannot_fit_are_refused(monkeypatch):
     level = level_of(strip_route(pt.Strip("square", 7)), 2)
     monkeypatch.setattr("pottstm.runtime.limits.available_memory", lambda: 2**22)
     with pytest.raises(pt.TooLargeError, match="repeated eigenvalues call for dense blocks"):
-        recurrence_tables(level, level.filled_sectors, 9, lanes_at(level, -1, -1), GO_ON)
+        recurrence_tables(level, level.sectors.filled, 9, lanes_at(level, -1, -1), GO_ON)
 
 
 POINTS = [

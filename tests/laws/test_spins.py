@@ -75,7 +75,7 @@ def test_sharp_bounds_on_counts_of_colourings(monkeypatch, q):
     ids=str,
 )
 def test_proper_colourings_fall_into_classes(monkeypatch, shape, q):
-    monkeypatch.setattr("pottstm.transfer.proper.LEAST_TO_SPLIT", 1)
+    monkeypatch.setattr("pottstm.transfer.spins.LEAST_TO_SPLIT", 1)
     keep_at_most(0)
     found = pt.chromatic_polynomial(pt.Strip(*shape), q=q, method="spins")
     assert found == oracles.proper_colourings(shape, q)

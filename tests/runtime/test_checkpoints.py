@@ -88,7 +88,7 @@ def test_refuses_another_request_or_method(path):
 @pytest.mark.parametrize(
     ("statement", "message"),
     [
-        ("PRAGMA user_version = 3", "newer format 3.*upgrade"),
+        ("PRAGMA user_version = 4", "newer format 4.*upgrade"),
         ("PRAGMA application_id = 7", "not a checkpoint"),
         (
             "UPDATE jobs SET value = zeroblob(length(value))",

@@ -15,7 +15,7 @@ from long_runs import has_fingerprint, pottstm, stored_keys, wait_until
 import pottstm as pt
 from oracles import SPIN_MODULUS, Shape, partition_terms, spin_sum
 from pottstm.exact.polynomials import jobs
-from pottstm.formats.results.saving import result_text
+from pottstm.results.saving import result_text
 from pottstm.runtime import levels
 from pottstm.runtime.executors import connect, map_in_order
 

@@ -4,9 +4,8 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from fractions import Fraction
-from typing import Any
 
-from flint import acb, arb, ctx, fmpq
+from flint import arb, ctx, fmpq
 
 _lock = threading.RLock()
 
@@ -18,9 +17,7 @@ def precision(bits: int) -> Iterator[None]:
         yield
 
 
-def ball(number: Fraction | complex) -> Any:
-    if isinstance(number, complex):
-        return acb(number)
+def ball(number: Fraction) -> arb:
     return arb(fmpq(*number.as_integer_ratio()))
 
 

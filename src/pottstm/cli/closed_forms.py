@@ -39,7 +39,7 @@ def closed_form(
     """
     strip, name = family.read(), "partition" if polynomial is None else polynomial
     count = read_whole(threads, "--threads", 1)
-    from pottstm.formats.results import closed_forms
+    from pottstm.results import closed_forms
 
     format = output.prepare()
     with progress_bar("closed form") as progress:

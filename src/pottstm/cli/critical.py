@@ -16,10 +16,10 @@ from pottstm.cli.options import (
     read_whole,
     text_option,
 )
-from pottstm.cli.output import NumbersOutput, ReportOutput
+from pottstm.cli.output import NumbersOutput
 from pottstm.cli.progress import progress_bar
-from pottstm.cli.run import EstimateOnly
-from pottstm.errors import InputError, TooLargeError
+from pottstm.cli.run import EstimateOnly, report_estimate
+from pottstm.errors import InputError
 
 #: A run that takes longer tells of each width as it finishes.
 _LONG_SECONDS = 30
@@ -57,7 +57,6 @@ def critical(
       pottstm critical 3.12.12 --q 0.5:4:15 --plot curve.pdf
     """
     from pottstm.analysis.critical.functions import LEAST_DIGITS, Search
-    from pottstm.formats.results.reports import estimate_text
 
     if lattice is None or q is None:
         raise InputError("give a lattice and --q, as in 'critical kagome --q 1'")
@@ -66,12 +65,9 @@ def critical(
         read_lattice(lattice), read_range(q, "q"), read_whole(width, "the width", 1), precision, J
     )
     if estimate:
-        format, refusal = ReportOutput(output.format, output.output).prepare(), None
-        try:
-            search.require_room(force)
-        except TooLargeError as error:
-            refusal = str(error)
-        output.write(estimate_text(search.estimate(), format, search.request, refusal))
+        report_estimate(
+            search.estimate(), search.request, lambda: search.require_room(force), output
+        )
         return
     format, is_long = output.prepare(plot=plot), search.estimate().seconds > _LONG_SECONDS
     with progress_bar("critical") as progress:

@@ -12,7 +12,7 @@ from pottstm.cli.output import TableOutput
 from pottstm.errors import InputError
 
 if TYPE_CHECKING:
-    from pottstm.formats.results.formulas import TableCell
+    from pottstm.results.formulas import TableCell
 
 
 def counts(*, family: Family, output: TableOutput) -> None:
@@ -23,8 +23,8 @@ def counts(*, family: Family, output: TableOutput) -> None:
     \b
     Example: pottstm counts honeycomb 10 --boundary cyclic
     """
-    from pottstm.formats.results.formulas import table_text
     from pottstm.model.records import strip_to_json
+    from pottstm.results.formulas import table_text
 
     strip, format = family.read().with_length(None), output.prepare()
     pairs = zip(pt.formulas.counts(strip), pt.formulas.counts(strip, reduced=True), strict=True)
@@ -50,8 +50,8 @@ def weights(
     \b
     Example: pottstm weights 4 --boundary klein
     """
-    from pottstm.formats.results.formulas import table_text
     from pottstm.geometry.strip import BOUNDARIES, Strip
+    from pottstm.results.formulas import table_text
 
     number = read_whole(level, "the level", 0)
     if number is None:
@@ -94,8 +94,8 @@ def formulas(
     Example: pottstm formulas square 4 --polynomial tutte
     """
     from pottstm.exact.matrices.formulas import counts, determinant, has_determinant_formula, trace
-    from pottstm.formats.results.formulas import table_text
     from pottstm.model.records import strip_to_json
+    from pottstm.results.formulas import table_text
 
     strip, format = family.read().with_length(None), output.prepare()
     name = one_of(polynomial or "partition", "polynomial", ("partition", "tutte"))

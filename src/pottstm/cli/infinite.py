@@ -21,6 +21,7 @@ from pottstm.cli.options import (
 )
 from pottstm.cli.output import NumbersOutput
 from pottstm.cli.progress import activity_bar, progress_bar
+from pottstm.cli.run import EstimateOnly, report_estimate
 from pottstm.errors import InputError
 
 LimitName = Annotated[
@@ -92,6 +93,11 @@ def thermo(
             help="Costs more than all the rest. By default on narrow strips only.",
         ),
     ] = None,
+    method: Annotated[
+        str | None,
+        text_option("--method", "NAME", "Force a method, such as sweep or perron:spins."),
+    ] = None,
+    estimate: EstimateOnly = False,
     plot: Plot = None,
     output: NumbersOutput,
     scheduler: Scheduler = None,
@@ -109,25 +115,24 @@ def thermo(
       pottstm thermo honeycomb 4 --q 2 --v -1 --limit length-first
     """
     strip = family.read()
+    from pottstm.analysis.thermo.functions import ThermoRequest
     from pottstm.runtime.executors import connect
 
     if q is None or [v, K, temperature].count(None) != 2:
         raise InputError("give --q and one of --v, --K and --temperature, as in --q 3 --v 1.7")
     given = {"q": q, "v": v, "K": K, "temperature": temperature, "h": h}
-    values = {name: read_range(text, name) for name, text in given.items() if text is not None}
+    values: dict[str, object] = {
+        k: read_range(text, k) for k, text in given.items() if text is not None
+    }
+    request = ThermoRequest(strip, values, J, limit, correlation_length, method)
+    if estimate:
+        report_estimate(request.estimate(), request.request, request.require_room, output)
+        return
     format = output.prepare(plot=plot)
     if plot is not None and not any(isinstance(value, list) for value in values.values()):
         raise InputError("--plot needs a range, such as --temperature 0.5:4:100")
     with connect(scheduler) as client, progress_bar("thermo") as progress:
-        found = pt.thermodynamics(
-            strip,
-            **values,
-            J=J,
-            limit=limit,
-            correlation_length=correlation_length,
-            executor=client,
-            progress=progress,
-        )
+        found = request.run(client, progress)
     output.deliver(found, format)
     if plot is not None and isinstance(found, pt.Scan):
         from pottstm.plot.thermodynamics import overview
@@ -168,9 +173,9 @@ def locus(
     """
     strip = family.read()
     from pottstm.analysis.values import read_couplings, real_number
-    from pottstm.formats.results.infinite import q_c_text
     from pottstm.model.couplings import class_names
     from pottstm.model.records import strip_to_json
+    from pottstm.results.infinite import q_c_text
     from pottstm.runtime.executors import connect
 
     format = output.prepare(plot=plot)

@@ -21,9 +21,9 @@ def lattices(*, lattice: LatticeName = None, output: NumbersOutput) -> None:
       pottstm lattices dual-cell.toml
     """
     from pottstm.analysis.tables import text_table
-    from pottstm.formats.results.documents import Rows, document_text
-    from pottstm.formats.results.tables import csv_text
     from pottstm.geometry.cells import ALIASES
+    from pottstm.results.documents import Rows, document_text
+    from pottstm.results.tables import csv_text
 
     format = output.prepare()
     rows = [_row(read_lattice(name)) for name in (ALIASES if lattice is None else [lattice])]

@@ -11,7 +11,7 @@ import typer
 from pottstm.cli.options import lattice_file
 from pottstm.errors import FileError, InputError
 from pottstm.formats.files import check_writable, growing_file, path_text, write_file
-from pottstm.formats.results import names
+from pottstm.results import names
 from pottstm.structs import Struct
 
 _PICTURE_SUFFIXES = (".png", ".pdf", ".svg", ".eps", ".jpg", ".jpeg")
@@ -69,7 +69,7 @@ class Output(Struct):
 
     def deliver(self, result: object, format: str) -> None:
         """Write any result that `save` takes."""
-        from pottstm.formats.results.saving import result_text
+        from pottstm.results.saving import result_text
 
         self.write(result_text(result, format))
 

@@ -43,7 +43,7 @@ def partition(
         _write_polynomial("partition", source, output, run, values, **extras.flags())
         return
     from pottstm.exact.polynomials.density import check_colours, colouring_counts
-    from pottstm.formats.results.polynomials import density_text
+    from pottstm.results.polynomials import density_text
 
     others = [run.digits, *(text for name, text in values.items() if name != "q")]
     if (
@@ -147,7 +147,7 @@ def _write_polynomial(
     values: dict[str, str | None],
     **model: Any,
 ) -> None:
-    from pottstm.formats.results.polynomials import polynomial_text
+    from pottstm.results.polynomials import polynomial_text
 
     digits = read_digits(run.digits)
     text, format = partial(polynomial_text, digits=digits), run.format_for(output, source.graph)

@@ -1,9 +1,9 @@
 """The options that say how a polynomial is computed, and what is done with it."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -16,6 +16,7 @@ from pottstm.structs import Struct
 
 if TYPE_CHECKING:
     from pottstm.algebra.polynomial import Polynomial
+    from pottstm.exact.polynomials.estimates import Estimate
     from pottstm.model.request import Request
 
 EstimateOnly = Annotated[
@@ -30,6 +31,23 @@ Density = Annotated[
         "--density-of-states", help="With --q, count colourings by their satisfied bonds."
     ),
 ]
+
+
+def report_estimate(
+    estimate: "Estimate",
+    request: Mapping[str, Any],
+    require_room: Callable[[], None],
+    output: Output,
+) -> None:
+    """Write what a request would cost, and why this machine would refuse it, if it would."""
+    from pottstm.results.reports import estimate_text
+
+    format, refusal = ReportOutput(output.format, output.output).prepare(), None
+    try:
+        require_room()
+    except TooLargeError as error:
+        refusal = str(error)
+    output.write(estimate_text(estimate, format, request, refusal))
 
 
 class Computing(Struct):
@@ -58,7 +76,7 @@ class Computing(Struct):
     def priced(self, request: "Request", format: str) -> str:
         """What `compute` would cost, and whether this machine would refuse it."""
         from pottstm.exact.polynomials.estimates import plan_for
-        from pottstm.formats.results.reports import estimate_text
+        from pottstm.results.reports import estimate_text
 
         plan = plan_for(request, self.method, read_whole(self.threads, "--threads", 1))
         reason = plan.estimate.reason

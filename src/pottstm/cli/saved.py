@@ -44,8 +44,8 @@ def check(
     Example: pottstm check Z.json
     """
     from pottstm.exact.polynomials.verification import verify
-    from pottstm.formats.results.reports import check_text
-    from pottstm.formats.results.saving import load_answer
+    from pottstm.results.reports import check_text
+    from pottstm.results.saving import load_answer
 
     path, count = _required(result, "check"), read_whole(threads, "--threads", 1)
     format = output.prepare(source=path)
@@ -81,9 +81,9 @@ def show(
       pottstm show Z.json -o Z.tex
     """
     from pottstm.exact.polynomials import density
-    from pottstm.formats.results.polynomials import density_text, polynomial_text
-    from pottstm.formats.results.saving import load_answer, load_with_kind
     from pottstm.model.request import Request
+    from pottstm.results.polynomials import density_text, polynomial_text
+    from pottstm.results.saving import load_answer, load_with_kind
 
     path, precision = _required(result, "show"), read_digits(digits)
     fixed = exact_numbers(

@@ -85,7 +85,7 @@ def _saved_result(source: GraphSource) -> str | None:
 
 
 def _load(path: str, source: GraphSource, polynomial: str | None) -> "pt.Polynomial":
-    from pottstm.formats.results.saving import load_polynomial
+    from pottstm.results.saving import load_polynomial
 
     if replace(source, lattice=None, quiet=False) != GraphSource() or polynomial is not None:
         raise InputError(

@@ -20,7 +20,7 @@ from pottstm.modular.lanes import Lanes
 from pottstm.modular.primes import LIMIT, PRIME_BITS, primes_for, roots_of_unity
 from pottstm.modular.types import Residues, StopFlag
 from pottstm.runtime.limits import require_memory
-from pottstm.transfer.level import Level
+from pottstm.transfer.operator import CompiledOperator
 from pottstm.transfer.program import Indices
 from pottstm.transfer.sizes import FEW_ROWS, LINE_BYTES
 from pottstm.transfer.symmetry import Sector
@@ -41,17 +41,25 @@ class Scheme(NamedTuple):
 
 
 def quicker_tables(
-    level: Level, sectors: Sequence[Sector], cells: int | None, lanes: Lanes, stop: StopFlag
+    level: CompiledOperator,
+    sectors: Sequence[Sector],
+    cells: int | None,
+    lanes: Lanes,
+    stop: StopFlag,
 ) -> list[Residues]:
     """`recurrence_tables`, unless the blocks are small or the seam is no symmetry."""
     is_served = level.route.has_plain_ends or level.route.closing is not None
-    is_large = max(map(level.symmetry.size_of, sectors)) > FEW_ROWS
+    is_large = max(map(level.sectors.symmetry.size_of, sectors)) > FEW_ROWS
     tables_of = recurrence_tables if is_served and is_large else block_tables
     return tables_of(level, sectors, cells, lanes, stop)
 
 
 def recurrence_tables(
-    level: Level, sectors: Sequence[Sector], cells: int | None, lanes: Lanes, stop: StopFlag
+    level: CompiledOperator,
+    sectors: Sequence[Sector],
+    cells: int | None,
+    lanes: Lanes,
+    stop: StopFlag,
 ) -> list[Residues]:
     """What `block_tables` gives, for sectors that are not empty. The seam must be a symmetry."""
     tables = _Tables(level, sectors, cells, lanes, stop)
@@ -86,14 +94,14 @@ class _Tables:
 
     def __init__(
         self,
-        level: Level,
+        level: CompiledOperator,
         sectors: Sequence[Sector],
         cells: int | None,
         lanes: Lanes,
         stop: StopFlag,
     ) -> None:
         self.level, self.cells, self.lanes, self.stop = level, cells, lanes, stop
-        self.sizes = {sector: level.symmetry.size_of(sector) for sector in sectors}
+        self.sizes = {sector: level.sectors.symmetry.size_of(sector) for sector in sectors}
         self.is_proved = {sector: np.zeros(lanes.size, bool) for sector in sectors}
         self._tables = {
             sector: np.zeros((2 * size if cells is None else 1, lanes.size), np.int64)
@@ -141,12 +149,12 @@ class _Tables:
         return list(self._tables.values())
 
 
-def _schemes(level: Level) -> dict[object, Scheme]:
+def _schemes(level: CompiledOperator) -> dict[object, Scheme]:
     return {}
 
 
 def _surveyed(
-    level: Level,
+    level: CompiledOperator,
     sizes: Mapping[Sector, int],
     short: list[Sector],
     are_zero: Sequence[bool],
@@ -192,10 +200,12 @@ def _surveyed(
     return min(map(scheme_with, range(1, MOST_VECTORS)), key=products)
 
 
-def _random_lanes(level: Level, are_zero: Sequence[bool]) -> Lanes:
+def _random_lanes(level: CompiledOperator, are_zero: Sequence[bool]) -> Lanes:
     """A random point for each of eight large primes, but for x or y where they are to be 0."""
-    primes = primes_for(BATCH * PRIME_BITS, level.root_order, 1)[:BATCH]
+    primes = primes_for(BATCH * PRIME_BITS, level.sectors.symmetry.root_order, 1)[:BATCH]
     shape = 1 + level.route.class_count, BATCH
     point = np.random.default_rng(level.size).integers(1, LIMIT // 2, shape)
     point[np.flatnonzero(are_zero)] = 0
-    return Lanes(np.vstack([point, primes, roots_of_unity(primes, level.root_order)]))
+    return Lanes(
+        np.vstack([point, primes, roots_of_unity(primes, level.sectors.symmetry.root_order)])
+    )

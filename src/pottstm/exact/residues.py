@@ -12,9 +12,9 @@ import numpy as np
 from pottstm.modular.kernels import chosen
 from pottstm.modular.lanes import Lanes
 from pottstm.modular.types import Residues, StopFlag
-from pottstm.transfer.level import Level
 from pottstm.transfer.multipliers import Ring
-from pottstm.transfer.symmetry import Projection, Sector
+from pottstm.transfer.operator import CompiledOperator
+from pottstm.transfer.symmetry import Sector
 
 
 def q_in(lanes: Lanes) -> Residues:
@@ -22,7 +22,7 @@ def q_in(lanes: Lanes) -> Residues:
     return lanes.multiply_add(x - 1, y - 1)
 
 
-def multipliers_in(level: Level, lanes: Lanes) -> Residues:
+def multipliers_in(level: CompiledOperator, lanes: Lanes) -> Residues:
     zero = np.zeros_like(lanes.moduli)
     x_minus_1, y_minus_1 = np.where(lanes.point[:2], lanes.point[:2], lanes.moduli) - 1
     ring = Ring(zero, zero + 1, lanes.multiply_add, lanes.inverse)
@@ -35,16 +35,12 @@ def couplings_in(lanes: Lanes) -> Residues:
     return np.vstack([v, lanes.multiply_add(lanes.point[2:], v)])
 
 
-def projection_of(level: Level, sector: Sector) -> Projection:
-    return level.derived(_projection, sector)
-
-
-def _projection(level: Level, sector: Sector) -> Projection:
-    return level.symmetry.projection(sector)
-
-
 def block_tables(
-    level: Level, sectors: Sequence[Sector], cells: int | None, lanes: Lanes, stop: StopFlag
+    level: CompiledOperator,
+    sectors: Sequence[Sector],
+    cells: int | None,
+    lanes: Lanes,
+    stop: StopFlag,
 ) -> list[Residues]:
     """For each sector, which must not be empty: the one row Tr(M·B^cells).
 
@@ -62,22 +58,22 @@ def block_tables(
 
 
 def weighted_traces(
-    level: Level, sectors: Sequence[Sector], traces: list[Residues], lanes: Lanes
+    level: CompiledOperator, sectors: Sequence[Sector], traces: list[Residues], lanes: Lanes
 ) -> Residues:
     """Σ amplitude·Tr(S·B^m) over the sectors, from their tables."""
     terms = [
-        (level.weight(sector), row, level.seam_phase(copy))
+        (level.sectors.weight(sector), row, level.sectors.seam_phase(copy))
         for row, sector in enumerate(sectors)
-        for copy in level.copies(sector)
+        for copy in level.sectors.copies(sector)
     ]
-    turns = level.symmetry.turns
+    turns = level.sectors.symmetry.turns
     return lanes.weighted_sum(
         terms, np.vstack(traces), q_in(lanes), turns, partial(roots_in, level)
     )
 
 
 def characteristic_pairs(
-    level: Level,
+    level: CompiledOperator,
     sectors: Sequence[Sector],
     lanes: Lanes,
     stop: StopFlag,
@@ -90,25 +86,28 @@ def characteristic_pairs(
     roots, pairs = lanes.for_each_modulus(partial(roots_in, level)), []
     for sector, both in zip(sectors, tables_of(level, sectors, None, lanes, stop), strict=True):
         lower, trace = np.split(both, 2)
-        phase = sum(roots[level.seam_phase(copy)] for copy in level.copies(sector)) % lanes.moduli
+        phase = (
+            sum(roots[level.sectors.seam_phase(copy)] for copy in level.sectors.copies(sector))
+            % lanes.moduli
+        )
         pairs.append((np.vstack([lower, roots[:1]]), lanes.multiply_add(trace, phase)))
     return pairs
 
 
-def roots_in(level: Level, lanes: Lanes) -> Residues:
+def roots_in(level: CompiledOperator, lanes: Lanes) -> Residues:
     """The powers of this level's root of unity."""
-    order = level.symmetry.order
-    return lanes.root_powers(level.root_order // order, order)
+    order = level.sectors.symmetry.order
+    return lanes.root_powers(level.sectors.symmetry.root_order // order, order)
 
 
-def _arguments(level: Level, sectors: Sequence[Sector], lanes: Lanes) -> list[Any]:
+def _arguments(level: CompiledOperator, sectors: Sequence[Sector], lanes: Lanes) -> list[Any]:
     """What the kernel needs to build the blocks. Columns from one state share a sweep."""
-    projections, route, columns = [projection_of(level, s) for s in sectors], level.route, []
+    projections, route, columns = [level.sectors.projection(s) for s in sectors], level.route, []
     for block, projection in enumerate(projections):
         for column, state in enumerate(projection.columns):
             columns.append((0, state, block, column))
             if not route.has_plain_ends:
-                start = level.glued[state] if route.closing is None else state
+                start = level.sectors.glued[state] if route.closing is None else state
                 columns.append((1, start, block, column))
     return [
         level.cell.code,

@@ -18,7 +18,7 @@ from pottstm.modular.kernels import BATCH, chosen
 from pottstm.modular.lanes import Lanes
 from pottstm.modular.primes import LEAST_PRIME, LIMIT
 from pottstm.modular.types import POLYNOMIALS, Residues, StopFlag
-from pottstm.transfer.level import Level
+from pottstm.transfer.operator import CompiledOperator
 from pottstm.transfer.program import NO_CODE, Code, Indices, transposed_code
 from pottstm.transfer.symmetry import Sector, Symmetry
 
@@ -50,8 +50,8 @@ class Solution(NamedTuple):
     ranks: Residues
 
 
-def starts_of(level: Level, sector: Sector, probe: Probe) -> int:
-    return probe.vectors * len(level.copies(sector))
+def starts_of(level: CompiledOperator, sector: Sector, probe: Probe) -> int:
+    return probe.vectors * len(level.sectors.copies(sector))
 
 
 def cells_needed(degree: float, starts: int, readings: int = READINGS) -> int:
@@ -59,7 +59,7 @@ def cells_needed(degree: float, starts: int, readings: int = READINGS) -> int:
 
 
 def solve(
-    level: Level,
+    level: CompiledOperator,
     degrees: Mapping[Sector, int],
     probe: Probe,
     cells: int | None,
@@ -82,15 +82,15 @@ def solve(
     return dict(zip(degrees, solutions, strict=True))
 
 
-def _closing_transposed(level: Level) -> Code:
+def _closing_transposed(level: CompiledOperator) -> Code:
     return NO_CODE if level.route.closing is None else transposed_code(level.closing.code)
 
 
-def _vectors(level: Level, probe: Probe, bound: int) -> tuple[Residues, Code, Residues]:
+def _vectors(level: CompiledOperator, probe: Probe, bound: int) -> tuple[Residues, Code, Residues]:
     """The start vectors, and the readings' places and weights, drawn at random below `bound`."""
     chance = np.random.default_rng(probe.draw)
     starts = chance.integers(bound, size=(probe.vectors * level.size, BATCH))
-    orbits = _orbits(level.symmetry)
+    orbits = _orbits(level.sectors.symmetry)
     # A state that some symmetry fixes has no part in some sectors.
     in_every_sector = np.flatnonzero((orbits[1:] != orbits[0]).all(axis=0))
     if probe.reads_all_rows or len(in_every_sector) < probe.readings * ROWS_READ:
@@ -119,7 +119,7 @@ def _orbits(symmetry: Symmetry) -> Indices:
 
 
 def _channels(
-    level: Level, degrees: tuple[tuple[Sector, int], ...], probe: Probe
+    level: CompiledOperator, degrees: tuple[tuple[Sector, int], ...], probe: Probe
 ) -> tuple[Code, Code]:
     """Each sector's degree, readings and copies; and for each copy, the phase of each element."""
     shapes, phases = [], []
@@ -129,8 +129,12 @@ def _channels(
         # start vectors, they could not tell as many equal eigenvalues apart.
         starts = starts_of(level, sector, probe)
         enough = ceil(degree / max(1, cells - ceil(degree / starts)))
-        shapes.append((degree, min(probe.readings, max(starts, enough)), len(level.copies(sector))))
-        phases += [[0]] if level.route.closing is not None else _phases(level.symmetry, sector)
+        shapes.append(
+            (degree, min(probe.readings, max(starts, enough)), len(level.sectors.copies(sector)))
+        )
+        phases += (
+            [[0]] if level.route.closing is not None else _phases(level.sectors.symmetry, sector)
+        )
     return np.array(shapes, np.int32), np.array(phases, np.int32)
 
 

@@ -1,1 +1,1 @@
-"""Reading and writing: results, graphs and the notations of other systems."""
+"""Reading and writing graphs, and the notations of other systems."""

@@ -127,4 +127,4 @@ def _steps(bead: list[Edge], first: list[int], last: list[int], points: int) -> 
         return slot if slot < len(first) else slot - len(first) + points
 
     steps = best_steps(len(finished), edges, entry, exits, {})
-    return tuple(Step(kind, in_ring(a), in_ring(b), c) for kind, a, b, c in steps)
+    return tuple(Step(kind, in_ring(a), in_ring(b), c) for kind, a, b, c, *_ in steps)

@@ -17,6 +17,7 @@ from pottstm.geometry.steps import (
     Kind,
     Pairs,
     Step,
+    count_of,
     occupied_slots,
     pending_advances,
     pending_bonds,
@@ -40,6 +41,9 @@ class Route(Struct):
 
     A closed strip ends at its `seam`. An open strip or a graph starts from lone vertices and
     ends with the steps `closing`, which finish every vertex.
+
+    The steps of a graph name its vertices and, unless they are merged, its edges. Those of a cell
+    name the slab's sites, and its inner and then its onward bonds. A tie is no edge.
     """
 
     frontier: int
@@ -54,7 +58,7 @@ class Route(Struct):
     self_dual: bool = False
     #: For estimates: from 0 if no state crosses, to 1 if nearly every partition occurs.
     crossing: float = 0.0
-    #: The coupling class of the field, if there is one. It comes after those of the bonds.
+    #: The first coupling class of a field, if there is one. It comes after those of the bonds.
     field: int | None = None
     #: The last vertex is left unfinished, which takes away a factor q.
     rooted: bool = False
@@ -164,8 +168,29 @@ def graph_route(
     is_planar = graph.is_planar() and not terminals
     crossing = 0.0 if is_planar else min(1.0, len(edges) / (len(vertices) + len(terminals)) / 4)
     steps = schedule(edges, order, (), terminals, _fields(graph.vertex_count, field))
-    steps += tuple(Step(Kind.LEAVE, slot, slot) for slot in range(len(terminals)))
+    if merge:  # its edges are not the graph's
+        steps = tuple(step._replace(edge=None) for step in steps)
+    steps += tuple(Step(Kind.LEAVE, k, k, vertex=vertex) for k, vertex in enumerate(terminals))
     return Route(0, (), 0, steps, merges=merges, crossing=crossing, field=field)
+
+
+@lru_cache(maxsize=16)
+def route_with_own_weights(graph: Graph, has_fields: bool) -> Route:
+    """The route on which edge e has the coupling class e, and vertex i the field class edges + i.
+
+    It depends on no value, so one route, and what is compiled from it, serves all couplings.
+    """
+    edges = graph.edge_count
+    route = graph_route(
+        Graph(graph.vertex_count, graph.edges), False, edges if has_fields else None
+    )
+
+    def with_own_class(step: Step) -> Step:
+        if step.kind == Kind.FIELD and step.vertex is not None:
+            return step._replace(coupling=edges + step.vertex)
+        return step if step.edge is None else step._replace(coupling=step.edge)
+
+    return replace(route, closing=tuple(map(with_own_class, route.closing or ())))
 
 
 def rooted(route: Route) -> Route:
@@ -186,25 +211,25 @@ def flow_route(route: Route) -> Route | None:
 def meets_itself(route: Route) -> bool:
     """Whether half of the strip is the mirror image of the other half, as on the square lattice."""
     advanced: set[int] = set()
-    for kind, slot, other, coupling in route.cell:
-        if kind in (Kind.DETACH, Kind.MOVE) or coupling == TIE or advanced & {slot, other}:
+    for step in route.cell:
+        if step.effect.empties or step.coupling == TIE or advanced & step.occupied:
             return False
-        advanced |= {slot} if kind == Kind.ADVANCE else set()
+        advanced |= {step.slot} if step.effect.finishes else set()
     if route.closing is None:
         has_ends = route.seam_index == 0 and route.cells > 1
     else:
         has_ends = _diagonal(route.closing) == _diagonal(route.cell)
-        has_ends &= sum(step.kind == Kind.DETACH for step in route.closing) == route.frontier
-        has_ends &= all(step.kind != Kind.ADVANCE for step in route.closing)
+        has_ends &= count_of(Kind.DETACH, route.closing) == route.frontier
+        has_ends &= not count_of(Kind.ADVANCE, route.closing)
     return has_ends and len(advanced) == route.frontier == route.slots > 0
 
 
-def _diagonal(steps: Sequence[Step]) -> list[tuple[bool, int, int, int]]:
+def _diagonal(steps: Sequence[Step]) -> list[tuple[Kind, int, int, int]]:
     """The bonds and fields among the steps."""
     return sorted(
-        (kind == Kind.FIELD, min(slot, other), max(slot, other), coupling)
-        for kind, slot, other, coupling in steps
-        if kind in (Kind.BOND, Kind.FIELD)
+        (step.kind, min(step.occupied), max(step.occupied), step.coupling)
+        for step in steps
+        if not step.effect.releases
     )
 
 
@@ -247,7 +272,8 @@ def _piece_steps(
             site, size = size, size + 1
         entry.append(site)
     edges = [edge if edge.end >= 0 else edge._replace(end=size - 1 - edge.end) for edge in edges]
-    return best_steps(size, edges, tuple(entry), tuple(range(size, size + exits)), fields)
+    steps = best_steps(size, edges, tuple(entry), tuple(range(size, size + exits)), fields)
+    return tuple(step._replace(edge=None) if step.coupling == TIE else step for step in steps)
 
 
 def best_steps(

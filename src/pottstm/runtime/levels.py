@@ -16,13 +16,14 @@ from pottstm.transfer.sizes import (
     SpinSize,
     level_size,
     orbit_level_size,
-    spin_level_size,
     spin_size,
 )
 
 if TYPE_CHECKING:  # most requests need none of these, and need not wait for them
-    from pottstm.transfer.proper import ProperSpins
-    from pottstm.transfer.spins import AllSpins
+    from pottstm.geometry.necklace import Necklace
+    from pottstm.transfer.bead_level import BeadLevel
+    from pottstm.transfer.orbit_level import OrbitLevel
+    from pottstm.transfer.spins import SpinLevel
 
 Built = TypeVar("Built")
 
@@ -42,16 +43,15 @@ def level_of(route: Route, number: int, gauge: Gauge, reduced: bool) -> Level:
     return _found(_level, replace(route, cells=0), number, gauge, reduced)
 
 
-def spins_of(route: Route, q: int, proper: bool) -> "AllSpins | ProperSpins":
-    """T on spins, whatever the route's length. If `proper` it holds at v = −1 only."""
-    return _found(_spins, replace(route, cells=min(route.cells, 2)), q, proper)
+def spins_of(route: Route, q: int, reduced: bool) -> "SpinLevel":
+    return _found(_spins, replace(route, cells=0), q, reduced)
 
 
-def spin_level_of(route: Route, q: int, reduced: bool) -> Level:
-    return _found(_spin_level, replace(route, cells=0), q, reduced)
+def bead_level_of(route: Route, necklace: "Necklace") -> "BeadLevel":
+    return _found(_bead_level, replace(route, cells=0), necklace)
 
 
-def orbit_level_of(route: Route, number: int) -> Level:
+def orbit_level_of(route: Route, number: int) -> "OrbitLevel":
     return _found(_orbit_level, replace(route, cells=0), number)
 
 
@@ -61,26 +61,24 @@ def _found(build: Callable[..., tuple[Built, float]], *key: Hashable) -> Built:
     return entry[0]
 
 
-def _spins(route: Route, q: int, proper: bool) -> "tuple[AllSpins | ProperSpins, float]":
-    from pottstm.transfer.proper import ProperSpins
-    from pottstm.transfer.spins import AllSpins
+def _spins(route: Route, q: int, reduced: bool) -> "tuple[SpinLevel, float]":
+    from pottstm.transfer.spins import SpinLevel
 
-    size = spin_size(route, q, proper)
-    make_room("the spin basis", size)
-    spins = ProperSpins(route, q) if proper else AllSpins(route, q)
-    return spins, _OVERHEAD_BYTES + size.held_bytes + size.build_bytes / 8
-
-
-def _spin_level(route: Route, q: int, reduced: bool) -> tuple[Level, float]:
-    from pottstm.transfer.spin_level import SpinLevel
-
-    size = spin_level_size(route, q, reduced)
-    make_room("the spin basis", size)
-    level = SpinLevel(route, q, pairs_kept_apart(route) if reduced else None)
-    return level, _OVERHEAD_BYTES + size.held_bytes + 30 * (size.cell_products + size.states)
+    size = spin_size(route, q, reduced)
+    make_room("the spin basis", size._replace(build_bytes=size.build_bytes * reduced))
+    # Its columns, programs and sectors are built on first use.
+    later = size.build_bytes / 8 + 30 * (size.cell_products + size.states)
+    return SpinLevel(route, q, reduced), _OVERHEAD_BYTES + size.held_bytes + later
 
 
-def _orbit_level(route: Route, number: int) -> tuple[Level, float]:
+def _bead_level(route: Route, necklace: "Necklace") -> "tuple[BeadLevel, float]":
+    from pottstm.transfer.bead_level import BeadLevel
+
+    make_room("level 1", size := level_size(necklace.ring, 1, Gauge.POTTS, False))
+    return BeadLevel(route, necklace), _OVERHEAD_BYTES + size.held_bytes + 30 * size.states
+
+
+def _orbit_level(route: Route, number: int) -> "tuple[OrbitLevel, float]":
     from pottstm.transfer.orbit_level import OrbitLevel
 
     make_room(f"level {number}", orbit_level_size(route, number))

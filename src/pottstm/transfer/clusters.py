@@ -10,17 +10,20 @@ other d + its first site, so equal states have equal rows. Arrays have one state
 import os
 from collections.abc import Iterable, Sequence
 from math import prod
-from typing import Any
+from typing import Any, assert_never
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pottstm import _clusters
 from pottstm.geometry.slab import SiteMap
-from pottstm.geometry.steps import Kind, Step
+from pottstm.geometry.steps import OnClusters
+from pottstm.transfer.program import Indices
 
 States = NDArray[np.uint8]
 Mask = NDArray[np.bool_]
+#: One for each state: integers, or for long states their bytes.
+Keys = NDArray[np.integer[Any] | np.void]
 
 
 def basis(sites: int, level: int, periodic: bool, apart: Iterable[tuple[int, int]] = ()) -> States:
@@ -117,7 +120,7 @@ def _choose_blocks(leaders: States, level: int, periodic: bool) -> tuple[NDArray
     return rows, chosen
 
 
-def keys(states: States, level: int) -> NDArray[Any]:
+def keys(states: States, level: int) -> Keys:
     """One sortable value for each state; the order is that of the rows as words."""
     sites = states.shape[1]
     if prod(range(level + 1, level + sites + 1)) >= 2**64:
@@ -127,7 +130,7 @@ def keys(states: States, level: int) -> NDArray[Any]:
     return values
 
 
-def find(sorted_keys: NDArray[Any], wanted: NDArray[Any]) -> NDArray[np.intp]:
+def find(sorted_keys: Keys, wanted: Keys) -> NDArray[np.intp]:
     """The index of each wanted key, or −1."""
     if len(sorted_keys) == 0:
         return np.full(len(wanted), -1)
@@ -173,15 +176,20 @@ def permuted(states: States, level: int, images: Sequence[int]) -> States:
     return np.take_along_axis(label, moved, axis=1)
 
 
-def images_under(step: Step, states: States, level: int) -> tuple[States, Mask]:
-    """The step's operator on the states, and where it is not 0."""
-    if step.kind == Kind.BOND:
-        return join(states, level, step.slot, step.other)
-    if step.kind == Kind.MOVE:
-        swap = list(range(states.shape[1]))
-        swap[step.slot], swap[step.other] = step.other, step.slot
-        return permuted(states, level, swap), np.ones(len(states), bool)
-    return detach(states, level, step.slot)
+def images_under(
+    action: OnClusters, slot: int, other: int, states: States, level: int
+) -> tuple[States, Mask]:
+    """A step's operator on the states, and where it is not 0."""
+    match action:
+        case OnClusters.JOIN:
+            return join(states, level, slot, other)
+        case OnClusters.DETACH:
+            return detach(states, level, slot)
+        case OnClusters.SWAP:
+            swap = list(range(states.shape[1]))
+            swap[slot], swap[other] = other, slot
+            return permuted(states, level, swap), np.ones(len(states), bool)
+    assert_never(action)
 
 
 def with_marks_moved(states: States, level: int, sign: int, turn: int) -> States:
@@ -191,7 +199,7 @@ def with_marks_moved(states: States, level: int, sign: int, turn: int) -> States
     return label[states]
 
 
-def image_indices(states: States, level: int, site_map: SiteMap, turn: int) -> NDArray[Any]:
+def image_indices(states: States, level: int, site_map: SiteMap, turn: int) -> Indices:
     """Where each state of a basis goes, or −1, under a map of the sites and a turn of the marks.
 
     A reflection reverses the marks too, c → d−1−c, which restores their order.

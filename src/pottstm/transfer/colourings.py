@@ -1,12 +1,13 @@
 """Colourings as rows of colours, and steps compiled to programs on them."""
 
 from collections.abc import Sequence
+from typing import assert_never
 
 import numpy as np
 
 from pottstm.errors import TooLargeError
 from pottstm.geometry.route import Route
-from pottstm.geometry.steps import PLAIN, TIE, Kind, Pairs, Step, pending_bonds
+from pottstm.geometry.steps import PLAIN, TIE, OnSpins, Pairs, Step, pending_bonds
 from pottstm.transfer.clusters import Mask, States, find
 from pottstm.transfer.multipliers import SpinMultipliers
 from pottstm.transfer.program import (
@@ -18,6 +19,7 @@ from pottstm.transfer.program import (
     Program,
     joined,
     run_code,
+    runs_of,
     sums_code,
 )
 
@@ -88,27 +90,31 @@ class _ColouringCompiler:
         self.code: list[Code] = []
 
     def add(self, step: Step, apart: Pairs) -> None:
-        kind, slot, other, coupling = step
-        for end in sorted({slot, slot if kind == Kind.MOVE else other} - self.held):
+        action, slot, other, coupling = step.on_spins, step.slot, step.other, step.coupling
+        for end in sorted(step.occupied - self.held):
             self._recolour(end, apart, ONE, ONE)
         y = NONE if self.frozen and coupling == PLAIN else SpinMultipliers.of(coupling)
-        if kind in (Kind.BOND, Kind.FIELD):
-            theirs = self._colours(self.keys, other) if kind == Kind.BOND else 0
-            agree = self._colours(self.keys, slot) == theirs
-            if y == NONE or coupling == TIE:
-                kept = agree == (coupling == TIE)
-                self.keys, self.places = self.keys[kept], self.places[kept]
-            else:
-                self.code.append(run_code(y, ONE, self.places[agree, None]))
-        elif kind == Kind.MOVE:
-            self.keys = self.keys + self._colours(self.keys, slot) * (self.q**other - self.q**slot)
-            self.held ^= {slot, other}
-        elif kind == Kind.DETACH:
-            self._recolour(slot, None, ONE, ONE)
-        elif coupling == TIE:
-            self.code.append(run_code(self.scale, ONE, self.places[:, None]))
-        else:
-            self._recolour(slot, apart, NONE if y == NONE else y + 1, self.scale)
+        match action:
+            case OnSpins.COMPARE | OnSpins.BIAS:
+                theirs = self._colours(self.keys, other) if action == OnSpins.COMPARE else 0
+                agree = self._colours(self.keys, slot) == theirs
+                if y == NONE or coupling == TIE:
+                    kept = agree == (coupling == TIE)
+                    self.keys, self.places = self.keys[kept], self.places[kept]
+                else:
+                    self.code.append(run_code(y, ONE, self.places[agree, None]))
+            case OnSpins.SWAP:
+                shift = self.q**other - self.q**slot
+                self.keys = self.keys + self._colours(self.keys, slot) * shift
+                self.held ^= {slot, other}
+            case OnSpins.SUM if step.effect.empties:
+                self._recolour(slot, None, ONE, ONE)
+            case OnSpins.SUM if coupling == TIE:
+                self.code.append(run_code(self.scale, ONE, self.places[:, None]))
+            case OnSpins.SUM:
+                self._recolour(slot, apart, NONE if y == NONE else y + 1, self.scale)
+            case _:
+                assert_never(action)
 
     def finish(self, wanted: Indices, frontier: int, apart: Pairs) -> None:
         for slot in sorted(set(range(frontier)) - self.held):
@@ -159,3 +165,19 @@ class _ColouringCompiler:
         self.code += sums_code(NONE, multiplier, places, starts, counts, sources[sources >= 0])
         self.keys, self.places, self.start, self.end = keys, places, start, start + len(keys)
         self.length = max(self.length, self.end)
+
+
+def connected_states(program: Program, size: int) -> Indices:
+    """A class for each state, such that the program leads from no class to another."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    origin, links = np.arange(program.length, dtype=np.int32), []  # a state that feeds each place
+    for own, _, targets, sources in runs_of(program.code):
+        feeding = origin[sources if own == NONE else np.column_stack([targets, sources])]
+        origin[targets] = feeding[:, 0] if feeding.size else targets
+        links += [(feeding[:, 0], others) for others in feeding.T[1:]]
+    links.append((np.arange(size, dtype=np.int32), origin[:size]))
+    ends = tuple(map(np.concatenate, zip(*links, strict=True)))
+    matrix = coo_array((np.ones(len(ends[0]), bool), ends), (program.length,) * 2)
+    return np.asarray(connected_components(matrix, directed=False)[1][:size])

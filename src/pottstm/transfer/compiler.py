@@ -7,15 +7,14 @@ reads only the others, and the program can work in place.
 import os
 from collections.abc import Sequence
 from itertools import accumulate
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pottstm import _clusters
 from pottstm.errors import ComputationError, TooLargeError
-from pottstm.geometry.steps import Kind, Pairs, Step
+from pottstm.geometry.steps import OnClusters, Pairs, Step
 from pottstm.transfer.clusters import (
+    Keys,
     Mask,
     States,
     are_allowed,
@@ -49,7 +48,9 @@ def compile_steps(
     code = []
     for stage, step in enumerate(steps, 1):
         pairs = sorted(apart[stage]) if apart else []
-        code.append(compiler.add(step.kind, step.slot, step.other, *multipliers.of(step), pairs))
+        code.append(
+            compiler.add(step.on_clusters, step.slot, step.other, *multipliers.of(step), pairs)
+        )
         if compiler.length() > most_states:
             raise TooLargeError(
                 f"the sweep is too wide: with {slots} vertices in play it passes "
@@ -80,11 +81,11 @@ class _Compiler:
         self.code: list[Code] = []
 
     def add(
-        self, kind: int, slot: int, other: int, own: int, shared: int, others: int,
+        self, action: int, slot: int, other: int, own: int, shared: int, others: int,
         apart: list[tuple[int, int]],
     ) -> Code:  # fmt: skip
         """The code of one step, whose multipliers are the `Roles` own, shared and others."""
-        images, nonzero = images_under(Step(Kind(kind), slot, other), self.states, self.level)
+        images, nonzero = images_under(OnClusters(action), slot, other, self.states, self.level)
         image_keys = keys(images, self.level)
         fixed = nonzero & (image_keys == self.keys)
         moving = np.flatnonzero(nonzero & ~fixed & are_allowed(images, self.level, apart))
@@ -128,7 +129,7 @@ class _Compiler:
     def alive(self) -> Mask:
         return np.bincount(self.places, minlength=self._length) > 0
 
-    def _places_for(self, born: NDArray[Any]) -> Indices:
+    def _places_for(self, born: Keys) -> Indices:
         """A state of the basis keeps its own place; others reuse the places freed last."""
         places = find(self.basis_keys, born)
         homeless = places < 0

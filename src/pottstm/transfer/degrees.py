@@ -38,6 +38,9 @@ def trace_degrees(level: Level, cells: int, of_x: Degrees, of_y: Degrees) -> Deg
     last, before = (vector.max(axis=0, initial=0) for vector in (vectors[-1], vectors[-3]))
     phi = np.max([vector - k * (last - before) / 2 for k, vector in enumerate(vectors)], axis=0)
     phi = np.max([phi[turn] for turn in level.symmetry.turned], axis=0)
-    rise, at_seam = (after_a_cell(phi) - phi).max(axis=0), abs(phi[level.glued] - phi).max(axis=0)
-    in_q = max(len(level.character(turn)) for turn in range(level.symmetry.turns)) - 1
+    rise, at_seam = (
+        (after_a_cell(phi) - phi).max(axis=0),
+        abs(phi[level.sectors.glued] - phi).max(axis=0),
+    )
+    in_q = max(len(level.symmetry.character(turn)) for turn in range(level.symmetry.turns)) - 1
     return np.asarray(cells * rise + at_seam + in_q * (of_x + of_y))

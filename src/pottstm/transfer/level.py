@@ -1,41 +1,33 @@
-"""One level of the transfer matrix: the operator from which every result is computed.
+"""One level of the transfer matrix on clusters: its states, and T on them as a program."""
 
-    Z = Σ_levels Σ_sectors (weight of the twist) · Tr(S·B^m)
-
-B is the block of T in a sector. S is the seam: a phase where it is a symmetry of the lattice, and
-otherwise a matrix. With open ends only level 0 counts, and the closing takes the place of S.
-"""
-
-from collections.abc import Callable, Hashable
 from functools import cached_property
-from typing import Any, TypeVar
 
 import numpy as np
 
 from pottstm.geometry.route import Route
-from pottstm.geometry.steps import Pairs, Step
-from pottstm.transfer.clusters import are_allowed, basis
+from pottstm.geometry.steps import Kind, Pairs, Step, count_of
+from pottstm.transfer.clusters import States, are_allowed, basis
 from pottstm.transfer.compiler import compile_steps
-from pottstm.transfer.multipliers import Gauge, Multipliers, MultiplierTable
-from pottstm.transfer.program import Indices, Program
-from pottstm.transfer.symmetry import Sector, Symmetry, root_order
-from pottstm.transfer.weights import Coefficients, character, evaluated, twist_weight
-
-Derived = TypeVar("Derived")
+from pottstm.transfer.multipliers import Gauge, Multipliers
+from pottstm.transfer.operator import Arithmetic, Vectors
+from pottstm.transfer.program import Program
+from pottstm.transfer.remembering import Remembering
+from pottstm.transfer.sectors import Sectors
+from pottstm.transfer.symmetry import ClusterSymmetry
 
 #: Places in the vector are 32-bit numbers.
 MOST_STATES = 2**31 - 1
 
 
-class Level:
-    """The states with `number` marks, the programs that act on them, and the sectors that count.
+class Level(Remembering):
+    """A `CompiledOperator` on the states with `number` marks.
 
     x[i] belongs to `states[i]`, and x has `length` places. `cell` is T, and `closing` sums an open
     end onto the state of lone sites, which is the last state of level 0. With `apart` the level
     is reduced: it holds only at v = −1, or for flows at v = −q, and heeds those `Pairs`.
     """
 
-    multipliers: MultiplierTable
+    start = slice(-1, None)
 
     def __init__(
         self,
@@ -46,104 +38,49 @@ class Level:
         most_states: int = MOST_STATES,
     ) -> None:
         self.route, self.number = route, number
-        if route.for_flows:
-            every = basis(route.frontier, number, route.periodic)
-            self.states = every[are_allowed(every, number, apart or ())]
-        else:
-            self.states = basis(route.frontier, number, route.periodic, apart or ())
-        self.size = len(self.states)
-        multipliers = self.multipliers = Multipliers(route, gauge)
-        #: The states whose sum begins an open strip.
-        self.start = slice(-1, None)
+        self.states = states_of(route, number, apart or frozenset())
+        self.size, self.multipliers = len(self.states), Multipliers(route, gauge)
+        self.scaled_steps = (
+            count_of(Kind.ADVANCE, route.cell),
+            count_of(Kind.ADVANCE, route.closing),
+        )
+        self.updates = self.size * len(route.cell)
 
         def compiled(steps: tuple[Step, ...] | None, afterwards: Pairs) -> Program:
             if not steps or not self.size:
                 return Program(np.zeros(0, np.int32), self.size, len(self.multipliers))
             stages = None if apart is None else route.forbidden(steps, afterwards)
             return compile_steps(
-                steps, self.states, number, route.slots, multipliers, stages, most_states
+                steps, self.states, number, route.slots, self.multipliers, stages, most_states
             )
 
-        cell = compiled(route.cell, apart or frozenset())
-        self._programs = cell, compiled(route.closing, frozenset())
-        self._derived: dict[Hashable, Any] = {}
-
-    @property
-    def cell(self) -> Program:
-        return self._programs[0]
-
-    @property
-    def closing(self) -> Program:
-        return self._programs[1]
-
-    @property
-    def length(self) -> int:
-        return max(program.length for program in self._programs)
-
-    @property
-    def root_order(self) -> int:
-        """The order of a root of unity that serves every level of the route."""
-        return root_order(self.route)
-
-    def derived(self, build: Callable[..., Derived], *arguments: Hashable) -> Derived:
-        """`build(self, *arguments)`, which is kept as long as the level is."""
-        if (key := (build, arguments)) not in self._derived:
-            self._derived[key] = build(self, *arguments)
-        return self._derived[key]  # type: ignore[no-any-return]
+        self.cell = compiled(route.cell, apart or frozenset())
+        self.closing = compiled(route.closing, frozenset())
+        self.length = max(self.cell.length, self.closing.length)
 
     @cached_property
-    def symmetry(self) -> Symmetry:
-        return Symmetry(self.route, self.number, self.states)
+    def symmetry(self) -> ClusterSymmetry:
+        return ClusterSymmetry(self.route, self.number, self.states)
 
     @cached_property
-    def sectors(self) -> list[Sector]:
-        """Those that can have an amplitude. Of two with one spectrum, only the first."""
-        symmetry = self.symmetry
-        sectors = list(symmetry.sectors(self._reflects)) if self.size else []
-        if self.route.closing is not None:  # the state of lone sites has every symmetry
-            return sectors[:1]
-        if self.route.seam.sign < 0:  # a reflection leaves no trace in a sector that it moves
-            return [sector for sector in sectors if symmetry.opposite(sector) == sector]
-        return sectors
+    def sectors(self) -> Sectors:
+        return Sectors(self.symmetry)
 
-    @cached_property
-    def filled_sectors(self) -> list[Sector]:
-        return [sector for sector in self.sectors if self.symmetry.size_of(sector)]
+    def places(self, arithmetic: Arithmetic, transposed: bool) -> int:
+        return self.length
 
-    @property
-    def sector_size(self) -> float:
-        return self.size / self.symmetry.turns / self.symmetry.translations
+    def apply(
+        self, arithmetic: Arithmetic, x: Vectors, closing: bool = False, transposed: bool = False
+    ) -> None:
+        arithmetic.run_program(self.closing if closing else self.cell, x, transposed)
 
-    @cached_property
-    def _reflects(self) -> bool:
-        return self.symmetry.has_reflection and self.route.seam_index is not None
 
-    def copies(self, sector: Sector) -> list[Sector]:
-        """The sector, and its mirror image if it stands for that too."""
-        is_paired = self._reflects and not sector.parity
-        return [sector, self.symmetry.opposite(sector)] if is_paired else [sector]
-
-    def weight(self, sector: Sector) -> Coefficients:
-        """The weight of the sector's twist, times the number of twists, as a polynomial in q."""
-        return twist_weight(self.number, self.route.periodic, sector.twist, self.route.seam.sign)
-
-    def character(self, turn: int) -> Coefficients:
-        """The weight of a column's entry at its own start, after so many turns."""
-        return character(self.number, self.route.periodic, self.route.seam.sign, turn)
-
-    def seam_phase(self, sector: Sector) -> int:
-        """The exponent of ω by which the seam acts. It is 0 where the seam is a matrix."""
-        return self.symmetry.phase(sector, 0, self.route.seam_index or 0)
-
-    def amplitude(self, sectors: list[Sector], q: Any, roots: Any) -> Any:
-        """The sum of their weights times their phases, where roots[k] is ω^k. Any numbers do."""
-        weights = (evaluated(self.weight(sector), q) / self.symmetry.turns for sector in sectors)
-        return sum(w * roots[self.seam_phase(s)] for w, s in zip(weights, sectors, strict=True))
-
-    @cached_property
-    def glued(self) -> Indices:
-        """The image of each state under the seam."""
-        return self.symmetry.permutation(self.route.seam)
+def states_of(route: Route, number: int, apart: Pairs = frozenset()) -> States:
+    """The states of a level on the route's frontier that heed those pairs."""
+    if not route.for_flows:
+        return basis(route.frontier, number, route.periodic, apart)
+    every = basis(route.frontier, number, route.periodic)
+    return every[are_allowed(every, number, apart)]
 
 
 def pairs_kept_apart(route: Route) -> Pairs:

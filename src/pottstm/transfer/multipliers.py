@@ -15,7 +15,7 @@ from functools import cached_property
 from typing import Any, NamedTuple, Protocol
 
 from pottstm.geometry.route import Route
-from pottstm.geometry.steps import ABSENT, PLAIN, TIE, Kind, Step
+from pottstm.geometry.steps import ABSENT, PLAIN, TIE, Kind, OnClusters, Step
 from pottstm.transfer.program import NONE, ONE
 
 
@@ -63,7 +63,6 @@ class MultiplierTable(Protocol):
 
 
 _FINISHED = 1
-_WITHOUT_EDGE = {Kind.DETACH: _FINISHED, Kind.LEAVE: NONE, Kind.MOVE: ONE}
 
 
 class Multipliers:
@@ -71,12 +70,13 @@ class Multipliers:
 
     def __init__(self, route: Route, gauge: Gauge) -> None:
         self.route, self.gauge = route, gauge
-        edges = {(step.kind, step.coupling) for step in route.cell + (route.closing or ())}
+        steps = route.cell + (route.closing or ())
+        edges = {(step.kind, step.coupling) for step in steps if step.effect.adds_edge}
         entries = (
             (kind, coupling, role)
             for kind, coupling in sorted(edges)
             for role in Roles._fields
-            if kind in (Kind.BOND, Kind.ADVANCE) and not self._is_one(kind, coupling, role)
+            if not self._is_one(kind, coupling, role)
         )
         self._places: dict[tuple[Kind, int, str], int] = {
             entry: place for place, entry in enumerate(entries, _FINISHED + 1)
@@ -97,8 +97,10 @@ class Multipliers:
         return (kind, role) == (Kind.BOND, "others") and coupling >= PLAIN
 
     def of(self, step: Step) -> Roles:
-        if step.kind in _WITHOUT_EDGE:
-            return Roles(_WITHOUT_EDGE[step.kind], ONE, NONE)
+        if not step.effect.adds_edge:
+            # A swap keeps the states that it fixes. A detach fixes those whose cluster it ends.
+            ended = _FINISHED if step.effect.finishes else NONE
+            return Roles(ONE if step.on_clusters == OnClusters.SWAP else ended, ONE, NONE)
         edge = step.kind, step.coupling
         return Roles(*(self._places.get((*edge, role), ONE) for role in Roles._fields))
 

@@ -19,12 +19,12 @@ import numpy as np
 
 from pottstm.geometry.route import Route
 from pottstm.geometry.slab import SiteMap
-from pottstm.geometry.steps import PLAIN, Kind, Step
-from pottstm.transfer.clusters import find, images_under, keys
-from pottstm.transfer.level import Level
-from pottstm.transfer.multipliers import Gauge, Ring
+from pottstm.geometry.steps import PLAIN, Kind, Step, count_of
+from pottstm.transfer.clusters import Keys, find, images_under, keys
+from pottstm.transfer.level import states_of
+from pottstm.transfer.multipliers import Ring
+from pottstm.transfer.operator import Arithmetic, Vectors
 from pottstm.transfer.program import (
-    NO_CODE,
     NONE,
     ONE,
     Code,
@@ -34,32 +34,38 @@ from pottstm.transfer.program import (
     run_code,
     sums_code,
 )
+from pottstm.transfer.sectors import Sectors
+from pottstm.transfer.symmetry import ClusterSymmetry, Sector
 
 
 class Layer(NamedTuple):
-    """Steps that commute, each as its one or two slots."""
+    """Steps of one kind and one coupling that commute."""
 
     kind: Kind
     coupling: int
-    slots: list[frozenset[int]]
+    steps: list[Step]
 
 
 @lru_cache(maxsize=64)
 def layers_of(route: Route) -> list[Layer]:
     """The cell as layers that each have all its symmetries. Empty if it has no such form."""
-    found: dict[tuple[int, Kind, int], list[frozenset[int]]] = {}
+    found: dict[tuple[int, Kind, int], list[Step]] = {}
     depths = [0] * route.slots  # even for bonds, and odd for advances
-    for kind, slot, other, coupling in route.cell:
-        if kind not in (Kind.BOND, Kind.ADVANCE) or coupling < PLAIN:
+    for step in route.cell:
+        if not step.effect.adds_edge or step.coupling < PLAIN:
             return []
-        depth = max(depths[slot], depths[other])
-        depths[slot] = depths[other] = depth = depth + (depth + (kind == Kind.ADVANCE)) % 2
-        found.setdefault((depth, kind, coupling), []).append(frozenset((slot, other)))
-    images = [site_map.images(route.frontier) for site_map in route.symmetries]
+        depth = max(depths[step.slot], depths[step.other])
+        depth += (depth + step.effect.finishes) % 2
+        depths[step.slot] = depths[step.other] = depth
+        found.setdefault((depth, step.kind, step.coupling), []).append(step)
+
+    def slots_of(steps: list[Step], images: Sequence[int]) -> list[list[int]]:
+        return sorted(sorted(images[slot] for slot in step.occupied) for step in steps)
+
     is_symmetric = route.slots == route.frontier and all(
-        sorted(sorted(to[slot] for slot in step) for step in steps) == sorted(map(sorted, steps))
+        slots_of(steps, site_map.images(route.frontier)) == slots_of(steps, range(route.slots))
         for steps in found.values()
-        for to in images
+        for site_map in route.symmetries
     )
     return [Layer(*key[1:], found[key]) for key in sorted(found)] if is_symmetric else []
 
@@ -77,7 +83,7 @@ class LayerMultipliers:
 
     def first(self, layer: int, k: int) -> int:
         """The place of A^(n−k). B/(k + 1) follows, and then the others from j = 1 to n."""
-        sizes = [len(each.slots) for each in self.layers] + [0]
+        sizes = [len(each.steps) for each in self.layers] + [0]
         return 1 + sum((n + 1) * (n + 2) for n in sizes[:layer]) + k * (sizes[layer] + 2)
 
     def table(
@@ -85,8 +91,8 @@ class LayerMultipliers:
     ) -> list[Any]:
         """As `Multipliers.table` in the Potts gauge, for balls."""
         table, one, scale = [ring.one], q**0, 1 if advance_scale is None else advance_scale
-        for kind, coupling, slots in self.layers:
-            own, n = (v, *classes)[coupling], len(slots)
+        for kind, coupling, steps in self.layers:
+            own, n = (v, *classes)[coupling], len(steps)
             A, B, a = (one, own, one) if kind == Kind.BOND else (own * scale, one * scale, q)
             for k in range(n + 1):
                 shared = B * (one / (k + 1))
@@ -94,33 +100,48 @@ class LayerMultipliers:
         return table
 
 
-class OrbitLevel(Level):
-    """Its route has no symmetries left. An entry is the sum of the level's over an orbit."""
+class OrbitLevel:
+    """An `Operator` with one sector. Its entry for an orbit is the sum of the level's over that."""
 
     def __init__(self, route: Route, number: int) -> None:
-        whole, layers = Level(replace(route, cell=()), number, Gauge.POTTS), layers_of(route)
-        columns, orbit_of, _ = whole.symmetry.projection(whole.sectors[0])
-        self.route, self.number = replace(route, symmetries=(SiteMap(),)), number
-        self.states, self.size, self._derived = whole.states[columns], len(columns), {}
-        self.multipliers = multipliers = LayerMultipliers(layers)
-        all_keys = keys(whole.states, number)
-        del whole
+        every, layers = states_of(route, number), layers_of(route)
+        symmetric = Sector(0, 0, int(len(route.symmetries) > route.translations))
+        firsts, orbit_of, _ = ClusterSymmetry(route, number, every).projection(symmetric)
+        self.route, self.number = route, number
+        self._states, self.size, all_keys = every[firsts], len(firsts), keys(every, number)
+        del every
+        self.multipliers = LayerMultipliers(layers)
+        self.scaled_steps = count_of(Kind.ADVANCE, route.cell), 0
+        self.updates = self.size * len(route.cell)
+        # The orbits have no symmetry left.
+        bare = replace(route, symmetries=(SiteMap(),))
+        self.sectors = Sectors(ClusterSymmetry(bare, number, self._states))
         code: list[Code] = []
         for index, layer in enumerate(layers):
-            firsts = [multipliers.first(index, k) for k in range(len(layer.slots) + 1)]
-            code += _layer_code(firsts, *self._moves(layer, all_keys, orbit_of))
-        cell = Program(joined(code), 2 * self.size, len(multipliers))
-        self._programs = cell, Program(NO_CODE, self.size, len(multipliers))
+            places = [self.multipliers.first(index, k) for k in range(len(layer.steps) + 1)]
+            code += _layer_code(places, *self._moves(layer, all_keys, orbit_of))
+        self.cell = Program(joined(code), 2 * self.size, len(self.multipliers))
+
+    def places(self, arithmetic: Arithmetic, transposed: bool) -> int:
+        return self.cell.length
+
+    def apply(
+        self, arithmetic: Arithmetic, x: Vectors, closing: bool = False, transposed: bool = False
+    ) -> None:
+        assert not closing, "orbits serve the infinite strip, which has no end"
+        arithmetic.run_program(self.cell, x, transposed)
 
     def _moves(
-        self, layer: Layer, all_keys: Any, orbit_of: Indices
+        self, layer: Layer, all_keys: Keys, orbit_of: Indices
     ) -> tuple[Indices, Indices, Indices]:
-        """How many operators fix each orbit's first state, and whence and whither the others go."""
+        """How many of the layer's operators fix each orbit's first state; and for every other
+        application of one, the orbit that it starts from and the one that it leads to."""
         fixing, sources, targets = np.zeros(self.size, np.int32), [], []
-        for slots in layer.slots:
-            step = Step(layer.kind, min(slots), max(slots))
-            images, nonzero = images_under(step, self.states, self.number)
-            is_fixed = nonzero & (images == self.states).all(axis=1)
+        for step in layer.steps:
+            images, nonzero = images_under(
+                step.on_clusters, step.slot, step.other, self._states, self.number
+            )
+            is_fixed = nonzero & (images == self._states).all(axis=1)
             fixing += is_fixed
             sources.append(np.flatnonzero(nonzero & ~is_fixed).astype(np.int32))
             targets.append(orbit_of[find(all_keys, keys(images[sources[-1]], self.number))])

@@ -45,6 +45,8 @@ class Passes(Struct):
     colours: int
     length: int
     multipliers: int
+    #: The states that hold the result.
+    last_span: int
 
     def __post_init__(self) -> None:
         powers = {self.colours**k for k in range(32) if self.colours**k <= self.length < 2**31}
@@ -91,4 +93,6 @@ def run_passes(code: Code, q: int, m: Any, x: NDArray[Any], start: int, ring: Ri
             x[states] = x[states - own * stride]
         elif action == Action.FINISH:
             others = (x[states + ((own + turn) % q - own) * stride] for turn in range(1, q))
-            x[states] = ring.multiply_add(m[multiplier], x[states], sum(others, ring.zero))
+            x[states] = ring.multiply_add(
+                m[multiplier], x[states], sum(others, np.full_like(x[states], ring.zero))
+            )

@@ -26,7 +26,7 @@ def sampled_states(steps: Sequence[Step], stages: Mapping[int, Pairs]) -> Iterat
         neighbours[a] |= 1 << b
         neighbours[b] |= 1 << a
 
-    for index, (kind, slot, other, _) in enumerate(steps):
+    for index, (kind, slot, other, *_) in enumerate(steps):
         vertex = vertex_at[slot]
         if kind == Kind.BOND:
             join(vertex, vertex_at[other])

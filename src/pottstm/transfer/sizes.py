@@ -5,7 +5,7 @@ never change a result.
 """
 
 from functools import cache, lru_cache
-from math import comb, log2
+from math import comb, factorial, log2, perm
 from typing import NamedTuple
 
 import numpy as np
@@ -127,7 +127,7 @@ def spin_size(route: Route, q: int, proper: bool) -> SpinSize:
         held, pending = occupied_slots(steps, route.frontier), pending_bonds(steps, afterwards)
         if not proper:  # a bond touches one state in q, and a slot that is empty is still there
             spans = held if route.frontier == 0 else [route.slots] * len(held)
-            shares = (1 / q if step.kind in (Kind.BOND, Kind.FIELD) else 1 for step in steps)
+            shares = (1 if step.effect.releases else 1 / q for step in steps)
             return [count(span, 0) * share for span, share in zip(spans, shares, strict=True)]
         return [
             count(sites, min(len(pairs), 2 * sites - 3)) * (1 if step.kind != Kind.BOND else 0.3)
@@ -148,12 +148,32 @@ def spin_size(route: Route, q: int, proper: bool) -> SpinSize:
     return SpinSize(states, widest, 1.2 * sum(cell), 1.2 * sum(closing), *costs)
 
 
-def spin_level_size(route: Route, q: int, reduced: bool) -> SpinSize:
+def spin_column_count(route: Route, q: int, states: float) -> float:
+    """About the orbits of so many colourings. One uses at most as many colours as there are
+    sites."""
+    if route.closing is not None:
+        return 1.0
+    renamed, sites = q - (route.field is not None), route.frontier
+    kinds = states / perm(renamed, min(renamed, (sites + 1) // 2))
+    return 1.1 * min(kinds, factorial(sites)) / len(route.symmetries) + sites
+
+
+def spin_level_size(route: Route, q: int, reduced: bool) -> LevelSize:
     """The same for spins in floating point, which hold a vector of series and a projection."""
     size = spin_size(route, q, reduced)
-    return size._replace(
-        held_bytes=size.held_bytes + 40 * size.widest + 30 * size.states,
+    seconds = state_seconds(vector_bytes := LINE_BYTES * size.widest)
+    return LevelSize(
+        states=size.states,
+        widest=size.widest,
+        cell_updates=size.cell_products,
+        closing_updates=size.closing_products,
+        turns=q,
+        build_seconds=size.build_seconds if reduced else STEP_SECONDS,
+        held_bytes=size.held_bytes * reduced + 40 * size.widest + 30 * size.states,
         build_bytes=size.build_bytes * reduced,
+        vector_bytes=vector_bytes,
+        cell_seconds=seconds * size.cell_products,
+        closing_seconds=seconds * size.closing_products,
     )
 
 

@@ -1,48 +1,132 @@
-"""The state space of spins: each slot has one of q colours.
+"""The space of spins: each slot has one of q colours.
 
 With y = 1 + v, a bond multiplies by y where its two colours agree, and a field by w at the first
-colour. There are no levels and no weights: Z = Tr(S·T^m). The multipliers are 1 and then the y of
-each coupling class, of which a field is the last.
+colour. There are no marks and no weights: Z = Tr(S·T^m). So one operator holds all states. Its
+turns are those of the colours, c → c + 1, and each twist has the amplitude 1.
 """
 
-from collections.abc import Iterator, Sequence
-from functools import cached_property
-from math import perm
+from collections.abc import Callable
+from functools import cached_property, reduce
+from math import lcm, perm
 from typing import NamedTuple
 
 import numpy as np
 
-from pottstm.geometry.route import Route
-from pottstm.geometry.steps import TIE, Kind, Step
-from pottstm.transfer.clusters import States
-from pottstm.transfer.colourings import first_of_kind, renamed
-from pottstm.transfer.passes import Action, Pass, Passes
-from pottstm.transfer.program import ONE, Indices
+from pottstm.geometry.route import Route, meets_itself
+from pottstm.geometry.slab import SiteMap
+from pottstm.geometry.steps import Kind, count_of
+from pottstm.transfer.clusters import States, find
+from pottstm.transfer.colourings import (
+    compile_colourings,
+    connected_states,
+    first_of_kind,
+    proper_keys,
+    renamed,
+)
+from pottstm.transfer.level import pairs_kept_apart
+from pottstm.transfer.multipliers import SpinMultipliers
+from pottstm.transfer.operator import Arithmetic, Vectors
+from pottstm.transfer.program import NO_CODE, NONE, ONE, Indices, Program, run_code
+from pottstm.transfer.remembering import Remembering
+from pottstm.transfer.sectors import Sectors
+from pottstm.transfer.spin_passes import SpinPasses
+from pottstm.transfer.symmetry import Sector, Symmetry
+from pottstm.transfer.weights import Coefficients
+
+#: Fewer states are swept before the parts that T keeps apart could be found.
+LEAST_TO_SPLIT = 10_000
+#: Parts with less than this share of the states go together.
+_SMALL_SHARE = 0.02
 
 
 class Column(NamedTuple):
-    """A start, the places at which its column is read, and how often each reading counts."""
+    """A start, the places at which its column of T^m is read, and how often each reading counts."""
 
     start: int
     places: list[int]
     weight: int
 
 
-class SpinSpace:
-    """What the two forms of T on spins share: the places of states, and their orbits."""
+class SpinLevel(Remembering):
+    """A `CompiledOperator`. State i is the colouring whose key, Σ colour·q^slot, is the i-th.
 
-    size: int
+    A `reduced` one holds where the plain bonds have v = −1, and has only the proper colourings of
+    the frontier; or only those with the given `keys`, if T never leads out of them. Otherwise every
+    colouring is a state, and T is also a list of passes, which need no indices.
+    """
 
-    def __init__(self, route: Route, q: int) -> None:
-        self.route, self.q = route, q
-        self.apart: frozenset[tuple[int, int]] = frozenset()
+    number, start = 0, slice(None)
 
-    def places(self, colourings: States) -> Indices:
-        raise NotImplementedError
+    def __init__(self, route: Route, q: int, reduced: bool, keys: Indices | None = None) -> None:
+        self.route, self.q, self.multipliers = route, q, SpinMultipliers(route)
+        self.apart = pairs_kept_apart(route) if reduced else None
+        if self.apart is not None and keys is None:
+            keys = proper_keys(route.frontier, q, self.apart)
+        #: None stands for every key in order.
+        self.keys = keys
+        self.size = q**route.frontier if keys is None else len(keys)
+        self.updates = self.size * len(route.cell)
+        # Counting proper colourings takes no product at all, so it goes without a scale too.
+        self._is_scaled = not reduced or route.class_count > 1
+        self.scaled_steps = (
+            self._is_scaled * count_of(Kind.ADVANCE, route.cell),
+            self._is_scaled * count_of(Kind.ADVANCE, route.closing),
+        )
 
-    def prepared(self) -> list[Column]:
-        """The columns, once all that they need is built."""
-        return self.columns
+    @cached_property
+    def sectors(self) -> Sectors:
+        return Sectors(_SpinSymmetry(self.route, self.q, self.keys))
+
+    @cached_property
+    def cell(self) -> Program:
+        return self._compiled(is_closing=False)
+
+    @cached_property
+    def closing(self) -> Program:
+        return self._compiled(is_closing=True)
+
+    @cached_property
+    def opening(self) -> Program:
+        """With open ends: from state 0 to the sum of all states."""
+        if self.route.closing is None or not self.size:
+            return Program(NO_CODE, self.size, 1)
+        others = np.arange(1, self.size)
+        return Program(run_code(NONE, ONE, np.column_stack([others, 0 * others])), self.size, 1)
+
+    @property
+    def length(self) -> int:
+        return max(1, self.cell.length, self.closing.length)
+
+    def _compiled(self, is_closing: bool) -> Program:
+        if not self.size:
+            return Program(NO_CODE, 0, 1)
+        route, keys = self.route, np.arange(self.size) if self.keys is None else self.keys
+        steps = route.closing if is_closing else route.cell
+        return compile_colourings(route, steps, self.q, keys, self.apart, self._is_scaled)
+
+    def places(self, arithmetic: Arithmetic, transposed: bool) -> int:
+        return self._in_order.length if self._takes_passes(arithmetic, transposed) else self.length
+
+    def apply(
+        self, arithmetic: Arithmetic, x: Vectors, closing: bool = False, transposed: bool = False
+    ) -> None:
+        if self._takes_passes(arithmetic, transposed):
+            passes = self._in_order.closing if closing else self._in_order.cell
+            arithmetic.run_passes(passes, x, self.scaled_steps[closing])
+        else:
+            arithmetic.run_program(self.closing if closing else self.cell, x, transposed)
+
+    def _takes_passes(self, arithmetic: Arithmetic, transposed: bool) -> bool:
+        return self.keys is None and arithmetic.takes_passes and not transposed
+
+    @cached_property
+    def _in_order(self) -> SpinPasses:
+        return SpinPasses(self.route, self.q, is_in_order=True)
+
+    @cached_property
+    def column_passes(self) -> SpinPasses:
+        """T with the states in the order that suits `columns`, if the level is not reduced."""
+        return SpinPasses(self.route, self.q)
 
     @cached_property
     def columns(self) -> list[Column]:
@@ -55,116 +139,95 @@ class SpinSpace:
             return []
         if route.closing is not None:
             return [Column(0, [0], 1)]
-        starts = first_of_kind(route.frontier, self.q, fixed, self.apart)
+        place: Callable[[States], Indices]
+        place = self.column_passes.places if self.keys is None else self._indices
+        starts = first_of_kind(route.frontier, self.q, fixed, self.apart or frozenset())
         maps = [np.array(site_map.images(route.frontier)) for site_map in route.symmetries]
         for images in maps:
-            starts = starts[self.places(starts) <= self.places(renamed(starts[:, images], fixed))]
+            starts = starts[place(starts) <= place(renamed(starts[:, images], fixed))]
         glued = np.array(route.seam.images(route.frontier))
-        kinds = np.array([self.places(renamed(starts[:, images], fixed)) for images in maps])
-        ends = np.array([self.places(starts[:, h[glued[np.argsort(h)]]]) for h in maps])
+        kinds = np.array([place(renamed(starts[:, images], fixed)) for images in maps])
+        ends = np.array([place(starts[:, h[glued[np.argsort(h)]]]) for h in maps])
         used = np.maximum(starts.max(axis=1).astype(int) + 1 - fixed, 0).tolist()
         return [
             Column(start, list(dict(zip(kind, end, strict=True)).values()), perm(self.q - fixed, n))
             for start, kind, end, n in zip(
-                self.places(starts).tolist(), kinds.T.tolist(), ends.T.tolist(), used, strict=True
+                place(starts).tolist(), kinds.T.tolist(), ends.T.tolist(), used, strict=True
             )
         ]
 
+    def _indices(self, colourings: States) -> Indices:
+        assert self.keys is not None
+        return find(self.keys, colourings @ self.q ** np.arange(self.route.frontier, dtype=np.intp))
 
-class AllSpins(SpinSpace):
-    """Every colouring is a state, and T is a list of passes.
+    def is_symmetric(self, route: Route) -> bool:
+        """Whether the reduced T of this route, which has a length, is its own transpose. It is if
+        the states heed every bond across, since T is then the bonds along."""
+        bonds = {tuple(sorted(step[1:3])) for step in route.cell if step.kind == Kind.BOND}
+        return meets_itself(route) and bonds <= (self.apart or frozenset())
 
-    `opening` makes the first cell from one state (or, with open ends, the sum of all states from
-    state 0), `cell` makes each further one, and `closing` sums an open end onto state 0. An empty
-    slot has the same value at every colour. If `is_in_order`, the states are a `SpinLevel`'s.
-    """
-
-    def __init__(self, route: Route, q: int, is_in_order: bool = False) -> None:
-        super().__init__(route, q)
-        steps = () if is_in_order else route.cell + (route.closing or ())
-        # The slot that varies first has the least stride, so that early passes are short.
-        order = dict.fromkeys([*_varying(steps, route.frontier), *range(route.slots)])
-        self.strides = {slot: q**rank for rank, slot in enumerate(order)}
-        self.size, self.length = q**route.frontier, q**route.slots
-        self.multipliers = 1 + route.class_count
-        is_open = route.closing is not None
-        frontier_span = max((q * self.strides[s] for s in range(route.frontier)), default=1)
-        self.opening = self._compiled(() if is_open else route.cell, 1, is_open, frontier_span)
-        self.cell = self._compiled(route.cell, frontier_span, True, frontier_span)
-        last_span = frontier_span if is_in_order else 1
-        self.closing = self._compiled(route.closing or (), frontier_span, True, last_span)
-        self.span = frontier_span
-
-    def places(self, colourings: States) -> Indices:
-        strides = [self.strides[slot] for slot in range(self.route.frontier)]
-        return colourings.astype(np.intp) @ np.array(strides, np.intp)
-
-    def _compiled(self, steps: Sequence[Step], span: int, all_vary: bool, last_span: int) -> Passes:
-        """The passes for steps on a vector that fills `span`.
-
-        Unless `all_vary`, the frontier's slots beyond that have the colours of the start.
-        """
-        q, strides, passes = self.q, self.strides, []
-        held, slot_at = set(range(self.route.frontier)), {s: slot for slot, s in strides.items()}
-
-        def widen(wanted: int) -> None:
-            nonlocal span
-            while span < wanted:
-                if all_vary or slot_at[span] >= self.route.frontier:
-                    passes.append(Pass(Action.SPREAD, q * span, span))
-                span *= q
-
-        bonds: list[tuple[int, int]] = []
-        for kind, slot, other, coupling in steps:
-            is_pinned = kind == Kind.BOND and not all_vary and other < self.route.frontier
-            widen(q * max(strides[slot], 1 if is_pinned else strides[other]))
-            held |= {slot, other}
-            multiplier = TIE if coupling == TIE else 1 + coupling
-            if kind in (Kind.BOND, Kind.FIELD):
-                bonds.append((strides[other] if kind == Kind.BOND else 0, multiplier))
-                continue
-            if kind == Kind.MOVE:
-                passes.append(Pass(Action.SWAP, span, strides[slot], ONE, ((strides[other], ONE),)))
-            else:
-                action = Action.WEIGH if coupling == TIE else Action.FINISH
-                own = multiplier if kind == Kind.ADVANCE and coupling != TIE else ONE
-                passes.append(Pass(action, span, strides[slot], own, tuple(bonds)))
-            bonds = []
-            held -= set() if kind == Kind.ADVANCE else {slot}
-            if all_vary:
-                span = min(span, max((q * strides[s] for s in held), default=1))
-        widen(last_span)
-        return Passes(tuple(passes), q, self.length, self.multipliers)
-
-    def halves(self, cells: int) -> tuple[Passes, Passes, int]:
-        """If the route `meets_itself`: the opening of both halves, H, and the cells between them.
-
-        With u and u′ the halves, Z is u·H·u′ times the multipliers that the start has `satisfied`.
-        """
-        if self.route.closing is not None:
-            return self.opening, self._across, cells
-        return self._along, self._across, cells - 2
+    def part_for(self, column: Column) -> tuple["SpinLevel", Column]:
+        """A reduced level with no more states than the column can reach, and the column in it."""
+        classes, parts = self._parts
+        part = parts.get(classes[column.start], self)
+        assert self.keys is not None and part.keys is not None
+        start, *places = find(part.keys, self.keys[[column.start, *column.places]]).tolist()
+        return part, Column(start, [place for place in places if place >= 0], column.weight)
 
     @cached_property
-    def _along(self) -> Passes:
-        advances = [step for step in self.route.cell if step.kind == Kind.ADVANCE]
-        return self._compiled(advances, 1, False, self.span)
+    def _parts(self) -> tuple[Indices, dict[int, "SpinLevel"]]:
+        """T may conserve something, as it does the winding of three colours round a square ring."""
+        classes = np.zeros(self.size, np.intp)
+        if self.size >= LEAST_TO_SPLIT and self.route.closing is None:
+            classes = connected_states(self.cell, self.size)
+            classes[np.bincount(classes)[classes] < _SMALL_SHARE * self.size] = -1
+        if self.keys is None or (classes == classes[0]).all():
+            return classes, {}
+        wanted = {classes[column.start] for column in self.columns}
+        return classes, {
+            k: SpinLevel(self.route, self.q, True, self.keys[classes == k]) for k in wanted
+        }
 
-    @cached_property
-    def _across(self) -> Passes:
-        weighing = (p._replace(action=Action.WEIGH) for p in self.cell.passes if p.bonds)
-        return Passes(tuple(weighing), self.q, self.length, self.multipliers)
-
-    def satisfied(self, start: int) -> Iterator[int]:
-        """The multipliers by which H acts on the start of a closed strip."""
-        for _, _, stride, _, bonds in self._across.passes if self.route.closing is None else ():
-            for other, multiplier in bonds:
-                if start // stride % self.q == (start // other % self.q if other else 0):
-                    yield multiplier
+    def prepared_columns(self) -> list[Column]:
+        """The columns, once all that they need is built."""
+        if self.columns and self.keys is not None:
+            for part in (self, *self._parts[1].values()):
+                _ = part.length, part.opening
+        elif self.columns:
+            _ = self.column_passes
+        return self.columns
 
 
-def _varying(steps: Sequence[Step], frontier: int) -> Iterator[int]:
-    for kind, slot, other, _ in steps:
-        if kind == Kind.MOVE or other >= frontier:
-            yield other
-        yield slot
+def colour_turns(route: Route, q: int) -> int:
+    """How many turns of the colours are symmetries. A field leaves only the identity."""
+    return 1 if route.field is not None or not route.frontier else q
+
+
+class _SpinSymmetry(Symmetry):
+    def __init__(self, route: Route, q: int, keys: Indices | None) -> None:
+        size = q**route.frontier if keys is None else len(keys)
+        super().__init__(route, size, colour_turns(route, q))
+        self._q, self._keys = q, keys
+
+    def permutation(self, site_map: SiteMap, turn: int = 0) -> Indices:
+        q, keys = self._q, self._keys
+        colours = (np.arange(q, dtype=np.int32 if keys is None else np.intp) + turn) % q
+        digits = [colours * q**site for site in site_map.images(self.route.frontier)]
+        if keys is None:
+            return reduce(np.add.outer, digits[::-1], np.zeros(1, np.int32)).ravel()
+        images = (digit[keys // q**site % q] for site, digit in enumerate(digits))
+        return find(keys, sum(images, np.zeros_like(keys)))
+
+    def opposite(self, sector: Sector) -> Sector:
+        """A reflection leaves the colours as they are."""
+        return self.conjugate(sector)._replace(twist=sector.twist)
+
+    @property
+    def root_order(self) -> int:
+        return lcm(2, self.turns, self.translations)
+
+    def twist_weight(self, twist: int) -> Coefficients:
+        return (self.turns,)
+
+    def character(self, turn: int) -> Coefficients:
+        return (0 if turn else self.turns,)

@@ -4,6 +4,7 @@ The group is made of the turns of the marks, the translations across the strip a
 lattice has one, a reflection. All of them commute with T.
 """
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from functools import cached_property
 from itertools import product
@@ -17,7 +18,7 @@ from pottstm.geometry.route import Route
 from pottstm.geometry.slab import SiteMap
 from pottstm.transfer.clusters import Mask, States, image_indices
 from pottstm.transfer.program import Indices
-from pottstm.transfer.weights import twist_count
+from pottstm.transfer.weights import Coefficients, character, twist_count, twist_weight
 
 
 class Sector(NamedTuple):
@@ -56,14 +57,10 @@ class Columns(NamedTuple):
     distinct: Mask
 
 
-class Symmetry:
-    """The group of one level, as permutations of the indices of its states."""
+class Symmetry(ABC):
+    """The group of one operator, as permutations of the indices of its states."""
 
-    def __init__(self, route: Route, level: int, states: States) -> None:
-        self.level, self.states = level, states
-        self._set_group(route, len(states), twist_count(level, route.periodic))
-
-    def _set_group(self, route: Route, size: int, turns: int) -> None:
+    def __init__(self, route: Route, size: int, turns: int) -> None:
         self.route, self.size, self.turns = route, size, turns
         self.translations = route.translations
         self.has_reflection = len(route.symmetries) > self.translations
@@ -71,12 +68,22 @@ class Symmetry:
         self.order = lcm(2, self.turns, self.translations)
         self._sizes: dict[Sector, int] = {}
 
+    @abstractmethod
     def permutation(self, site_map: SiteMap, turn: int = 0) -> Indices:
         """The index of each state's image."""
-        indices = image_indices(self.states, self.level, site_map, turn)
-        if (indices < 0).any():
-            raise ComputationError("a symmetry leads out of the basis; please report it")
-        return indices
+
+    @property
+    @abstractmethod
+    def root_order(self) -> int:
+        """The order of a root of unity that serves every operator of the route."""
+
+    @abstractmethod
+    def twist_weight(self, twist: int) -> Coefficients:
+        """The amplitude of a twist's sectors, times `turns`, as a polynomial in q."""
+
+    @abstractmethod
+    def character(self, turn: int) -> Coefficients:
+        """The weight of a column's entry at its own start, after so many turns."""
 
     def _powers(self, generator: Indices | None, count: int) -> list[Indices]:
         powers = [np.arange(self.size)]
@@ -202,6 +209,30 @@ class Symmetry:
         is_first = first == np.arange(self.size, dtype=np.int32)
         rows = (np.cumsum(is_first, dtype=np.int32) - 1)[first]
         return Projection(np.flatnonzero(is_first), rows, np.zeros_like(rows))
+
+
+class ClusterSymmetry(Symmetry):
+    """That of a level of clusters, whose turns are those of its marks."""
+
+    def __init__(self, route: Route, level: int, states: States) -> None:
+        super().__init__(route, len(states), twist_count(level, route.periodic))
+        self.level, self.states = level, states
+
+    def permutation(self, site_map: SiteMap, turn: int = 0) -> Indices:
+        indices = image_indices(self.states, self.level, site_map, turn)
+        if (indices < 0).any():
+            raise ComputationError("a symmetry leads out of the basis; please report it")
+        return indices
+
+    @property
+    def root_order(self) -> int:
+        return root_order(self.route)
+
+    def twist_weight(self, twist: int) -> Coefficients:
+        return twist_weight(self.level, self.route.periodic, twist, self.route.seam.sign)
+
+    def character(self, turn: int) -> Coefficients:
+        return character(self.level, self.route.periodic, self.route.seam.sign, turn)
 
 
 def root_order(route: Route) -> int:

@@ -6,6 +6,7 @@ Weights are polynomials in q, given by their integer coefficients from the const
 q = 2 + 2cos θ they are built from t_n = 2cos nθ and c_n = sin((n+½)θ)/sin(θ/2).
 """
 
+from collections.abc import Sequence
 from functools import cache, reduce
 from itertools import zip_longest
 from math import gcd
@@ -22,7 +23,7 @@ def combination(*terms: tuple[int, Coefficients]) -> Coefficients:
     return tuple(map(sum, zip_longest(*scaled, fillvalue=0)))
 
 
-def evaluated(polynomial: Coefficients, q: Any) -> Any:
+def evaluated(polynomial: Sequence[Any], q: Any) -> Any:
     """Its value, in whatever ring q lies."""
     return reduce(lambda value, c: value * q + c, reversed(polynomial), 0 * q)
 

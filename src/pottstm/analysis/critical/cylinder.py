@@ -14,28 +14,47 @@ from fractions import Fraction
 from functools import cached_property
 from math import log2
 from multiprocessing.pool import ThreadPool
-from typing import Any
 
 from flint import arb, arb_poly
 
 from pottstm.algebra.precision import ball, precision
-from pottstm.analysis.critical.beads import BeadOperator
 from pottstm.analysis.spectra.blocks import block_of
 from pottstm.analysis.spectra.branch import Branch
-from pottstm.analysis.spectra.operator import Operator, Space
+from pottstm.analysis.spectra.matrix import FloatMatrix
+from pottstm.analysis.system import System, Varying
 from pottstm.errors import ComputationError
 from pottstm.geometry.lattice import Lattice
-from pottstm.geometry.necklace import Necklace, necklace_of
-from pottstm.geometry.route import strip_route
+from pottstm.geometry.necklace import necklace_of
+from pottstm.geometry.slab import Classes
 from pottstm.geometry.strip import Strip, slab
 from pottstm.model.couplings import merged_classes
 from pottstm.runtime.machine import available_threads
+from pottstm.runtime.spaces import BeadSpace, Space
 
 #: The relative error of a slope from doubles, with room to spare.
 _SLOPE_ERROR = 1e-11
 _MOST_STEPS = 100
 #: A row's program beyond the first gives way to beads; beyond the second none are looked for.
 LARGEST_ROW_BYTES, _BEYOND_ANY_MACHINE = 2**30, 2**50
+#: The vectors of a wide pass, for each state at the widest step.
+_BYTES_FOR_A_STATE = 75
+
+
+@dataclass(frozen=True)
+class _InLogK(Varying):
+    """v = exp(J·K) − 1 to first order in t = ln K, or its dual q/v."""
+
+    log_K: arb
+    J: Fraction
+    dual_at_q: Fraction | None = None
+
+    def series(self, terms: int, shift: arb) -> arb_poly:
+        K = self.log_K.exp() * ball(self.J)
+        v, rate = K.expm1(), K * K.exp()
+        if self.dual_at_q is None:
+            return arb_poly([v, rate])
+        q = ball(self.dual_at_q)
+        return arb_poly([q / v, -q * rate / v / v])
 
 
 @dataclass(frozen=True)
@@ -48,73 +67,54 @@ class Cylinder:
     strengths: tuple[Fraction, ...]
 
     @cached_property
-    def _classes(self) -> tuple[Any, tuple[Fraction, ...]]:
+    def _classes(self) -> tuple[Classes, tuple[Fraction, ...]]:
         return merged_classes(Strip(self.lattice, self.width), self.strengths)
+
+    def systems(self, log_K: arb) -> list[System]:
+        """The cylinder of the lattice and that of its dual."""
+        classes, strengths = self._classes
+        return [
+            System(
+                Strip(lattice, self.width),
+                self.q,
+                tuple(_InLogK(log_K, J, q) for J in strengths),
+                classes,
+            )
+            for lattice, q in ((self.lattice, None), (self.dual, self.q))
+        ]
 
     @cached_property
     def spaces(self) -> list[Space]:
-        """Of the lattice and of its dual."""
-        return [Space(strip_route(strip, self._classes[0])) for strip in self._strips]
-
-    @property
-    def _strips(self) -> list[Strip]:
-        return [Strip(lattice, self.width) for lattice in (self.lattice, self.dual)]
-
-    @cached_property
-    def necklaces(self) -> list[Necklace | None]:
-        """For each, the beads that take the place of a row's program, if that is very large."""
-        found = []
-        for strip, space in zip(self._strips, self.spaces, strict=True):
-            is_large = LARGEST_ROW_BYTES < space.size(1).held_bytes < _BEYOND_ANY_MACHINE
-            way = necklace_of(strip, self._classes[0]) if is_large else None
-            found.append(way if way and way.ring.width <= space.route.width else None)
+        """For each: its clusters, or beads where the program of a row would be very large."""
+        found: list[Space] = []
+        for system in self.systems(arb(0)):
+            is_large = LARGEST_ROW_BYTES < system.clusters.size(1).held_bytes < _BEYOND_ANY_MACHINE
+            necklace = necklace_of(system.strip, system.classes) if is_large else None
+            if necklace and necklace.ring.width <= system.route.width:
+                found.append(BeadSpace(system.route, necklace))
+            else:
+                found.append(system.clusters)
         return found
 
     def seconds(self, digits: int) -> float:
         """On one core. The constants are fitted, and choose only how far the default goes."""
         passes = max(1.0, digits / 13 - 0.5)
-        updates = sum(space.updates(1) for space in self.spaces)
+        updates = sum(system.clusters.size(1).cell_updates for system in self.systems(arb(0)))
         return (0.04 + 3.3e-7 * updates) * (0.5 + 0.5 * passes**1.6)
 
     def memory_bytes(self) -> float:
-        total = 0.0
-        for space, necklace in zip(self.spaces, self.necklaces, strict=True):
-            size = (Space(necklace.ring) if necklace else space).size(1)
-            total += size.held_bytes + (80 if necklace else 70) * size.widest
-        return total
+        sizes = (space.size(1) for space in self.spaces)
+        return sum(size.held_bytes + _BYTES_FOR_A_STATE * size.widest for size in sizes)
 
-    def _couplings(self, log_K: Any, is_dual: bool) -> list[Any]:
-        """The v of each class, with its derivative in ln K."""
-        series = []
-        for J in self._classes[1]:
-            K = log_K.exp() * ball(J)
-            v, rate = K.expm1(), K * K.exp()
-            series.append(
-                [ball(self.q) / v, -ball(self.q) * rate / v / v] if is_dual else [v, rate]
-            )
-        return list(map(arb_poly, series))
-
-    def _branch(self, log_K: Any, is_dual: bool) -> Branch:
-        def values() -> list[Any]:
-            return [ball(self.q), *self._couplings(log_K, is_dual)]
-
-        space, necklace = self.spaces[is_dual], self.necklaces[is_dual]
-        operator = (
-            BeadOperator(space.route, necklace, values)
-            if necklace
-            else Operator(space.level(1), values)
-        )
-        return Branch(operator, block_of(operator.level, operator.level.sectors[0]), terms=2)
-
-    def _gap(self, log_K: Any, bits: int, pool: ThreadPool, is_last: bool) -> tuple[Any, Any]:
+    def _gap(self, log_K: arb, bits: int, pool: ThreadPool, is_last: bool) -> tuple[arb, arb]:
         """ln(open/closed) and its slope. Unless `is_last`, the first digits that come will do."""
-        classes, _ = self._classes
+        classes, strengths = self._classes
         piece = slab(Strip(self.lattice, self.width), classes)
         bonds = Counter(bond.coupling for bond in (*piece.inner_bonds, *piece.onward_bonds))
-        branches = pool.starmap(self._branch, [(log_K, False), (log_K, True)])
+        branches = pool.starmap(_leading_branch, zip(self.systems(log_K), self.spaces, strict=True))
         rates = [branch.take_slope() for branch in branches]
         with precision(bits + 64):
-            v = self._couplings(log_K, False)
+            v = [_InLogK(log_K, J).series(2, arb(0)) for J in strengths]
             factor = sum(k * v[c][0].log() for c, k in bonds.items())
             factor -= (bonds.total() - len(piece.positions)) * ball(self.q).log()
             slope = rates[0] - rates[1] - sum(k * v[c][1] / v[c][0] for c, k in bonds.items())
@@ -131,7 +131,7 @@ class Cylinder:
                 ):
                     return gap, slope + blur
 
-    def root(self, guess: Any, digits: int) -> Any:
+    def root(self, guess: arb, digits: int) -> arb:
         """ln K as a ball, from a guess at it."""
         bits, point = round(digits * log2(10)) + 40, guess
         low, high, before = arb(-1000), arb(1000), None
@@ -152,6 +152,15 @@ class Cylinder:
                     low, high = (
                         (low, point) if gap > 0 else (point, high) if gap < 0 else (low, high)
                     )
-                    before, point = (point, gap), (point - max(-1, min(step.mid(), 1))).mid()
+                    before, point = (
+                        (point, gap),
+                        (point - step.mid().min(arb(1)).max(arb(-1))).mid(),
+                    )
                     point = point if low < point < high else ((low + high) / 2).mid()
         raise ComputationError("the search for the critical point did not converge")
+
+
+def _leading_branch(system: System, space: Space) -> Branch:
+    operator = space.operator(1)
+    block = block_of(operator, operator.sectors.listed[0])
+    return Branch(FloatMatrix(operator, system.values(terms=2)), block, terms=2)

@@ -12,7 +12,7 @@ from pottstm.algebra.precision import precision, to_fraction
 from pottstm.analysis.critical.cylinder import Cylinder
 from pottstm.analysis.critical.extrapolation import Extrapolation, extrapolated
 from pottstm.analysis.critical.results import CriticalCurve, CriticalPoint, CylinderPoint
-from pottstm.analysis.spectra.operator import Unresolved
+from pottstm.analysis.spectra.matrix import Unresolved
 from pottstm.analysis.values import is_list, read_strengths, read_values, value_text
 from pottstm.arguments import whole_number
 from pottstm.errors import ComputationError, InputError
@@ -64,7 +64,9 @@ def critical_point(
 class Search:
     """A request that has been checked and not yet computed."""
 
-    def __init__(self, lattice: Any, q: object, width: int | None, digits: int, J: object) -> None:
+    def __init__(
+        self, lattice: str | Lattice, q: object, width: int | None, digits: int, J: object
+    ) -> None:
         strip = Strip(lattice, 1, boundary="free")
         self.is_curve, self.values = is_list(q), read_values(q, "q")
         if not all(Fraction(1, _LARGEST_Q) <= value <= _LARGEST_Q for value in self.values):
@@ -122,7 +124,7 @@ class Search:
         """The result so far, after each width."""
         self.require_room(force)
         report, costs, done = reporter(progress), self._costs(), 0.0
-        roots: list[list[Any]] = [[] for _ in self.values]
+        roots: list[list[arb]] = [[] for _ in self.values]
         for width, cost in zip(self.widths, costs, strict=True):
             for q, own in zip(self.values, roots, strict=True):
                 own.append(self._root(width, q, own))
@@ -132,7 +134,7 @@ class Search:
             scan = {"width": width, "scan": {"q": list(map(value_text, self.values))}}
             yield CriticalCurve(points, self.request | scan) if self.is_curve else points[0]
 
-    def _root(self, width: int, q: Fraction, before: list[Any]) -> Any:
+    def _root(self, width: int, q: Fraction, before: list[arb]) -> arb:
         """ln K. The search starts where the narrower cylinders point."""
         with precision(4 * self._working + 64):
             if not before:
@@ -153,7 +155,7 @@ class Search:
                 f"{cause}; try a smaller width, or q and J nearer to 1"
             ) from None
 
-    def _point(self, q: Fraction, roots: list[Any]) -> CriticalPoint:
+    def _point(self, q: Fraction, roots: list[arb]) -> CriticalPoint:
         with precision(4 * self._working + 64):
             balls = [root.exp().expm1() for root in roots]
             is_constant = len(balls) > 1 and all(v.overlaps(balls[-1]) for v in balls)

@@ -2,35 +2,44 @@
 
 import numpy as np
 
+from pottstm.analysis.arrays import Complexes
 from pottstm.analysis.locus.axis import Axis
 from pottstm.analysis.locus.curves import FINE, Mesh, polylines
 from pottstm.analysis.locus.results import Region, Shading
-from pottstm.analysis.spectra.kernel import Array
+
+#: Pieces whose ends are within this share of a cell are joined. A root is far sharper than that.
+_SAME_POINT = 1e-5
+#: A part of fewer nodes is a crumb of a sliver that the grid does not resolve, and no region.
+_LEAST_AREA = 4
+#: Of the points deepest inside a region, this slight pull picks the one nearest to its centre.
+_PULL_TO_CENTRE = 1e-3
 
 
-def feet(grid: Mesh) -> Array:
-    """Where curves reach the row just above the real axis."""
+def ends_at_axis(grid: Mesh) -> Complexes:
+    """Where curves reach the grid's lowest row, just above the real axis."""
     is_low = grid.origin.imag < grid.spacing
     ends = {z for piece in grid.pieces for z in piece if is_low and z.imag == grid.origin.imag}
     return np.array(sorted(ends, key=lambda z: z.real), complex)
 
 
-def loose_feet(grid: Mesh, axis: Axis) -> Array:
-    """Those that are near no crossing."""
-    ends = feet(grid)
+def unmatched_ends(grid: Mesh, axis: Axis) -> Complexes:
+    """Those that are near no known crossing of the axis."""
+    ends = ends_at_axis(grid)
     return ends[abs(ends[:, None] - axis.places).min(axis=1, initial=np.inf) > grid.spacing / 4]
 
 
-def curves_of(grid: Mesh, axis: Axis) -> list[Array]:
+def curves_of(grid: Mesh, axis: Axis) -> list[Complexes]:
     """The grid's pieces and their mirror images, joined across the real axis."""
-    marks, joined = axis.places, np.setdiff1d(feet(grid), loose_feet(grid, axis))
+    marks, joined = axis.places, np.setdiff1d(ends_at_axis(grid), unmatched_ends(grid, axis))
     pieces = grid.pieces + [(z, marks[abs(marks - z).argmin()]) for z in joined]
     pieces += [(a.conjugate(), b.conjugate()) for a, b in pieces]
-    curves = polylines(pieces, 1e-5 * grid.spacing)
+    curves = polylines(pieces, _SAME_POINT * grid.spacing)
     left, right = grid.origin.real, grid.position((grid.columns, 0)).real
     for start, end in axis.intervals:
         if (start := max(start, left)) < (end := min(end, right)):
-            curves.append(np.linspace(start, end, 2 + int((end - start) / grid.spacing)) + 0j)
+            curves.append(
+                np.linspace(start, end, 2 + int((end - start) / grid.spacing), dtype=complex)
+            )
     return curves
 
 
@@ -41,11 +50,10 @@ def regions_of(grid: Mesh, axis: Axis) -> tuple[list[Region], Shading]:
     inner = ndimage.minimum_filter(parts, 3) == ndimage.maximum_filter(parts, 3)
     inner[-1] = inner[:, 0] = inner[:, -1] = False
     areas = np.bincount(parts.ravel())
-    # Smaller parts are crumbs of slivers that the grid does not resolve.
-    numbers = np.argsort(-areas, kind="stable")[: np.count_nonzero(areas >= 4)]
+    numbers = np.argsort(-areas, kind="stable")[: np.count_nonzero(areas >= _LEAST_AREA)]
     places = np.arange(parts.shape[1]) + 1j * np.arange(len(parts))[:, None]
     centres = ndimage.mean(places.real, parts, parts) + 1j * ndimage.mean(places.imag, parts, parts)
-    depth = ndimage.distance_transform_edt(inner) - 1e-3 * abs(places - centres)
+    depth = ndimage.distance_transform_edt(inner) - _PULL_TO_CENTRE * abs(places - centres)
     deepest = ndimage.maximum_position(depth, parts, numbers)
     reals = grid.origin.real + grid.spacing * np.arange(parts.shape[1])
     on_axis = np.full(len(reals), grid.origin.imag < grid.spacing)

@@ -5,9 +5,24 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pottstm.analysis.arrays import Reals, Records
 from pottstm.analysis.locus.sampler import Sampling
-from pottstm.analysis.locus.segments import TOLERANCE, crossings
-from pottstm.analysis.spectra.kernel import Array
+from pottstm.analysis.locus.segments import OFF_CENTRE, TOLERANCE, crossings
+
+#: The first samples are evenly spaced in asinh of the distance from the centre: where points are
+#: cheap, with this step; elsewhere with a longer one up to a limit, and then a few more to the end.
+#: The steps and the offsets are uneven, so that no sample falls on a special point.
+_FINE_STEP, _FINE_OFFSET = 0.0123, 0.004
+_COARSE_STEP, _COARSE_OFFSET, _COARSE_LIMIT, _OUTER_SAMPLES = 0.0731, 0.0317, 1.1, 8
+#: Curves often cross at small whole numbers, so each of those gets a sample at these distances.
+SMALL_WHOLE_NUMBERS, _ASTRIDE = range(-4, 5), (-0.01, 0.0137)
+#: Where points are cheap, the search for the largest crossing takes so many at a time.
+_BATCH = 32
+#: A stretch is searched for turning points with so many samples, and a part of it with so many.
+_FIRST_SAMPLES, _LATER_SAMPLES = 40, 9
+#: Near a turning point the rate falls with the distance. One that keeps this share of it is only a
+#: dip.
+_LEAST_FALL = 0.7
 
 
 class Spot(NamedTuple):
@@ -43,27 +58,29 @@ class Axis(NamedTuple):
     unresolved: list[complex]
 
     @property
-    def places(self) -> Array:
+    def places(self) -> Reals:
         return np.array([spot.z.real for spot in self.crossings])
 
 
-def _nodes(sample: Sampling) -> Array:
+def _nodes(sample: Sampling) -> Reals:
     """Points of the axis: dense near the centre, and astride the small whole numbers."""
     plane = sample.plane
     end = np.arcsinh(plane.reach / plane.unit / 2)
     if sample.sampler.is_quick:
-        places = np.arange(-end - 0.004, end + 0.012, 0.0123)
+        places = np.arange(-end - _FINE_OFFSET, end + _FINE_STEP, _FINE_STEP)
     else:
-        side = np.append(np.arange(0.0317, 1.1, 0.0731), np.linspace(1.19, max(end, 1.3), 8))
+        inner = np.arange(_COARSE_OFFSET, _COARSE_LIMIT, _COARSE_STEP)
+        first = inner[-1] + 2 * _COARSE_STEP
+        side = np.append(inner, np.linspace(first, max(end, first + _COARSE_STEP), _OUTER_SAMPLES))
         places = np.append(-side, side)
-    whole = np.arange(-4, 5)
+    whole = np.array(SMALL_WHOLE_NUMBERS)
     astride = whole[abs(whole - plane.centre) < plane.reach, None] + min(1, plane.unit) * np.array(
-        [-0.01, 0.0137]
+        _ASTRIDE
     )
     return np.append(plane.centre + 2 * plane.unit * np.sinh(places), astride)
 
 
-def _between(sample: Sampling, samples: Array) -> list[Spot]:
+def _between(sample: Sampling, samples: Records) -> list[Spot]:
     known = samples[samples["is_resolved"]]
     roots = crossings(sample, known[:-1], known[1:], on_axis=True)
     least = 2 * TOLERANCE * sample.plane.scale(roots["z"])
@@ -72,7 +89,7 @@ def _between(sample: Sampling, samples: Array) -> list[Spot]:
 
 def rightmost(sample: Sampling) -> tuple[Spot | None, list[complex]]:
     """The largest crossing, and the unresolved points to its right."""
-    nodes, batch = np.sort(_nodes(sample))[::-1], 32 if sample.sampler.is_quick else 1
+    nodes, batch = np.sort(_nodes(sample))[::-1], _BATCH if sample.sampler.is_quick else 1
     samples = sample(nodes[:1])
     for first in range(1, len(nodes), batch):
         start = np.flatnonzero(samples["is_resolved"]).max(initial=0)
@@ -83,13 +100,13 @@ def rightmost(sample: Sampling) -> tuple[Spot | None, list[complex]]:
     return spots[-1] if spots else None, samples["z"][~samples["is_resolved"]].tolist()
 
 
-def real_axis(sample: Sampling, further_nodes: Array) -> Axis:
+def real_axis(sample: Sampling, further_nodes: Reals) -> Axis:
     plane, samples = sample.plane, sample(np.sort(np.append(_nodes(sample), further_nodes)))
     spots = _between(sample, samples)
     marks = np.array(
         [plane.centre - plane.reach, *(s.z.real for s in spots), plane.centre + plane.reach]
     )
-    inside = sample(marks[:-1] + 0.4871 * np.diff(marks))["turn"] > 0
+    inside = sample(marks[:-1] + OFF_CENTRE * np.diff(marks))["turn"] > 0
     for start, end in zip(marks[:-1][inside], marks[1:][inside], strict=True):
         spots += _turning_points(sample, start, end, np.inf)
     marks[[0, -1]] = -np.inf, np.inf
@@ -103,12 +120,12 @@ def _turning_points(sample: Sampling, start: float, end: float, before: float) -
 
     The least rates are followed inwards for as long as those beside them keep falling.
     """
-    count = 40 if before == np.inf else 9
-    nodes = start + (end - start) * (np.arange(count) + 0.47) / count
+    count = _FIRST_SAMPLES if before == np.inf else _LATER_SAMPLES
+    nodes = start + (end - start) * (np.arange(count) + OFF_CENTRE) / count
     turns = sample(nodes)["turn"]
     for k in 1 + np.flatnonzero((turns[1:-1] <= turns[:-2]) & (turns[1:-1] < turns[2:])):
         low, high, beside = nodes[k - 1], nodes[k + 1], max(turns[k - 1], turns[k + 1])
-        if beside > 0.7 * before:
+        if beside > _LEAST_FALL * before:
             continue
         if high - low < 4 * TOLERANCE * sample.plane.scale(low) or not turns[k]:
             yield Spot.near(nodes[k] + 0j, high - low)

@@ -10,9 +10,11 @@ from itertools import pairwise, product
 
 import numpy as np
 
+from pottstm.analysis.arrays import Complexes, Records
+from pottstm.analysis.locus.results import Levels
 from pottstm.analysis.locus.sampler import SAMPLE, Sampling
 from pottstm.analysis.locus.segments import crossings
-from pottstm.analysis.spectra.kernel import Array
+from pottstm.transfer.program import Indices
 
 Node = tuple[int, int]
 CellEdge = tuple[Node, Node]
@@ -21,6 +23,11 @@ Cell = tuple[int, int, int]
 
 #: The sides of a fine and of a coarse cell, in those of the smallest.
 FINE, COARSE = 16, 64
+#: An arc ends where its two eigenvalues meet. Within this relative distance of that, two roots on
+#: the edges of a cell may belong to two arcs.
+_NEAR_AN_END = 0.2
+#: A root on the edge of a cell belongs to that cell, though rounding may put it this share outside.
+_ROUNDING = 1e-9
 
 
 class Mesh:
@@ -31,13 +38,13 @@ class Mesh:
         self.sample, self.origin, self.spacing = sample, origin, spacing
         self.columns, self.rows = (count * COARSE for count in shape)
         self.samples: dict[Node, np.void] = {}
-        self.roots: dict[CellEdge, Array] = {}
+        self.roots: dict[CellEdge, Records] = {}
         self.pieces: list[tuple[complex, complex]] = []
 
     def position(self, node: Node) -> complex:
         return self.origin + complex(*node) * self.spacing / FINE
 
-    def at(self, nodes: Iterable[Node]) -> Array:
+    def at(self, nodes: Iterable[Node]) -> Records:
         nodes = list(nodes)
         new = sorted(set(nodes) - self.samples.keys())
         self.samples.update(
@@ -61,7 +68,7 @@ class Mesh:
         seeds, met = set(), [z for edge in self._solve(cells) for z in self.roots[edge]["z"]]
         for z in (*met, *hints):
             place = (z - self.origin) / self.spacing
-            i, j = (FINE * int(part + 1e-9) for part in (place.real, place.imag))
+            i, j = (FINE * int(part + _ROUNDING) for part in (place.real, place.imag))
             if 0 <= i <= self.columns and 0 <= j <= self.rows:
                 seeds.add((min(i, self.columns - FINE), min(j, self.rows - FINE), FINE))
         return seeds
@@ -88,8 +95,7 @@ class Mesh:
         """Join the roots of a cell, or give its quarters if it is not plain how."""
         roots = np.concatenate([self.roots[edge] for edge in _edges(cell)])
         i, j, side = cell
-        # Near the end of an arc, two roots may belong to two arcs.
-        near_end = side > FINE // 4 and (roots["separation"] < 0.2).any()
+        near_end = side > FINE // 4 and (roots["separation"] < _NEAR_AN_END).any()
         if side > 1 and (len(roots) not in (0, 2) or near_end):
             half = side // 2
             return [(i + a, j + b, half) for a in (0, half) for b in (0, half)]
@@ -121,7 +127,7 @@ class Mesh:
         blurred = (r["z"][r["error"] > self.spacing / FINE] for r in self.roots.values() if len(r))
         return places + [complex(z) for some in blurred for z in some]
 
-    def levels(self) -> Array:
+    def levels(self) -> Levels:
         """The dominant level at each fine node [row, column]: that of the nearest sample."""
         from scipy.ndimage import distance_transform_edt
 
@@ -130,10 +136,10 @@ class Mesh:
             if i % FINE == j % FINE == 0:
                 known[j // FINE, i // FINE] = sample["level"]
         nearest = distance_transform_edt(known < 0, return_distances=False, return_indices=True)
-        levels: Array = known[tuple(nearest)]
+        levels: Indices = known[tuple(nearest)]
         return levels.astype(np.int8)
 
-    def parts(self, levels: Array) -> Array:
+    def parts(self, levels: Levels) -> Indices:
         """For each fine node, the number of the part of the grid that the curves leave it in."""
         from scipy.ndimage import label
 
@@ -155,7 +161,7 @@ def _edges(cell: Cell) -> tuple[CellEdge, ...]:
     return (a, b), (c, d), (a, c), (b, d)
 
 
-def polylines(pieces: list[tuple[complex, complex]], tolerance: float) -> list[Array]:
+def polylines(pieces: list[tuple[complex, complex]], tolerance: float) -> list[Complexes]:
     """Chain the pieces from junction to junction. Ends within the tolerance are one point."""
     points = np.array(pieces, complex).ravel()
     names = _first_within(points, tolerance)
@@ -177,7 +183,7 @@ def polylines(pieces: list[tuple[complex, complex]], tolerance: float) -> list[A
     return chains
 
 
-def _first_within(points: Array, tolerance: float) -> list[int]:
+def _first_within(points: Complexes, tolerance: float) -> list[int]:
     """For each point, the first that is so near. Loading SciPy's k-d tree would take longer."""
     shadows = (points * np.exp(1j)).real  # askew, since many points share a line of the grid
     order, first = np.argsort(shadows), np.arange(len(points))

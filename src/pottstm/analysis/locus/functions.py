@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from pottstm.analysis.locus.assembly import curves_of, loose_feet, regions_of
+from pottstm.analysis.locus.assembly import curves_of, regions_of, unmatched_ends
 from pottstm.analysis.locus.axis import Spot, distinct, real_axis, rightmost
 from pottstm.analysis.locus.completeness import lie_along, zeros_of_a_long_strip
 from pottstm.analysis.locus.isolated import isolated_points
@@ -21,6 +21,7 @@ from pottstm.analysis.locus.window import (
     padded,
     read_window,
 )
+from pottstm.analysis.system import System
 from pottstm.analysis.values import (
     cell_sites,
     is_whole,
@@ -31,16 +32,27 @@ from pottstm.analysis.values import (
 )
 from pottstm.arguments import whole_number
 from pottstm.errors import ComputationError, InputError
-from pottstm.exact.closed_forms.lines import Line
 from pottstm.geometry.strip import Strip, checked_strip
 from pottstm.model.couplings import class_names
 from pottstm.model.records import strip_to_json
 from pottstm.runtime.progress import reporter
 
-_ATTEMPTS = 5
+#: A window that does not hold the whole locus grows by this share, at most so many times.
+_GROWTH, _ATTEMPTS = 0.15, 5
 _RESOLUTIONS = range(16, 4001)
 #: A crossing with a larger relative error is reported as unresolved.
 _SHARP = 1e-9
+#: Beside a curve that ends near no known crossing, the axis is sampled at these shares of a cell.
+_BESIDE_AN_END = (-0.05, 0.07)
+#: Beyond these sizes of q or v, the coefficients of a table pass the range of a double.
+_SMALLEST, _LARGEST = 1e-4, 1e4
+#: The share of the work that is done after the axis, the window, the coarse grid and the curves.
+_STAGES = 0.1, 0.2, 0.5, 0.95
+_SEARCHED = "curves and crossings are found from samples, so a very small piece can be missed"
+_JUDGED = {
+    True: "isolated points are exact roots, kept where the leading term is seen to fall",
+    False: "isolated points come from a search, kept where the leading term is seen to fall",
+}
 
 
 def q_c(
@@ -114,27 +126,27 @@ def locus(
         raise InputError(f"Z is 0 on {plane.strip}, as with a loop at v = -1, so it has no locus")
     axis = real_axis(sample, np.zeros(0))
     zeros, cells = zeros_of_a_long_strip(plane)
-    upper = isolated_points(sample, zeros[zeros.imag >= 0])
+    upper, are_candidates_exact = isolated_points(sample, zeros[zeros.imag >= 0])
     spots = distinct(upper + [Spot(z.conjugate() + 0, error) for z, error in upper if z.imag])
     isolated = np.array([spot.z for spot in spots], complex)
-    report(0.1)
+    report(_STAGES[0])
     frame, is_bounded = find_window(sample, axis, isolated)
-    report(0.2)
+    report(_STAGES[1])
     for attempt in range(1, _ATTEMPTS + 1):
         grid = grid_over(sample, given or frame, resolution)
         seeds = grid.find_seeds([*axis.places, *zeros])
         if given or not is_bounded or attempt == _ATTEMPTS or holds_all(plane, grid):
             break
-        frame = padded(frame, 0.15)
-    report(0.5)
+        frame = padded(frame, _GROWTH)
+    report(_STAGES[2])
     grid.follow(seeds)
-    report(0.95)
-    if len(loose := loose_feet(grid, axis).real):
-        axis = real_axis(sample, np.add.outer(loose, grid.spacing * np.array([-0.05, 0.07])))
+    report(_STAGES[3])
+    if len(loose := unmatched_ends(grid, axis).real):
+        axis = real_axis(sample, np.add.outer(loose, grid.spacing * np.array(_BESIDE_AN_END)))
     regions, shading = regions_of(grid, axis)
     curves = curves_of(grid, axis)
     blurred = [s.z for s in axis.crossings if s.error > _SHARP * plane.scale(s.z)]
-    doubts = [*blurred, *axis.unresolved, *loose_feet(grid, axis).real, *grid.unresolved()]
+    doubts = [*blurred, *axis.unresolved, *unmatched_ends(grid, axis).real, *grid.unresolved()]
     unresolved = distinct([Spot.near(complex(z), 2 * grid.spacing) for z in doubts])
     marks = np.concatenate([*curves, isolated, axis.places])
     if is_bounded:
@@ -164,6 +176,7 @@ def locus(
             for name, some in (("crossings", axis.crossings), ("isolated", spots))
         },
         unresolved=tuple(spot.z for spot in unresolved),
+        notes=(_SEARCHED, _JUDGED[are_candidates_exact]),
     )
 
 
@@ -189,16 +202,16 @@ def _plane(
             "try the limit length-first"
         )
     for name, fixed in (("q", at), *(("v", v) for v in couplings)):
-        if fixed and not 1e-4 <= abs(fixed) <= 1e4:
+        if fixed and not _SMALLEST <= abs(fixed) <= _LARGEST:
             raise InputError(f"the locus needs {name} between 1e-4 and 1e4 in size")
-    is_beside = at is not None and is_whole(at) and limit == "length-first"
-    plane = Plane(strip, classes, Line(at, couplings, is_beside))
+    approaches_q = at is not None and is_whole(at) and limit == "length-first"
+    plane = Plane(System(strip, at, couplings, classes, approaches_q=approaches_q))
     if not plane.degree:
         raise InputError(f"{strip} has no bond whose v is free; make it wider")
-    if at is not None and is_beside and not plane.space.route.has_plain_ends:
+    if at is not None and approaches_q and not plane.space.route.has_plain_ends:
         raise InputError(
             f"on {strip} the limit length-first needs the amplitudes beside q = {at}; "
-            f"give such a q, as in {float(at) + 1e-5}"
+            f"give such a q, as in {at}.00001"
         )
     if at is not None:
         record["fixed"] = {"q": value_text(at), **record["fixed"]}

@@ -5,40 +5,48 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from pottstm.algebra.precision import ball
-from pottstm.analysis.spectra.operator import FEW_COLOURS, Space, Values
-from pottstm.analysis.values import is_whole
+from pottstm.analysis.system import FEW_COLOURS, Evaluated, System, Values
 from pottstm.exact.closed_forms.lines import Line
-from pottstm.geometry.route import strip_route
-from pottstm.geometry.slab import Classes
 from pottstm.geometry.strip import Strip, slab
+from pottstm.runtime.spaces import WholeSpace
+
+#: Chromatic zeros lie within 8 times the largest degree (Sokal, 2001), which is 16 times the bonds
+#: for each site.
+_SOKALS_BOUND = 16
+#: In the v plane the locus may run to infinity, and is sought at least this far.
+_LEAST_REACH_IN_V = 6.0
 
 
 @dataclass(frozen=True)
 class Plane:
-    strip: Strip
-    classes: Classes
-    line: Line
+    #: Its q, or else some of its couplings, are the free variable.
+    system: System
+
+    @property
+    def strip(self) -> Strip:
+        return self.system.strip
+
+    @cached_property
+    def line(self) -> Line:
+        return self.system.line
 
     @property
     def variable(self) -> str:
         return "q" if self.line.q is None else "v"
 
     @cached_property
-    def space(self) -> Space:
-        q, route = self.line.q, strip_route(self.strip, self.classes)
-        if q is not None and is_whole(q) and 1 < q <= FEW_COLOURS and not self.line.is_beside:
-            return Space(route, colours=int(q))
-        return Space(route, all(v == -1 for v in self.line.couplings))
+    def space(self) -> WholeSpace:
+        """With a few colours most eigenvalues of the clusters would cancel."""
+        spins = self.system.spins
+        return spins if spins and 1 < spins.colours <= FEW_COLOURS else self.system.clusters
 
-    def values(self, z: Any) -> Values:
-        """`z` is a ball or a polynomial of balls."""
-        return lambda: [z if x is None else ball(x) for x in (self.line.q, *self.line.couplings)]
+    def values(self, z: Evaluated) -> Values:
+        return self.system.values(free=z)
 
     @property
     def degree(self) -> int:
         """The zeros that each cell adds: one for each site in the q plane, or for each bond."""
-        piece = slab(self.strip, self.classes)
+        piece = slab(self.strip, self.system.classes)
         if self.variable == "q":
             return len(piece.positions)
         bonds = (*piece.inner_bonds, *piece.onward_bonds)
@@ -63,21 +71,21 @@ class Plane:
         return size if self.variable == "q" else max(1.0, size**0.5)
 
     def scale(self, z: Any) -> Any:
-        """What errors at z are measured against."""
+        """What errors at z, a point or an array of them, are measured against."""
         return abs(z) + min(1.0, self.unit)
 
     @property
     def reach(self) -> float:
         """How far from the centre the locus is sought.
 
-        In the q plane that is Sokal's bound of 8·degree·|v| for antiferromagnets, widened by the
-        growth of ferromagnets. In the v plane the locus may run to infinity.
+        In the q plane that is the bound for antiferromagnets, widened by the growth of
+        ferromagnets.
         """
         size = float(abs(self._fixed))
         if self.variable == "v":
-            return max(6.0, 2 * size + 2)
+            return max(_LEAST_REACH_IN_V, 2 * size + 2)
         piece = slab(self.strip)
         bonds = piece.bond_count / len(piece.positions)
         largest = max(abs(1 + float(v or 0)) for v in self.line.couplings)
         growth: float = max(1.0, largest) ** max(0.0, bonds - 1)
-        return 16 * max(1.0, bonds) * size * growth
+        return _SOKALS_BOUND * max(1.0, bonds) * size * growth

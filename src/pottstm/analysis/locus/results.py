@@ -4,7 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from pottstm.analysis.spectra.kernel import Array
+import numpy as np
+from numpy.typing import NDArray
+
+from pottstm.analysis.arrays import Complexes
 from pottstm.analysis.tables import html_table, number_cell, text_table
 from pottstm.analysis.thermo.results import LIMIT_TEXT
 from pottstm.geometry.strip import Strip
@@ -12,6 +15,12 @@ from pottstm.pickles import public
 
 #: Least and greatest real part, then least and greatest imaginary part.
 Window = tuple[float, float, float, float]
+#: [row, column]
+Levels = NDArray[np.int8]
+#: A point is printed to this relative precision, and one near 0 as if it were this far from it.
+_PRINTED, _LEAST_SIZE = 1e-11, 1e-4
+#: At most so many unresolved places are printed.
+_MOST_PLACES = 8
 
 
 @public
@@ -33,7 +42,7 @@ class Region:
 class Shading(NamedTuple):
     """The dominant level at the nodes [row, column] of a grid in the upper half plane."""
 
-    levels: Array
+    levels: Levels
     origin: complex
     spacing: float
 
@@ -55,6 +64,7 @@ class Locus:
     `errors` bounds those of the crossings and of the isolated points, and `unresolved` has the
     places where the locus could not be settled. `is_complete` is True if there are none, no curve
     leaves the `window`, and the proved zeros of a long strip all lie along what was found.
+    `notes` says which parts rest on a heuristic.
 
     >>> import pottstm as pt
     >>> circle = pt.locus(pt.Strip("square", 1, boundary="cyclic"), v=-1)
@@ -66,7 +76,7 @@ class Locus:
 
     strip: Strip
     variable: str
-    curves: tuple[Array, ...]
+    curves: tuple[Complexes, ...]
     crossings: tuple[float, ...]
     intervals: tuple[tuple[float, float], ...]
     isolated: tuple[complex, ...]
@@ -78,6 +88,7 @@ class Locus:
     _shading: Shading = field(compare=False)
     errors: Mapping[str, float] | None = None
     unresolved: tuple[complex, ...] = ()
+    notes: tuple[str, ...] = ()
 
     @property
     def q_c(self) -> float | None:
@@ -104,12 +115,16 @@ class Locus:
         size = "{:.3g} to {:.3g} by {:.3g}i to {:.3g}i".format(*self.window)
         rows.append(("window", size + ("" if self.is_complete else "; the locus may go beyond")))
         if self.unresolved:
-            places = [*map(point_text, self.unresolved[:8]), *"…" * (len(self.unresolved) > 8)]
+            places = [
+                *map(point_text, self.unresolved[:_MOST_PLACES]),
+                *"…" * (len(self.unresolved) > _MOST_PLACES),
+            ]
             rows.append(("unresolved", f"near {', '.join(places)}"))
         rows.append(("curves", f"{len(self.curves)}, of {sum(map(len, self.curves))} points"))
-        return rows + ([("limit", LIMIT_TEXT[self.limit])] if self.limit else [])
+        rows += [("limit", LIMIT_TEXT[self.limit])] if self.limit else []
+        return rows + [("note", note) for note in self.notes]
 
 
 def point_text(z: complex | None) -> str:
     """A crossing or a limit point, to the digits that hold."""
-    return "none" if z is None else number_cell(z, 1e-11 * max(abs(z), 1e-4))
+    return "none" if z is None else number_cell(z, _PRINTED * max(abs(z), _LEAST_SIZE))

@@ -2,7 +2,8 @@
 
 A sample is resolved once its leader is above every other eigenvalue by more than their errors, and
 surely has an amplitude. Three stages try for that: the blocks of T in doubles, the exact factors in
-doubles, and their roots in balls at rising precision. Closeness never decides anything.
+doubles, and their roots in balls at rising precision. The thresholds here only send a point on to
+the next stage, or spare work on eigenvalues that cannot lead.
 """
 
 from collections.abc import Sequence
@@ -13,13 +14,16 @@ import numpy as np
 from flint import acb
 
 from pottstm.algebra.precision import precision
+from pottstm.analysis.arrays import Doubles, Reals, Records
 from pottstm.analysis.locus.plane import Plane
-from pottstm.analysis.locus.sheets import KEPT, Table, WideLevel, no_candidates
+from pottstm.analysis.locus.sheets import KEPT, Table, no_candidates
 from pottstm.analysis.locus.sources import MOST_SECONDS, Factor, Sources
-from pottstm.analysis.spectra.factors import at, roots_of
-from pottstm.analysis.spectra.kernel import Array
+from pottstm.analysis.locus.wide_level import WideLevel
+from pottstm.analysis.spectra.conditioning import EPSILON
+from pottstm.analysis.spectra.factors import at_point, roots_of
 from pottstm.analysis.spectra.wide import WIDE
 from pottstm.runtime.executors import map_in_order
+from pottstm.transfer.clusters import Mask
 
 #: The leader at z is described as in `sheets.CANDIDATE`. `gaps` are ln|leader/rival|, with their
 #: derivatives and the error of the first. On the real axis `turn` is the rate of the leader's
@@ -39,16 +43,40 @@ SAMPLE = np.dtype(
 _FAR_BELOW = 0.7
 #: A point that doubles put this near to a curve is not worth factors that take longer than this.
 _ON_CURVE, _QUICK_SECONDS = 1e-10, 1
+#: A first-order error means little beyond this relative size, so such an eigenvalue sets no floor.
+_LARGEST_TRUSTED_ERROR = 0.1
+#: An eigenvalue this near to the leader, in the logarithm, may be its conjugate, and is no rival.
+_TIE = 1e-6
+#: A gap counts as open at this many times its error. An error counts for no more than the second
+#: number, since an eigenvalue that is lost in rounding has been put at the top of its range
+#: already.
+_GAP_SAFETY, _MOST_GAP_ERROR = 10, 0.05
+#: The leader's own relative error must be below this, or the next stage takes over.
+_LEADER_ERROR = 1e-8
+#: A gap's slope can steer Newton's method if its error is below this share of it, or of the gap.
+_SHARP_SLOPE = 0.01
+#: No curve is near a gap this wide, so its slope need not be known.
+_WIDE_GAP = 0.1
+#: A rival is about to tie if it would within this relative distance.
+_ABOUT_TO_TIE = 1e-3
+#: A call takes at most so many points, and so many entries of matrices, which stay in the cache.
+_MOST_POINTS, _MOST_ENTRIES = 256, 2**18
+#: With blocks of fewer rows a point is cheap, and the real axis is sampled more densely.
+_FEW_ROWS = 50
+#: A point, about the centre in the plane's units, that is unlikely to lie on a curve.
+_ORDINARY_POINT = 2.6j
 
 
-def _candidates(sheets: Sequence[Table | WideLevel], points: Array) -> tuple[Array, Array]:
-    """The largest over all sheets, and for each sheet and point a bound on its own."""
+def _candidates(sheets: Sequence[Table | WideLevel], points: Doubles) -> tuple[Records, Reals]:
+    """The largest eigenvalues of all [point, rank], and a bound on those of each [sheet, point]."""
     pool = no_candidates(len(points))
     records = pool.view(f"V{pool.itemsize}")  # NumPy would copy named fields one by one
     bounds = np.full((len(sheets), len(points)), np.inf)
     waiting = np.ones(bounds.shape, bool)
 
-    def add(index: int, here: Array) -> None:
+    def add(index: int, here: Mask) -> None:
+        if not here.any():
+            return
         new = sheets[index].at(points[here])
         new["sheet"], waiting[index, here] = index, False
         bounds[index, here] = (new["log"] + 3 * new["error"]).max(axis=1)
@@ -68,14 +96,18 @@ def _candidates(sheets: Sequence[Table | WideLevel], points: Array) -> tuple[Arr
     return pool, bounds
 
 
-def _floor(pool: Array) -> Array:
+def _floor(pool: Records) -> Reals:
     """Below this nothing can be the leader or its nearest rival."""
-    lows = np.where(pool["error"] < 0.1, pool["log"] - 2 * pool["error"], -np.inf)
-    is_rival = pool["log"] < pool["log"][:, :1] - 1e-6
+    lows = np.where(
+        pool["error"] < _LARGEST_TRUSTED_ERROR, pool["log"] - 2 * pool["error"], -np.inf
+    )
+    is_rival = pool["log"] < pool["log"][:, :1] - _TIE
     return np.fmax(np.where(is_rival, lows, -np.inf).max(axis=1), lows.max(axis=1) - _FAR_BELOW)
 
 
-def _samples(pool: Array, points: Array, turns: Array | None, may_hide: bool = False) -> Array:
+def _samples(
+    pool: Records, points: Doubles, turns: Reals | None, may_hide: bool = False
+) -> Records:
     """`turns` has the rate of each candidate's phase, if the points are real.
 
     If some candidates `may_hide`, having no amplitude, a rival about to tie must surely have one.
@@ -93,15 +125,15 @@ def _samples(pool: Array, points: Array, turns: Array | None, may_hide: bool = F
         is_conjugate &= abs(turns[:, :1] - turns[:, 1:]) <= blurs
         gaps[is_conjugate & (is_conjugate.cumsum(axis=1) == 1)] = np.inf
     nearest = np.arange(len(pool)), gaps.argmin(axis=1)
-    is_sharp = (blurs < 0.01 * abs(slopes)) | (blurs < 0.01 * gaps)
+    is_sharp = (blurs < _SHARP_SLOPE * abs(slopes)) | (blurs < _SHARP_SLOPE * gaps)
     found["gaps"], found["error"] = gaps, errors[nearest]
     found["gap_slopes"] = np.where(is_sharp, slopes, 0)
-    is_above = gaps > 10 * np.fmin(errors, 0.05)
-    is_clear = (leader["error"] < 1e-8) & leader["is_seen"]
+    is_above = gaps > _GAP_SAFETY * np.fmin(errors, _MOST_GAP_ERROR)
+    is_clear = (leader["error"] < _LEADER_ERROR) & leader["is_seen"]
     is_clear &= np.isfinite(leader["log"] + leader["slope"])
-    is_clear &= is_sharp[nearest] | (gaps[nearest] > 0.1)
+    is_clear &= is_sharp[nearest] | (gaps[nearest] > _WIDE_GAP)
     if may_hide:
-        is_close = gaps < 1e-3 * abs(slopes) * (1 + abs(points[:, None]))
+        is_close = gaps < _ABOUT_TO_TIE * abs(slopes) * (1 + abs(points[:, None]))
         # Only terms with one modulus and one slope can cancel, and a conjugate pair has two.
         is_twin = abs(gaps[:, :, None] - gaps[:, None]) <= 2 * errors[:, :, None]
         is_twin &= abs(slopes[:, :, None] - slopes[:, None]) <= 2 * blurs[:, :, None]
@@ -110,7 +142,7 @@ def _samples(pool: Array, points: Array, turns: Array | None, may_hide: bool = F
     found["is_resolved"] = is_clear & is_above.all(axis=1)
     is_on_curve = is_clear & ((~is_above).sum(axis=1) == 1) & rivals["is_seen"][nearest]
     rate = abs(slopes[nearest] if turns is None else slopes[nearest].real)
-    found["distance"] = np.where(is_on_curve, 12 * errors[nearest] / rate, np.inf)
+    found["distance"] = np.where(is_on_curve, (_GAP_SAFETY + 2) * errors[nearest] / rate, np.inf)
     return found
 
 
@@ -118,11 +150,11 @@ class Sampler:
     def __init__(self, plane: Plane, is_axis_only: bool) -> None:
         self.sources = Sources(plane, is_axis_only)
         size = max((sheet.size for sheet in self.sources.blocks), default=1)
-        self.chunk = max(1, min(256, 2**18 // size**2))
+        self.chunk = max(1, min(_MOST_POINTS, _MOST_ENTRIES // size**2))
         self._may_hide = plane.space.route.closing is not None or plane.space.route.seam_index != 0
-        self.is_quick = size < 50
+        self.is_quick = size < _FEW_ROWS
 
-    def sample(self, points: Array, precisely: bool = False) -> Array:
+    def sample(self, points: Doubles, precisely: bool = False) -> Records:
         """Real points are on the axis. `precisely` goes straight to the last stage."""
         with np.errstate(all="ignore"):
             found = np.zeros(len(points), SAMPLE) if precisely else self.estimates(points)
@@ -143,19 +175,20 @@ class Sampler:
                     found[index] = self._in_balls(near, points[index], precisely)
         return found
 
-    def estimates(self, points: Array) -> Array:
+    def estimates(self, points: Doubles) -> Records:
         """The first stage alone, resolved or not."""
         with np.errstate(all="ignore"):
             return self._in_doubles(self.sources.blocks, points, self._may_hide)[0]
 
     def _in_doubles(
-        self, sheets: Sequence[Table | WideLevel], points: Array, may_hide: bool = False
-    ) -> tuple[Array, Array]:
+        self, sheets: Sequence[Table | WideLevel], points: Doubles, may_hide: bool = False
+    ) -> tuple[Records, Mask]:
+        """The samples, and whether each [sheet, point] may hold a leader or its rival."""
         pool, bounds = _candidates(sheets, points)
-        turns = None if np.iscomplexobj(points) else abs(pool["slope"].imag)
+        turns = None if np.iscomplexobj(points) else np.asarray(abs(pool["slope"].imag), float)
         return _samples(pool, points, turns, may_hide), ~(bounds < _floor(pool))
 
-    def _in_balls(self, factors: list[Factor], z: Any, with_amplitude: bool) -> Any:
+    def _in_balls(self, factors: list[Factor], z: complex, with_amplitude: bool) -> np.void:
         is_real = not np.iscomplexobj(z)
         for bits in WIDE[:4]:
             with precision(2 * bits):
@@ -169,7 +202,7 @@ class Sampler:
                     if place and not log.is_finite():
                         break
                     turns[0, place] = float(abs(slope.imag).mid())
-                    blur = float(rate.rad()) + 2.0**-50 * turns[0, place] * is_real
+                    blur = float(rate.rad()) + 4 * EPSILON * turns[0, place] * is_real
                     pool[0, place] = (
                         float(log.mid()), float(log.rad()), blur, separation,
                         complex(rate.mid()), 0, *factor.table.label, 0, True,
@@ -178,7 +211,9 @@ class Sampler:
                 found["log"] = float(abs(first).log().mid()) - self.sources.log_scale
                 found["slope"] = complex(base.mid())
                 if found["is_resolved"] and with_amplitude:
-                    top, bottom = (at(part, acb(z))(first) for part in (leader.top, leader.bottom))
+                    top, bottom = (
+                        at_point(part, acb(z))(first) for part in (leader.top, leader.bottom)
+                    )
                     found["log_amplitude"] = float(abs(top / bottom).log().mid())
                     found["is_resolved"] = not top.contains(0) and not bottom.contains(0)
             if found["is_resolved"]:
@@ -186,12 +221,12 @@ class Sampler:
         return found
 
 
-def _leading(factor: Factor, z: Any, bits: int) -> list[tuple[Any, Any, Factor, float]]:
+def _leading(factor: Factor, z: acb, bits: int) -> list[tuple[acb, acb, Factor, float]]:
     """The largest roots, one of each set that ties, with their slopes and separations."""
     roots = sorted(
         roots_of(factor.coefficients, lambda: z, bits), key=lambda r: abs(r).mid(), reverse=True
     )
-    in_value, in_point = at(factor.coefficients, z).derivative(), at(factor.rates, z)
+    in_value, in_point = at_point(factor.coefficients, z).derivative(), at_point(factor.rates, z)
     found = []
     for root in roots[: KEPT * factor.table.group : factor.table.group]:
         ratios = (complex((other / root).mid()) for other in roots if other is not root)
@@ -205,7 +240,7 @@ def sampler_of(plane: Plane, is_axis_only: bool) -> Sampler:
     return Sampler(plane, is_axis_only)
 
 
-def _sample_chunk(plane: Plane, is_axis_only: bool, points: Array) -> Array:
+def _sample_chunk(plane: Plane, is_axis_only: bool, points: Doubles) -> Records:
     return sampler_of(plane, is_axis_only).sample(points)
 
 
@@ -219,12 +254,14 @@ class Sampling:
     @property
     def is_void(self) -> bool:
         """Whether Z is 0 on every long strip."""
-        if self(np.array([self.plane.centre + 2.6j * self.plane.unit]))["is_resolved"][0]:
+        if self(np.array([self.plane.centre + _ORDINARY_POINT * self.plane.unit]))["is_resolved"][
+            0
+        ]:
             return False
         sources = self.sampler.sources
         return sources.exact_seconds <= MOST_SECONDS and not sources.factors
 
-    def __call__(self, points: Array) -> Array:
+    def __call__(self, points: Doubles) -> Records:
         size = self.sampler.chunk
         chunks = [points[first : first + size] for first in range(0, len(points), size)]
         return np.concatenate(

@@ -1,4 +1,5 @@
-"""The two sets of sheets of a plane: the blocks of T, and the exact factors that remain in Z.
+"""The matrices whose eigenvalues make the locus: the blocks of T, or the exact factors that remain
+in Z.
 
 Eigenvalues that are equal all over the plane, or differ by a constant phase, make no curve and must
 count once. That is settled modulo a prime at a random point, where such eigenvalues have equal
@@ -8,27 +9,39 @@ N-th powers. Blocks are dropped only whole, but the factors have no tie left.
 from fractions import Fraction
 from functools import cached_property
 from math import log
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from flint import arb, arb_poly, fmpq, fmpq_poly, nmod_mat, nmod_poly
+from flint import arb, arb_poly, fmpq, fmpq_poly, fmpz_poly, nmod_mat, nmod_poly
 
 from pottstm.algebra.precision import precision
 from pottstm.analysis.locus.plane import Plane
-from pottstm.analysis.locus.sheets import Table, WideLevel
-from pottstm.analysis.spectra.blocks import blocks_of, dense
+from pottstm.analysis.locus.sheets import Table
+from pottstm.analysis.locus.wide_level import WideLevel
+from pottstm.analysis.spectra.blocks import blocks_of, dense_blocks
 from pottstm.analysis.spectra.factors import in_z
-from pottstm.analysis.spectra.operator import Operator, advances, scale_at, unit_roots
+from pottstm.analysis.spectra.matrix import FloatMatrix, scale_at, unit_roots
 from pottstm.analysis.spectra.wide import WIDE
+from pottstm.analysis.system import GENERIC_Q
 from pottstm.exact.closed_forms.lifting import prime_table, random_lanes
 from pottstm.exact.closed_forms.lines import Contribution, exact_terms, seconds_for
 from pottstm.exact.residues import characteristic_pairs
-from pottstm.geometry.steps import Kind
-from pottstm.transfer.level import Level
+from pottstm.geometry.steps import Kind, count_of
+from pottstm.transfer.operator import CompiledOperator
+from pottstm.transfer.symmetry import Sector
 from pottstm.transfer.weights import evaluated
 
-#: A level of more states gets no tables on the axis alone, and one of larger sectors none at all.
-_FEW_STATES, _LARGEST_TABLE = 700, 300
+#: The real axis takes few points, for which tables do not pay on a level with more states than the
+#: first and more rows in a sector than the second.
+_FEW_STATES, _FEW_ROWS = 700, 20
+#: With more rows in a sector, a table is slower than Arnoldi's iteration at any number of points.
+_LARGEST_TABLE = 300
+#: Ratios of eigenvalues that are roots of unity have orders that divide this times the square of
+#: the order of the sectors' own root.
+_SMALL_ORDERS = 24
+#: A sum of the seam's phases is rounded to so many decimals, so that one which is 0 is exactly
+#: that.
+_PHASE_DECIMALS = 13
 #: What the exact factors may take.
 MOST_SECONDS = 120
 
@@ -37,14 +50,14 @@ class Factor(NamedTuple):
     """A term, with its polynomials as coefficients of the powers of z."""
 
     term: Contribution
-    coefficients: list[Any]
-    rates: list[Any]
-    top: list[Any]
-    bottom: list[Any]
+    coefficients: list[fmpz_poly]
+    rates: list[fmpz_poly]
+    top: list[fmpz_poly]
+    bottom: list[fmpz_poly]
     table: Table
 
 
-def _powers_of_roots(coefficients: list[int], prime: int, level: Level) -> Any:
+def _powers_of_roots(coefficients: list[int], prime: int, level: CompiledOperator) -> nmod_poly:
     """The polynomial whose roots are the N-th powers of those that are not 0."""
     while not coefficients[0]:
         coefficients = coefficients[1:]
@@ -54,7 +67,7 @@ def _powers_of_roots(coefficients: list[int], prime: int, level: Level) -> Any:
         for row in range(size)
     ]
     return (
-        (nmod_mat(rows, prime) ** (24 * level.root_order**2)).charpoly()
+        (nmod_mat(rows, prime) ** (_SMALL_ORDERS * level.sectors.symmetry.root_order**2)).charpoly()
         if size
         else nmod_poly([1], prime)
     )
@@ -62,11 +75,13 @@ def _powers_of_roots(coefficients: list[int], prime: int, level: Level) -> Any:
 
 class Sources:
     def __init__(self, plane: Plane, is_axis_only: bool) -> None:
-        self.plane, self.levels = plane, plane.space.levels()
+        self.plane, self.levels = plane, plane.space.operators()
         self._is_axis_only = is_axis_only
         self._scale = scale_at(plane.space.route, plane.values(arb(abs(plane.centre) + plane.unit)))
-        self._shift = self._scale * advances(plane.space.route.cell) * log(2)
-        self._lanes = random_lanes((1, 1), prime_table(1, self.levels[0].root_order)[0])
+        self._shift = self._scale * self.levels[0].scaled_steps[0] * log(2)
+        self._lanes = random_lanes(
+            (1, 1), prime_table(1, self.levels[0].sectors.symmetry.root_order)[0]
+        )
         self._prime = int(self._lanes.moduli[0])
 
     @cached_property
@@ -74,39 +89,52 @@ class Sources:
         sheets: list[Table | WideLevel] = []
         known: dict[tuple[str, complex], Table] = {}
         for level in self.levels:
-            is_large = level.size > _FEW_STATES and level.sector_size > 20 and self._is_axis_only
-            if level.sector_size > _LARGEST_TABLE or (is_large and level.route.has_plain_ends):
+            is_large = (
+                level.size > _FEW_STATES
+                and level.sectors.mean_size > _FEW_ROWS
+                and self._is_axis_only
+            )
+            if level.sectors.mean_size > _LARGEST_TABLE or (
+                is_large and level.route.has_plain_ends
+            ):
                 sheets.append(WideLevel(self.plane, level, self._scale))
             else:
                 sheets += self._tables(level, known)
         return sheets
 
-    def _weight(self, level: Level, sector: Any) -> Any:
-        """As a polynomial in z. Beside a whole q it matters only that it is not 0."""
-        q, _, is_beside = self.plane.line
-        weight: tuple[Any, ...] = level.weight(sector)
+    def _weight(self, level: CompiledOperator, sector: Sector) -> np.polynomial.Polynomial:
+        """As a polynomial in z. As a whole q is approached it matters only that it is not 0."""
+        q, _, approaches_q = self.plane.line
+        weight: tuple[Fraction | int, ...] = level.sectors.weight(sector)
         if q is not None:
-            weight = (evaluated(weight, Fraction(53, 10) if is_beside else q),)
-        phase = sum(unit_roots(level)[level.seam_phase(copy)] for copy in level.copies(sector))
+            weight = (evaluated(weight, GENERIC_Q if approaches_q else q),)
+        phase = sum(
+            unit_roots(level.sectors)[level.sectors.seam_phase(copy)]
+            for copy in level.sectors.copies(sector)
+        )
         return np.polynomial.Polynomial(
-            np.array(weight, float) * np.round(phase, 13) / level.symmetry.turns
+            np.array(weight, float)
+            * np.round(phase, _PHASE_DECIMALS)
+            / level.sectors.symmetry.turns
         ).trim()
 
-    def _tables(self, level: Level, known: dict[tuple[str, complex], Table]) -> list[Table]:
+    def _tables(
+        self, level: CompiledOperator, known: dict[tuple[str, complex], Table]
+    ) -> list[Table]:
         """Power series that are long enough are the polynomials themselves."""
         plane, route, stop = self.plane, level.route, np.zeros(1, np.uint8)
         steps = max(route.cell, route.closing or (), key=len)
         terms = 1 + len(steps)
         if plane.variable == "q" and route.closing is None:
-            terms -= sum(step.kind == Kind.BOND for step in steps)
+            terms -= count_of(Kind.BOND, steps)
         blocks = [b for b in blocks_of(level) if self._weight(level, b.sector).coef.any()]
         if not blocks:
             return []
-        operator = Operator(
+        matrix = FloatMatrix(
             level, plane.values(arb_poly([plane.centre, plane.unit])), WIDE[0], self._scale
         )
-        matrices = dense(operator, blocks, terms, rounded=True)
-        ends = None if route.has_plain_ends else dense(operator, blocks, terms, True, True)
+        matrices = dense_blocks(matrix, blocks, terms, rounded=True)
+        ends = None if route.has_plain_ends else dense_blocks(matrix, blocks, terms, True, True)
         pairs = characteristic_pairs(
             level, [b.sector for b in blocks], plane.line.in_lanes(self._lanes), stop
         )
@@ -119,7 +147,7 @@ class Sources:
                 np.sign(weight.coef[-1]),
             )
             if key in known and ends is None:
-                known[key].weight += weight
+                known[key].weight = weight + (known[key].weight or 0)
             elif key[0] != "1":
                 known[key] = Table(
                     plane,
@@ -134,7 +162,7 @@ class Sources:
 
     @cached_property
     def exact_seconds(self) -> float:
-        if max(level.sector_size for level in self.levels) > _LARGEST_TABLE:
+        if max(level.sectors.mean_size for level in self.levels) > _LARGEST_TABLE:
             return np.inf
         return seconds_for(self.levels, self.plane.line)
 
@@ -160,7 +188,7 @@ class Sources:
         return found
 
     def _companion(
-        self, term: Contribution, coefficients: list[Any], scale: int, group: int
+        self, term: Contribution, coefficients: list[fmpz_poly], scale: int, group: int
     ) -> Table:
         size, plane = len(coefficients) - 1, self.plane
         z = fmpq_poly([fmpq(*x.as_integer_ratio()) for x in (plane.centre, plane.unit)])

@@ -5,17 +5,33 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from pottstm.analysis.arrays import Complexes
 from pottstm.analysis.locus.axis import Axis
 from pottstm.analysis.locus.curves import COARSE, FINE, Mesh
 from pottstm.analysis.locus.plane import Plane
 from pottstm.analysis.locus.results import Window
 from pottstm.analysis.locus.sampler import Sampling
-from pottstm.analysis.locus.segments import crossings
-from pottstm.analysis.spectra.kernel import Array
+from pottstm.analysis.locus.segments import OFF_CENTRE, crossings
 from pottstm.analysis.values import real_number
 from pottstm.errors import InputError
 
-_RAYS, _RINGS = 12, 24
+#: The locus is first sought on so many rays from the centre, with so many samples on each, of which
+#: the first is this far out in the plane's units.
+_RAYS, _RINGS, _FIRST_RADIUS = 12, 24, 0.1
+#: A narrower window, relative to its place, has cells that doubles cannot tell apart; a wider one
+#: overflows.
+_NARROWEST, _WIDEST = 1e-5, 1e9
+#: A locus without end is shown to this many units from the centre, or this many times as far as its
+#: crossings, but not beyond this share of the part that is searched.
+_LEAST_VIEW, _PAST_CROSSINGS, _MOST_OF_REACH = 2.5, 1.2, 2 / 3
+#: The number of zeros for each cell is whole, so a count that is short by less than this is
+#: complete.
+_COUNT_SLACK = 0.4
+#: The picture's margin, as a share of its longer side.
+_MARGIN = 0.08
+#: The grid is shifted by this share of a cell, which keeps its nodes off whole numbers and symmetry
+#: lines.
+_SHIFT = 0.0173
 #: The grid's lowest row lies this many cells above the real axis, where the locus is special.
 _LIFT = 1e-3
 
@@ -26,16 +42,18 @@ def read_window(window: Iterable[object]) -> Window:
     if len(sides) != 4 or sides[0] >= sides[1] or sides[2] >= sides[3]:
         raise InputError("the window is least Re, greatest Re, least Im, greatest Im: 2, 3, 0, 1")
     left, right, bottom, top = sides
-    if not 1e-5 * max(map(abs, sides)) < max(right - left, top - bottom) < 1e9:
+    if not _NARROWEST * max(map(abs, sides)) < max(right - left, top - bottom) < _WIDEST:
         raise InputError("the window is too small or too large for floating point")
     return left, right, bottom, top
 
 
-def find_window(sample: Sampling, axis: Axis, points: Array) -> tuple[Window, bool]:
+def find_window(sample: Sampling, axis: Axis, points: Complexes) -> tuple[Window, bool]:
     """A box round the points and what rays from the centre meet, and whether no curve goes on."""
     plane = sample.plane
-    radii = np.geomspace(0.1 * plane.unit, plane.reach, _RINGS)
-    nodes = plane.centre + radii * np.exp(1j * np.pi * (np.arange(_RAYS)[:, None] + 0.47) / _RAYS)
+    radii = np.geomspace(_FIRST_RADIUS * plane.unit, plane.reach, _RINGS)
+    nodes = plane.centre + radii * np.exp(
+        1j * np.pi * (np.arange(_RAYS)[:, None] + OFF_CENTRE) / _RAYS
+    )
     samples = sample(nodes.ravel()).reshape(nodes.shape)
     met = crossings(sample, samples[:, :-1].ravel(), samples[:, 1:].ravel())
     outermost = crossings(sample, samples[:-1, -1], samples[1:, -1])
@@ -44,7 +62,10 @@ def find_window(sample: Sampling, axis: Axis, points: Array) -> tuple[Window, bo
     if not is_bounded:
         # The curves that run on for ever are shown as far as the others reach.
         others = abs(np.array([*axis.places, *points]) - plane.centre)
-        farthest = min(2 / 3 * plane.reach, max(2.5 * plane.unit, 1.2 * others.max(initial=0)))
+        farthest = min(
+            _MOST_OF_REACH * plane.reach,
+            max(_LEAST_VIEW * plane.unit, _PAST_CROSSINGS * others.max(initial=0)),
+        )
         found = plane.centre + farthest * np.array([-1, 1, 1j])
     return box(found), is_bounded
 
@@ -52,13 +73,15 @@ def find_window(sample: Sampling, axis: Axis, points: Array) -> tuple[Window, bo
 def holds_all(plane: Plane, grid: Mesh) -> bool:
     """Whether no curve leaves the grid, and none lies outside it."""
     on_axis = grid.origin.imag < grid.spacing
-    return on_axis and not grid.touches_border() and grid.zeros_inside() > plane.degree - 0.4
+    return (
+        on_axis and not grid.touches_border() and grid.zeros_inside() > plane.degree - _COUNT_SLACK
+    )
 
 
-def box(points: Array) -> Window:
+def box(points: Complexes) -> Window:
     left, right = points.real.min(), points.real.max()
     top = max(abs(points.imag).max(), (right - left) / 4)
-    return padded((left, right, -top, top), 0.08)
+    return padded((left, right, -top, top), _MARGIN)
 
 
 def padded(window: Window, share: float) -> Window:
@@ -72,8 +95,7 @@ def grid_over(sample: Sampling, window: Window, resolution: int) -> Mesh:
     left, right, bottom, top = window
     spacing = max(right - left, top - bottom) / resolution
     low, high = max(0, bottom, -top), max(top, -bottom)
-    # The odd offset keeps nodes off whole numbers and lines of symmetry.
-    origin = complex(left - 0.0173 * spacing, low + _LIFT * spacing)
+    origin = complex(left - _SHIFT * spacing, low + _LIFT * spacing)
     columns, rows = (
         math.ceil(side / spacing * FINE / COARSE) for side in (right - left, high - low)
     )

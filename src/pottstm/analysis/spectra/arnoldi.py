@@ -1,27 +1,53 @@
-"""The leading eigenpairs of an operator too large to write down, by ARPACK."""
+"""The leading eigenpairs of a matrix too large to write down, by ARPACK."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from pottstm.analysis.arrays import Complexes, Doubles
 from pottstm.analysis.spectra.blocks import SectorBlock
-from pottstm.analysis.spectra.kernel import Array
 from pottstm.analysis.spectra.krylov import LinearMap
-from pottstm.analysis.spectra.operator import Operator, Unresolved
+from pottstm.analysis.spectra.matrix import FloatMatrix, Unresolved
 from pottstm.runtime.limits import require_memory
+from pottstm.transfer.operator import Operator
 from pottstm.transfer.symmetry import Sector
 
 #: Blocks up to this size are written down.
 SMALL_BLOCK = 130
 TOLERANCE = 1e-14
 MOST_RESTARTS = 300
+#: An eigenvector has a part in a sector if that is above this share of its length.
 _PRESENT = 1e-5
+#: Rounding lets one eigenvalue of two sectors appear twice, within about this relative distance.
+_SAME_VALUE = 1e-9
+
+
+class LinearMaps(NamedTuple):
+    """A matrix and its transpose, on flat vectors of one kind of number."""
+
+    times: LinearMap
+    transposed_times: LinearMap
+    size: int
+    kind: np.dtype[Any]
+
+
+def products_of(matrix: FloatMatrix, block: SectorBlock | None) -> LinearMaps:
+    """Those of a block, or else of the whole operator."""
+
+    def times(x: Doubles, transposed: bool = False) -> Doubles:
+        vectors = x.reshape(1, -1, 1)
+        if block is None:
+            return matrix.times(vectors, transposed).ravel()
+        return (block.transposed_times if transposed else block.times)(matrix, vectors).ravel()
+
+    kind = matrix.table.dtype if block is None or block.is_real else np.dtype(complex)
+    return LinearMaps(times, lambda x: times(x, True), (block or matrix.operator).size, kind)
 
 
 def leading_pairs(
-    product: LinearMap, size: int, kind: Any, count: int, seed: int = 0
-) -> tuple[Array, Array]:
+    product: LinearMap, size: int, kind: np.dtype[Any], count: int, seed: int = 0
+) -> tuple[Complexes, Doubles]:
     """The `count` eigenvalues of largest modulus, largest first, and their vectors as columns."""
     from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
 
@@ -47,52 +73,33 @@ def leading_pairs(
     )
 
 
-def block_product(operator: Operator, block: SectorBlock, transposed: bool = False) -> LinearMap:
-    times = block.transposed_times if transposed else block.times
-    return lambda x: times(operator, x.reshape(1, -1, 1)).ravel()
+def in_sectors(operator: Operator, values: Complexes, vectors: Doubles) -> list[tuple[int, Sector]]:
+    """Each eigenpair of a whole operator, by its index, with each sector in which it has a part.
 
-
-def block_pairs(
-    operator: Operator, block: SectorBlock, count: int, transposed: bool = False, seed: int = 0
-) -> tuple[Array, Array]:
-    """Leading eigenvalues of a block, with right eigenvectors or, if `transposed`, left ones."""
-    kind = operator.table.dtype if block.is_real else complex
-    return leading_pairs(block_product(operator, block, transposed), block.size, kind, count, seed)
-
-
-def level_values(
-    operator: Operator, count: int, seed: int = 0
-) -> tuple[list[tuple[Sector, complex]], float]:
-    """Leading eigenvalues of a whole level with their sectors, and a bound on all the others.
-
-    A sweep costs as much for one sector as for all, so the iteration runs on all at once, and a
-    Fourier transform of each eigenvector tells the sectors in which it has a part.
+    A sweep costs as much for one sector as for all, so the iteration can run on all at once. A
+    Fourier transform over the symmetry group then takes each eigenvector apart.
     """
-    level = operator.level
-    values, vectors = leading_pairs(
-        lambda x: operator(x.reshape(1, -1, 1)).ravel(),
-        level.size, operator.table.dtype, count, seed,
-    )  # fmt: skip
-    found: list[tuple[Sector, complex, Array]] = []
-    for value, vector in zip(values, vectors.T, strict=True):
+    found: list[tuple[int, Sector, Complexes]] = []
+    for index, (value, vector) in enumerate(zip(values, vectors.T, strict=True)):
         for sector, part in _sector_parts(operator, vector):
-            # Rounding lets an eigenvalue of two sectors appear twice.
-            for other_sector, other_value, other in found:
-                if other_sector == sector and abs(other_value - value) <= 1e-9 * abs(value):
+            for earlier, other_sector, other in found:
+                if other_sector == sector and abs(values[earlier] - value) <= _SAME_VALUE * abs(
+                    value
+                ):
                     part = part - other * np.vdot(other, part)
             if (norm := np.linalg.norm(part)) > _PRESENT:
-                found.append((sector, value, part / norm))
-    return [(sector, value) for sector, value, _ in found], float(abs(values[-1]))
+                found.append((index, sector, part / norm))
+    return [(index, sector) for index, sector, _ in found]
 
 
-def _sector_parts(operator: Operator, vector: Array) -> Iterator[tuple[Sector, Array]]:
+def _sector_parts(operator: Operator, vector: Doubles) -> Iterator[tuple[Sector, Complexes]]:
     """The vector's part in each sector, in units of its whole length."""
-    symmetry = operator.level.symmetry
+    symmetry = operator.sectors.symmetry
     images = np.array([move[symmetry.representatives] for move in symmetry.moved])
     entries = np.array([vector[turn[images]] for turn in symmetry.turned])
     entries = entries.reshape(symmetry.turns, -1, symmetry.translations, images.shape[1])
     parts = np.fft.ifftn(entries, axes=(0, 2), norm="ortho") / np.linalg.norm(entries)
-    for sector in operator.level.sectors:
+    for sector in operator.sectors:
         twist, momentum, parity = sector
         part = parts[twist, :, momentum]
         yield sector, part[0] + parity * part[1] if parity else part.ravel()

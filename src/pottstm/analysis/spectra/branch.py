@@ -5,79 +5,85 @@ Each correction is solved for in doubles, so a pass gains about twelve digits, a
 the error of the pass before.
 """
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 from flint import acb, arb
 
 from pottstm.algebra.precision import precision
+from pottstm.analysis.arrays import Ball, Doubles, Reals
 from pottstm.analysis.spectra import krylov
 from pottstm.analysis.spectra.arnoldi import SMALL_BLOCK
-from pottstm.analysis.spectra.blocks import SectorBlock, dense
-from pottstm.analysis.spectra.kernel import Array, series_product
+from pottstm.analysis.spectra.blocks import SectorBlock, dense_blocks
+from pottstm.analysis.spectra.conditioning import dense_triples
+from pottstm.analysis.spectra.kernel import series_product
 from pottstm.analysis.spectra.krylov import NOT_SIMPLE
-from pottstm.analysis.spectra.operator import Operator, Unresolved
+from pottstm.analysis.spectra.matrix import FloatMatrix, Unresolved
 from pottstm.analysis.spectra.wide import WIDE
 
 #: A pass that takes less is always made, and an estimate from doubles alone is not worth giving.
 CHEAP_SECONDS = 0.1
+#: The relative residual to which each correction is solved for.
 _TOLERANCE = 1e-13
+#: Newton's method does not converge in doubles on an eigenvalue with another this near, relatively.
+_NOT_APART = 1e-11
+#: Rounding splits a Jordan block of up to eight rows by less than this, relatively.
+_CROWDED = 1e-2
 
 
 class Branch:
-    """The eigenvalue of largest real part, or else the one that is `near`."""
+    """The eigenvalue of largest real part, or else the one that is `near`.
+
+    The eigenvector `_x` is [row, power of t], in units of `_scales`, and `_value` is [power of t].
+    """
 
     def __init__(
-        self, operator: Operator, block: SectorBlock, terms: int = 1,
-        near: complex | None = None,
+        self, matrix: FloatMatrix, block: SectorBlock, terms: int = 1, near: complex | None = None,
+        largest_dense: int = SMALL_BLOCK,
     ) -> None:  # fmt: skip
-        self.operator, self.block = operator, block
-        self._scales = _scales(operator, block)[:, None]
-        self._matrix = None
-        if block.size <= SMALL_BLOCK:
-            self._matrix = dense(operator, [block])[0][0] / self._scales * self._scales.T
+        self.matrix, self.block = matrix, block
+        self._scales = _scales(matrix, block)[:, None]
+        self._dense = None
+        if block.size <= largest_dense:
+            self._dense = dense_blocks(matrix, [block])[0][0] / self._scales * self._scales.T
         value, vector = self._eigenpair(near)
         self._x = np.zeros((block.size, terms), vector.dtype)
         self._value = np.zeros(terms, vector.dtype)
         self._x[:, 0], self._value[0] = vector, value
-        if self._matrix is not None:
+        if self._dense is not None:
             # LAPACK balances the matrix, which can ruin its vectors. Inverse iteration finds one.
             self._x[:, 0] = vector = _normalised(self._solve(vector, _TOLERANCE)[0])
-            step, shift = self._solve(self._matrix @ vector - value * vector, _TOLERANCE)
+            step, shift = self._solve(self._dense @ vector - value * vector, _TOLERANCE)
             self._x[:, 0], self._value[0] = vector + step, value + shift
         if terms > 1:
             self._improve(_TOLERANCE, first=1)
         #: About what one pass at high precision takes.
-        self.seconds = terms * (6e-8 * terms * operator.updates + 1.5e-5 * block.size)
+        self.seconds = wide_pass_seconds(terms, matrix.operator.updates, block.size)
 
-    def _times(self, x: Array) -> Array:
-        images = self.block.times(self.operator, (x * self._scales)[None])
+    def _times(self, x: Doubles) -> Doubles:
+        images = self.block.times(self.matrix, (x * self._scales)[None])
         return images[0] / self._scales
 
-    def _eigenpair(self, near: complex | None) -> tuple[Any, Array]:
+    def _eigenpair(self, near: complex | None) -> tuple[complex, Doubles]:
         """For a dense block, the vector is only a random one."""
         vector = np.random.default_rng(0).uniform(0.9 if near is None else -1, 1, self.block.size)
-        if self._matrix is None:
+        if self._dense is None:
             start = vector if self.block.is_real else vector.astype(complex)
             value, vector = krylov.eigenpair(lambda x: self._times(x[:, None])[:, 0], start, near)
         else:
-            values = np.linalg.eigvals(self._matrix)
-            value = values[krylov.chosen(values, near)]
-            if (abs(values - value) <= 1e-11 * abs(value)).sum() > 1:
-                raise Unresolved(NOT_SIMPLE)
+            value = _simple_eigenvalue(self._dense, near)
         if not abs(value) > 1e-200:
             raise Unresolved("an eigenvalue is too small for doubles")
         vector = _normalised(vector)
         is_real = self.block.is_real and not value.imag
         return (value.real, vector.real) if is_real else (value, vector.astype(complex))
 
-    def _solve(self, residual: Array, tolerance: float) -> tuple[Array, Any]:
+    def _solve(self, residual: Doubles, tolerance: float) -> tuple[Doubles, complex]:
         """δ and μ with (B − λ)·δ − μ·x = −residual at t = 0, which μ = λ·(w·δ) makes regular."""
         x, value = self._x[:, 0], self._value[0]
         w = x.conj() / np.vdot(x, x)
-        if self._matrix is not None:
-            matrix = self._matrix - value * (np.eye(len(x)) + np.outer(x, w))
+        if self._dense is not None:
+            matrix = self._dense - value * (np.eye(len(x)) + np.outer(x, w))
             try:
                 step = np.linalg.solve(matrix, -residual)
             except np.linalg.LinAlgError:
@@ -91,8 +97,8 @@ class Branch:
         return step, value * (w @ step)
 
     def _corrections(
-        self, residual: Array, tolerance: float, first: int = 0
-    ) -> tuple[Array, Array]:
+        self, residual: Doubles, tolerance: float, first: int = 0
+    ) -> tuple[Doubles, Doubles]:
         """Order by order, since each changes the residual of the next."""
         steps, shifts = np.zeros_like(self._x), np.zeros_like(self._value)
         for k in range(first, len(shifts)):
@@ -104,7 +110,7 @@ class Branch:
             steps[:, k], shifts[k] = self._solve(left[:, k], tolerance)
         return steps, shifts
 
-    def _improve(self, tolerance: float, first: int = 0) -> Array:
+    def _improve(self, tolerance: float, first: int = 0) -> Reals:
         """A pass in doubles alone, and how much it may have changed each term of λ/λ(0)."""
         residual = self._times(self._x) - series_product(self._value, self._x)
         steps, shifts = self._corrections(residual, tolerance, first)
@@ -122,24 +128,27 @@ class Branch:
         self._x, self._value = self._x[:, :1].copy(), self._value[:1]
         return slope
 
-    def approximations(self) -> Iterator[list[Any]]:
-        """Ever narrower balls round the terms of λ(t). Each but the first takes about `seconds`."""
-        if self.seconds > CHEAP_SECONDS:
+    def approximations(self, rough_first: bool | None = None) -> Iterator[list[Ball]]:
+        """Ever narrower balls round the terms of λ(t). Each takes about `seconds`.
+
+        But with `rough_first`, which is the default where that is dear, one from doubles comes
+        first.
+        """
+        if self.seconds > CHEAP_SECONDS if rough_first is None else rough_first:
             errors = 16 * self._improve(0.03) + 2.0**-48 * (
                 _sizes(self._x) + 2 * abs(self._value / self._value[0])
             )
             yield self._balls(self._value.tolist(), [arb(error) for error in errors], WIDE[0])
         kind = acb if self._x.dtype == complex else arb
-        x: Any
-        value: Any
-        x, value = (np.frompyfunc(kind, 1, 1)(part) for part in (self._x, self._value))
+        x, value = (np.asarray(np.frompyfunc(kind, 1, 1)(part)) for part in (self._x, self._value))
         scales, before, wide = np.frompyfunc(arb, 1, 1)(self._scales), np.zeros(len(value)), None
+        # `before` has log2 of the last correction of each order, and `gain` that of their ratio.
         spare, gain = 110 + np.log2(_sizes(self._x)[-1]), -36
         while bits := next((b for b in WIDE if b > spare - before[0]), None):
-            wide = wide if wide and wide.bits == bits else self.operator.at(bits)
+            wide = wide if wide and wide.bits == bits else self.matrix.with_bits(bits)
             with precision(bits):
                 scaled = x * scales
-            images = self.block.times(wide, scaled[None])[0]
+            images = self.block.times_balls(wide, scaled[None])[0]
             exponent = round(before[0])
             with precision(bits):
                 residual = (images / scales - series_product(value, x)) * arb((1, -exponent))
@@ -152,39 +161,55 @@ class Branch:
             # All passes solve one system, so they converge at one rate: the worst that was seen.
             gain = np.clip((sizes - before).max() + 7, gain, 0)
             with precision(bits):
-                x, value = (
-                    a + b.astype(object) * kind(arb((1, exponent)))
-                    for a, b in ((x, steps), (value, shifts))
-                )
+                unit = kind(arb((1, exponent)))
+                x, value = x + steps.astype(object) * unit, value + shifts.astype(object) * unit
                 errors = [arb(2) ** int(size + gain + 1) for size in sizes]
             yield self._balls(value, errors, bits)
             before = sizes
 
-    def _balls(self, value: Any, errors: list[Any], bits: int) -> list[Any]:
+    def _balls(self, value: Iterable[complex | Ball], errors: list[arb], bits: int) -> list[Ball]:
         size = float(abs(self._value[0]))
         with precision(bits):
             blur = acb(arb(0, 1), arb(0, 1) if self._x.dtype == complex else 0)
             return [
-                (acb(term).mid() + blur * error * size) * arb((1, self.operator.exponent))
+                (acb(term).mid() + blur * error * size) * arb((1, self.matrix.exponent))
                 for term, error in zip(value, errors, strict=True)
             ]
 
 
-def _normalised(vector: Array) -> Array:
+def _simple_eigenvalue(square: Doubles, near: complex | None) -> complex:
+    """Newton's method would refine any of a crowd, so doubles must tell which one is meant."""
+    values, errors = np.linalg.eigvals(square), np.zeros(len(square))
+    value = values[krylov.chosen_index(values, near)]
+    if (abs(values - value) <= _CROWDED * abs(value)).sum() > 1:
+        values, errors, _, _ = dense_triples(square, square, None)
+    index = krylov.chosen_index(values, near)
+    reach = _NOT_APART * abs(values[index]) + errors[index] + errors
+    if (abs(values - values[index]) <= reach).sum() > 1:
+        raise Unresolved(NOT_SIMPLE)
+    return complex(values[index])
+
+
+def wide_pass_seconds(terms: int, updates: float, rows: float) -> float:
+    """The product in wide floats, and the conversions of each row to balls and back."""
+    return terms * (6e-8 * terms * updates + 1.5e-5 * rows)
+
+
+def _normalised(vector: Doubles) -> Doubles:
     return np.asarray(vector / vector[abs(vector).argmax()])
 
 
-def _sizes(vectors: Array) -> Array:
+def _sizes(vectors: Doubles) -> Reals:
     """Of each order, and never less than those before."""
     return np.maximum.accumulate(abs(vectors).max(axis=0))
 
 
-def _scales(operator: Operator, block: SectorBlock) -> Array:
+def _scales(matrix: FloatMatrix, block: SectorBlock) -> Reals:
     """Powers of two near the leading vector of |T|, in whose units no entry of T is large."""
-    absolute, size = operator.absolute(), operator.level.size
+    absolute, size = matrix.absolute(), matrix.operator.size
     vector = np.ones((1, size, 1))
     for _ in range(3):
-        vector = absolute(vector)
+        vector = absolute.times(vector).real
         vector /= vector.max(initial=0) or 1
     own = vector[0, block.columns, 0]
     least = max(own[own > 0].min(initial=1), 1e-250)

@@ -1,7 +1,6 @@
 """Exact polynomials in z, x and y, as polynomials in z at a point of any precision."""
 
 from collections.abc import Callable
-from typing import Any
 
 from flint import acb, acb_mat, acb_poly, arb, fmpz_poly
 
@@ -10,23 +9,23 @@ from pottstm.algebra.terms import dense
 from pottstm.exact.closed_forms.lifting import Poly
 
 
-def in_z(polynomial: Poly) -> list[Any]:
+def in_z(polynomial: Poly) -> list[fmpz_poly]:
     """The coefficients from the constant up, as polynomials in the one other variable, if any."""
-    rows: list[list[tuple[int, Any]]] = [[] for _ in range(max(polynomial.degrees()[0], 0) + 1)]
+    rows: list[list[tuple[int, int]]] = [[] for _ in range(max(polynomial.degrees()[0], 0) + 1)]
     for (power, x, y), coefficient in polynomial.terms():
         rows[power].append((int(x + y), coefficient))
     return [fmpz_poly(dense(row) if row else []) for row in rows]
 
 
-def at(coefficients: list[Any], point: Any) -> Any:
+def at_point(coefficients: list[fmpz_poly], point: acb) -> acb_poly:
     return acb_poly([acb_poly(coefficient)(point) for coefficient in coefficients])
 
 
-def roots_of(coefficients: list[Any], point: Callable[[], Any], bits: int) -> list[Any]:
+def roots_of(coefficients: list[fmpz_poly], point: Callable[[], acb], bits: int) -> list[acb]:
     """The roots of a monic polynomial. They are proved balls, unless two of them coincide."""
     for working in (bits + 64 + 8 * len(coefficients), 4 * bits + 32 * len(coefficients)):
         with precision(working):
-            polynomial = at(coefficients, point())
+            polynomial = at_point(coefficients, point())
             if len(coefficients) == 2:
                 return [-polynomial[0]]
             size = polynomial.root_bound()

@@ -5,20 +5,22 @@ do. Its GMRES also asks the tolerance of the true residual, which rounding may f
 """
 
 from collections.abc import Callable, Iterator
-from typing import Any
 
 import numpy as np
 
-from pottstm.analysis.spectra.kernel import Array
-from pottstm.analysis.spectra.operator import Unresolved
+from pottstm.analysis.arrays import Doubles
+from pottstm.analysis.spectra.matrix import Unresolved
 
-LinearMap = Callable[[Array], Array]
+LinearMap = Callable[[Doubles], Doubles]
 
 MOST_VECTORS = 150
+#: An eigenvalue of the small matrix is the one that was meant if it is this near, relatively, and
+#: is accepted once its residual is this small.
+_SAME_VALUE, _RESIDUAL = 1e-7, 1e-14
 NOT_SIMPLE = "two eigenvalues are too close for doubles to tell apart"
 
 
-def _spaces(product: LinearMap, start: Array) -> Iterator[tuple[Array, Array]]:
+def _spaces(product: LinearMap, start: Doubles) -> Iterator[tuple[Doubles, Doubles]]:
     """Arnoldi's orthonormal rows V, and H with product(V[j]) = Σ H[i, j]·V[i], as they grow."""
     basis = np.empty((MOST_VECTORS + 1, len(start)), start.dtype)
     hessenberg = np.zeros((MOST_VECTORS + 1, MOST_VECTORS), start.dtype)
@@ -34,7 +36,8 @@ def _spaces(product: LinearMap, start: Array) -> Iterator[tuple[Array, Array]]:
         yield basis[:k], hessenberg[: k + 1, :k]
 
 
-def solve(product: LinearMap, wanted: Array, tolerance: float) -> Array:
+def solve(product: LinearMap, wanted: Doubles, tolerance: float) -> Doubles:
+    """The x with product(x) = wanted, by GMRES."""
     if not (norm := np.linalg.norm(wanted)):
         return wanted
     for basis, hessenberg in _spaces(product, wanted):
@@ -44,16 +47,18 @@ def solve(product: LinearMap, wanted: Array, tolerance: float) -> Array:
     raise Unresolved(NOT_SIMPLE)
 
 
-def eigenpair(product: LinearMap, start: Array, near: complex | None) -> tuple[Any, Array]:
+def eigenpair(product: LinearMap, start: Doubles, near: complex | None) -> tuple[complex, Doubles]:
     """The one that is `near`, or else that of largest real part."""
     for basis, hessenberg in _spaces(product, start):
         values, vectors = np.linalg.eig(hessenberg[:-1])
-        index = chosen(values, near)
-        is_meant = near is None or abs(values[index] - near) < 1e-7 * abs(near)
-        if is_meant and abs(hessenberg[-1, -1] * vectors[-1, index]) <= 1e-14 * abs(values[index]):
+        index = chosen_index(values, near)
+        is_meant = near is None or abs(values[index] - near) < _SAME_VALUE * abs(near)
+        if is_meant and abs(hessenberg[-1, -1] * vectors[-1, index]) <= _RESIDUAL * abs(
+            values[index]
+        ):
             return values[index], vectors[:, index] @ basis
     raise Unresolved(NOT_SIMPLE)
 
 
-def chosen(values: Array, near: complex | None) -> int:
+def chosen_index(values: Doubles, near: complex | None) -> int:
     return int(values.real.argmax() if near is None else abs(values - near).argmin())

@@ -1,32 +1,34 @@
-"""The leading eigenvalues of a level, with their amplitudes and estimates of their errors.
-
-An error is estimated by doing the work again with other rounding. That also catches the
-eigenvalues of a Jordan block, which lose half their digits or more.
-"""
+"""The leading eigenvalues of an operator, with their amplitudes and the errors of both."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from pottstm.analysis.spectra.arnoldi import SMALL_BLOCK, TOLERANCE, block_pairs, level_values
-from pottstm.analysis.spectra.blocks import SectorBlock, balancing, blocks_of, dense
-from pottstm.analysis.spectra.kernel import Array
-from pottstm.analysis.spectra.operator import Operator
-from pottstm.analysis.spectra.wide import NUDGED
+from pottstm.analysis.arrays import Complexes, Doubles, Reals
+from pottstm.analysis.spectra.arnoldi import SMALL_BLOCK, in_sectors, leading_pairs, products_of
+from pottstm.analysis.spectra.blocks import SectorBlock, balancing, blocks_of, dense_blocks
+from pottstm.analysis.spectra.conditioning import (
+    EPSILON,
+    dense_factors,
+    dense_triples,
+    nearest,
+    sparse_errors,
+)
+from pottstm.analysis.spectra.matrix import FloatMatrix
 from pottstm.errors import TooLargeError
-from pottstm.transfer.spin_level import SpinLevel
 from pottstm.transfer.symmetry import Sector
 
-EPSILON = 2.0**-52
 #: Blocks up to this size are written down if much is asked of them.
 LARGEST_DENSE = 900
+#: With more sectors than this, one iteration on the whole operator is quicker than one for each.
 _FEW_SECTORS = 4
-_SAFETY = 8
+#: Further left vectors are found, since the two lists may end at different places in a near tie.
+_SPARE_VECTORS = 2
 
 
 class Mode(NamedTuple):
-    """An eigenvalue of an `Operator`. Its amplitude is the sector's weight times `factor`."""
+    """An eigenvalue of a `FloatMatrix`. Its amplitude is the sector's weight times `factor`."""
 
     value: complex
     error: float
@@ -43,118 +45,120 @@ class Modes(NamedTuple):
 
 
 def leading_modes(
-    operator: Operator, count: int | None, sectors: Sequence[Sector] | None = None
+    matrix: FloatMatrix,
+    count: int | None,
+    sectors: Sequence[Sector] | None = None,
+    largest_dense: int = SMALL_BLOCK,
 ) -> Modes:
     """At least the `count` leading eigenvalues of these sectors, or all of them for None."""
-    level = operator.level
-    sectors = level.sectors if sectors is None else sectors
-    again = operator.at(NUDGED)
-    if level.sector_size <= SMALL_BLOCK or count is None or 6 * count > level.sector_size:
-        if level.sector_size > LARGEST_DENSE:
+    operator, perturbed = matrix.operator, matrix.perturbed()
+    every, size = operator.sectors.listed, operator.sectors.mean_size
+    sectors = every if sectors is None else sectors
+    if size <= largest_dense or count is None or 6 * count > size:
+        if size > LARGEST_DENSE:
             raise TooLargeError(
-                f"the sectors of level {level.number} have about {level.sector_size:,.0f} "
-                f"eigenvalues each, too many to find; ask for at most {level.sector_size // 6:.0f}"
+                f"the sectors of level {operator.number} have about {size:,.0f} "
+                f"eigenvalues each, too many to find; ask for at most {size // 6:.0f}"
             )
-        blocks = blocks_of(level, sectors)
-        matrices = zip(blocks, dense(operator, blocks), dense(again, blocks), strict=True)
-        return Modes([m for b, x, y in matrices for m in _dense_modes(operator, b, x[0], y[0])], 0)
-    if (
-        level.route.has_plain_ends
-        and len(sectors) > _FEW_SECTORS
-        and len(sectors) == len(level.sectors)
-    ):
-        pairs, floor = level_values(operator, count)
-        values = np.array([value for _, value in pairs])
-        repeated = None
-        if not _is_ferromagnetic(operator):
-            repeated = np.array([value for _, value in level_values(again, count + 1, 1)[0]])
-        errors = _errors(values, repeated, operator)
-        modes = zip(pairs, errors, strict=True)
-        return Modes([Mode(x, error, level.number, sector) for (sector, x), error in modes], floor)
-    found = [_sparse_modes(operator, again, block, count) for block in blocks_of(level, sectors)]
+        return Modes(_dense_modes(matrix, perturbed, blocks_of(operator, sectors), count), 0)
+    if operator.route.has_plain_ends and len(every) == len(sectors) > _FEW_SECTORS:
+        pairs = _sparse_pairs(matrix, perturbed, None, count)
+        modes = [
+            Mode(complex(pairs.values[k]), float(pairs.errors[k]), operator.number, sector)
+            for k, sector in in_sectors(operator, pairs.values, pairs.right)
+        ]
+        return Modes(modes, float(abs(pairs.values[-1])))
+    found = [_sparse_modes(matrix, perturbed, b, count) for b in blocks_of(operator, sectors)]
     floor = max((abs(modes[-1].value) for modes in found), default=0)
     return Modes([mode for modes in found for mode in modes], floor)
 
 
-def _is_ferromagnetic(operator: Operator) -> bool:
-    return operator.is_positive and not isinstance(operator.level, SpinLevel)
+def _dense_modes(
+    matrix: FloatMatrix, perturbed: FloatMatrix, blocks: list[SectorBlock], count: int | None
+) -> list[Mode]:
+    has_ends = not matrix.operator.route.has_plain_ends
+    arrays = [
+        dense_blocks(each, blocks, ends=ends)
+        for ends in (False, True)[: 1 + has_ends]
+        for each in (matrix, perturbed)
+    ]
+    modes = []
+    for block, *series in zip(blocks, *arrays, strict=True):
+        scales = balancing(series[0][0])
+        square, other, *ends = (array[0] / scales[:, None] * scales for array in series)
+        triples = dense_triples(square, other, count)
+        factors, errors = np.ones(block.size, complex), np.zeros(block.size)
+        if ends:
+            ends_error = abs(ends[0] - ends[1]) + EPSILON * abs(ends[0])
+            factors, errors = dense_factors(triples, other, ends[0], ends_error)
+        modes += _modes(matrix, block, triples.values, triples.errors, factors, errors)
+    return modes
 
 
-def nearest(values: Array, others: Array) -> Array:
-    """For each of the values along the last axis, the index of the nearest of the others."""
-    indices: Array = abs(values[..., :, None] - others[..., None, :]).argmin(axis=-1)
-    return indices
+class _Eigenpairs(NamedTuple):
+    """Eigenvalues with their right vectors as columns, and a longer list with left vectors."""
+
+    values: Complexes
+    errors: Reals
+    right: Doubles
+    left_values: Complexes
+    left: Doubles
 
 
-def _errors(values: Array, repeated: Array | None, operator: Operator) -> Array:
-    least = np.full(len(values), _SAFETY * TOLERANCE * abs(values).max(initial=0))
-    if repeated is None:
-        return least
-    # A conjugate pair may be cut in two at the end of either list.
-    others = np.append(repeated, repeated.conj()) if operator.is_real else repeated
-    return least.clip(min=_SAFETY * abs(values - others[nearest(values, others)]))
-
-
-def _dense_modes(operator: Operator, block: SectorBlock, matrix: Array, again: Array) -> list[Mode]:
-    scales = balancing(again)
-    again = again / scales[:, None] * scales
-    noise = np.random.default_rng(0).standard_normal(matrix.shape)
-    again = again + noise * EPSILON * abs(again).max()
-    if block.level.route.has_plain_ends:
-        values, repeated = np.linalg.eigvals(matrix), np.linalg.eigvals(again)
-        factors, factor_errors = np.ones(block.size), np.zeros(block.size)
-    else:
-        values, factors = _with_factors(operator, block, matrix / scales[:, None] * scales, scales)
-        repeated, others = _with_factors(operator, block, again, scales)
-        factor_errors = _SAFETY * abs(factors - others[nearest(values, repeated)])
-    errors = _SAFETY * (abs(values - repeated[nearest(values, repeated)]) + EPSILON * abs(values))
-    return _modes(block, values, errors, factors, factor_errors)
-
-
-def _with_factors(
-    operator: Operator, block: SectorBlock, balanced: Array, scales: Array
-) -> tuple[Array, Array]:
-    values, right = np.linalg.eig(balanced)
-    left = np.linalg.pinv(right, rcond=1e-15).T
-    return values, _factors(operator, block, left / scales[:, None], right * scales[:, None])[0]
-
-
-def _factors(
-    operator: Operator, block: SectorBlock, left: Array, right: Array
-) -> tuple[Array, Array]:
-    """lᵀ·M·r for pairs of columns with lᵀ·r = 1, and the size of the terms that add up to it."""
-    columns = right.T[:, :, None]
-    terms = left * block.times(operator, columns, ends=True)[:, :, 0].T
-    if block.level.route.closing is None:
-        return terms.sum(axis=0), abs(terms).sum(axis=0)
-    # The start or the finish may be what misses an eigenvector.
-    sizes = block.times(operator.absolute(), abs(columns), ends=True).sum(axis=(1, 2))
-    return terms.sum(axis=0), abs(left).max(axis=0) * sizes
+def _sparse_pairs(
+    matrix: FloatMatrix, perturbed: FloatMatrix, block: SectorBlock | None, count: int
+) -> _Eigenpairs:
+    """Those of a block, or else of the whole operator."""
+    plain, other = products_of(matrix, block), products_of(perturbed, block)
+    count = min(count, plain.size - 2 - _SPARE_VECTORS)
+    values, right = leading_pairs(plain.times, plain.size, plain.kind, count)
+    left_values, left = leading_pairs(
+        other.transposed_times, plain.size, plain.kind, count + _SPARE_VECTORS, seed=1
+    )
+    if plain.kind.kind != "c":  # a conjugate pair may be cut in two at the end of either list
+        left_values, left = (
+            np.append(left_values, left_values.conj()),
+            np.hstack([left, left.conj()]),
+        )
+    images = [other.times(r if r.imag.any() else r.real) for r in right.T]
+    errors = sparse_errors(values, right, np.transpose(images) - right * values, left_values, left)
+    return _Eigenpairs(values, errors, right, left_values, left)
 
 
 def _sparse_modes(
-    operator: Operator, again: Operator, block: SectorBlock, count: int
+    matrix: FloatMatrix, perturbed: FloatMatrix, block: SectorBlock, count: int
 ) -> list[Mode]:
-    count = min(count, block.size - 4)
-    values, right = block_pairs(operator, block, count)
-    ones, zeros = np.ones(len(values)), np.zeros(len(values))
-    if block.level.route.has_plain_ends and _is_ferromagnetic(operator):
-        return _modes(block, values, _errors(values, None, operator), ones, zeros)
-    repeated, left = block_pairs(again, block, count + 1, transposed=True, seed=1)
-    errors = _errors(values, repeated, operator)
-    if block.level.route.has_plain_ends:
-        return _modes(block, values, errors, ones, zeros)
-    if block.is_real and operator.is_real:
-        repeated, left = np.append(repeated, repeated.conj()), np.hstack([left, left.conj()])
-    left = left[:, nearest(values, repeated)]
+    values, errors, right, left_values, left = _sparse_pairs(matrix, perturbed, block, count)
+    if matrix.operator.route.has_plain_ends:
+        return _modes(matrix, block, values, errors, values**0, 0 * errors)
+    distances = np.sort(abs(values[:, None] - left_values), axis=1)
+    left = left[:, nearest(values, left_values)]
     left = left @ np.linalg.pinv(left.T @ right).T
-    factors, sizes = _factors(operator, block, left, right)
-    return _modes(block, values, errors, factors, 100 * sizes * errors / (abs(values[0]) or 1))
+    columns = right.T[:, :, None]
+    terms = left * block.times(matrix, columns, ends=True)[:, :, 0].T
+    sizes = abs(terms).sum(axis=0)
+    if matrix.operator.route.closing is not None:  # the start or the finish may miss the vector
+        finishes = block.times(matrix.absolute(), abs(columns), ends=True).sum(axis=(1, 2))
+        sizes = abs(left).max(axis=0) * finishes
+    # A vector is off by about its value's error over the distance to the next value. A real value
+    # stands twice among the left ones.
+    is_twice = matrix.is_real and block.is_real
+    gaps = np.where(is_twice & (values.imag == 0), distances[:, 2], distances[:, 1])
+    with np.errstate(all="ignore"):
+        factor_errors = np.fmin(100 * sizes * errors / np.fmin(gaps, abs(values[0])), np.inf)
+    return _modes(matrix, block, values, errors, terms.sum(axis=0), factor_errors)
 
 
-def _modes(block: SectorBlock, *columns: Array) -> list[Mode]:
-    number, sector = block.level.number, block.sector
+def _modes(
+    matrix: FloatMatrix,
+    block: SectorBlock,
+    values: Complexes,
+    errors: Reals,
+    factors: Doubles,
+    factor_errors: Reals,
+) -> list[Mode]:
+    number, rows = matrix.operator.number, zip(values, errors, factors, factor_errors, strict=True)
     return [
-        Mode(complex(value), float(error), number, sector, complex(factor), float(factor_error))
-        for value, error, factor, factor_error in zip(*columns, strict=True)
+        Mode(complex(value), float(error), number, block.sector, complex(factor), float(spread))
+        for value, error, factor, spread in rows
     ]

@@ -5,18 +5,23 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
+from pottstm.analysis.spectra.conditioning import EPSILON
+from pottstm.analysis.spectra.matrix import FloatMatrix, amplitude
 from pottstm.analysis.spectra.modes import Mode, leading_modes
-from pottstm.analysis.spectra.operator import Number, Operator, Space, amplitude, exactly
+from pottstm.analysis.system import Number, System
 from pottstm.analysis.tables import Listed, html_table, number_cell, text_table
 from pottstm.analysis.values import complex_number, read_couplings, value_text
 from pottstm.arguments import whole_number
 from pottstm.errors import InputError, TooLargeError
-from pottstm.geometry.route import Route, strip_route
+from pottstm.geometry.route import Route
 from pottstm.geometry.strip import Strip, checked_strip
 from pottstm.model.records import strip_to_json
 from pottstm.pickles import public
 from pottstm.transfer.symmetry import Sector
-from pottstm.transfer.weights import twist_count
+from pottstm.transfer.weights import evaluated, twist_count
+
+#: An amplitude that is less sure than this belongs to a Jordan block, or to eigenvalues that mix.
+_MOST_FACTOR_ERROR = 1e-3
 
 
 @public
@@ -26,8 +31,9 @@ class Eigenvalue:
 
     A turn of the d marks acts as exp(2πi·twist/d), a step of one cell across as
     exp(2πi·momentum/cells across), and a reflection as `parity` (0 if it does not split the
-    sector). `error` estimates the absolute error of `value`. At open ends and at a seam that is
-    no symmetry, `amplitude` is None for an eigenvalue that is 0 or has no eigenvector of its own.
+    sector). `error` and `amplitude_error` estimate the absolute errors of `value` and `amplitude`.
+    At open ends and at a seam that is no symmetry, `amplitude` is None for an eigenvalue that is 0
+    or has no eigenvector of its own.
 
     >>> import pottstm as pt
     >>> second = pt.spectrum(pt.Strip("square", 1), q=3, v=1)[1]
@@ -42,6 +48,7 @@ class Eigenvalue:
     parity: int
     amplitude: complex | None
     error: float
+    amplitude_error: float | None = field(default=None, repr=False)
 
     def __complex__(self) -> complex:
         return self.value
@@ -82,7 +89,9 @@ class Spectrum(Listed[Eigenvalue]):
             (
                 number_cell(e.value, e.error),
                 *map(str, (e.level, e.twist, e.momentum, e.parity)),
-                number_cell(e.amplitude, 1e-10 * abs(e.amplitude or 0)),
+                number_cell(
+                    e.amplitude, max(e.amplitude_error or 0, 1e-10 * abs(e.amplitude or 0))
+                ),
             )
             for e in self
         ]
@@ -124,9 +133,9 @@ def spectrum(
     classes, couplings, record = read_couplings(strip, given, complex_number)
     if None in couplings:
         raise InputError("give a value for v, or for each class of the lattice's bonds")
-    values = exactly(at, *couplings)
+    system = System(strip, at, couplings, classes)
     count = None if top is None else whole_number(top, "number of eigenvalues", 1)
-    space = Space(route := strip_route(strip, classes), couplings == (-1,))
+    space, route = system.clusters, system.route
     wanted = _wanted_sector(route, level, twist, momentum)
     numbers = [
         number
@@ -135,14 +144,15 @@ def spectrum(
         and (wanted["twist"] or 0) < twist_count(number, route.periodic)
     ]
     # In a ferromagnet no sector of a level exceeds the symmetric sector of the level before.
-    ordered = all(not x.imag and x.real > 0 for x in (at, *couplings))
+    ordered = system.is_ferromagnetic and all(couplings)
     ordered &= count is not None and not (twist or momentum)
     ordered &= route.seam.sign > 0 or count == 1
     space.require_memory(numbers[: min(count or 0, 3)] if ordered else numbers)
 
     found: list[Eigenvalue] = []
     for number in numbers:
-        here = list(_eigenvalues(Operator(space.level(number), values), at, count, wanted, ordered))
+        matrix = FloatMatrix(space.operator(number), system.values())
+        here = list(_eigenvalues(matrix, at, count, wanted, ordered))
         found = sorted(found + here, key=_rank)[:count]
         if ordered and len(found) == count and max(map(abs, here), default=0) <= abs(found[-1]):
             break
@@ -175,39 +185,54 @@ def _wanted_sector(
 
 
 def _eigenvalues(
-    operator: Operator, q: Number, count: int | None, wanted: dict[str, int | None], ordered: bool
+    matrix: FloatMatrix, q: Number, count: int | None, wanted: dict[str, int | None], ordered: bool
 ) -> Iterator[Eigenvalue]:
     def is_wanted(sector: Sector) -> bool:
         return wanted["twist"] in (None, sector[0]) and wanted["momentum"] in (None, sector[1])
 
-    level = operator.level
-    sectors = [sector for sector in level.sectors if any(map(is_wanted, level.copies(sector)))]
-    searched = sectors[:1] if ordered and count == 1 else sectors
-    for mode in leading_modes(operator, count, searched).modes:
-        error = _unscaled(mode.error, operator.exponent).real
-        value = _unscaled(_cleaned(mode.value, mode.error), operator.exponent)
-        factor = _factor(operator, mode)
-        for sector in filter(is_wanted, level.copies(mode.sector)):
-            total = None if factor is None else complex(factor * amplitude(level, [sector], q))
-            yield Eigenvalue(value, level.number, *sector, total, error)
+    sectors, number = matrix.operator.sectors, matrix.operator.number
+    searched = [sector for sector in sectors if any(map(is_wanted, sectors.copies(sector)))]
+    for mode in leading_modes(
+        matrix, count, searched[: 1 if ordered and count == 1 else None]
+    ).modes:
+        error = _unscaled(mode.error, matrix.exponent).real
+        value = _unscaled(_cleaned(mode.value, mode.error), matrix.exponent)
+        factor, factor_error = _factor(matrix, mode)
+        for sector in filter(is_wanted, sectors.copies(mode.sector)):
+            if factor is None:
+                yield Eigenvalue(value, number, *sector, None, error)
+                continue
+            weight = amplitude(sectors, [sector], q)
+            # At a complex q the weight is a sum of rounded terms, which may cancel.
+            terms = evaluated(tuple(map(abs, sectors.weight(sector))), abs(q))
+            rounding = 16 * EPSILON * (terms if isinstance(q, complex) else abs(weight))
+            total_error = abs(weight) * factor_error + abs(factor) * rounding
+            yield Eigenvalue(value, number, *sector, complex(factor * weight), error, total_error)
 
 
-def _factor(operator: Operator, mode: Mode) -> complex | None:
-    """The part of the amplitude that comes from the eigenvectors."""
-    level = operator.level
-    if level.route.has_plain_ends:
-        return 1
-    if abs(mode.value) <= mode.error or mode.factor_error > 1e-6 * max(1, abs(mode.factor)):
-        return None
+def _factor(matrix: FloatMatrix, mode: Mode) -> tuple[complex | None, float]:
+    """The part of the amplitude that comes from the eigenvectors, and its error."""
+    route = matrix.operator.route
+    if route.has_plain_ends:
+        return 1, 0
+    if abs(mode.value) <= mode.error or mode.factor_error > _MOST_FACTOR_ERROR * max(
+        1, abs(mode.factor)
+    ):
+        return None, 0
     factor = _cleaned(mode.factor, mode.factor_error)
-    if level.route.closing is None:
-        return factor
+    error = mode.factor_error + abs(factor - mode.factor)
+    if route.closing is None:
+        return factor, error
     # The closing stands for the last of the m cells.
-    exponent = operator.closing_exponent - operator.exponent
-    return _unscaled(factor / _cleaned(mode.value, mode.error), exponent)
+    exponent, size = matrix.closing_exponent - matrix.exponent, abs(mode.value) - mode.error
+    error = (error + 2 * abs(factor) * mode.error / size) / size
+    return _unscaled(factor / _cleaned(mode.value, mode.error), exponent), math.ldexp(
+        error, exponent
+    )
 
 
 def _cleaned(value: complex, error: float) -> complex:
+    """With 0 for the value, or for its real or imaginary part, where that is within the error."""
     if abs(value) <= error:
         return 0j
     re, im = (0 if abs(part) <= error / 2 else part for part in (value.real, value.imag))

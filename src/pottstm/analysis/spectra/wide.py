@@ -1,33 +1,32 @@
 """Floats of many bits, as the kernel holds them: see native/floating/numbers.hpp."""
 
-from typing import Any
-
 import numpy as np
 from flint import arb
 from numpy.typing import NDArray
 
-Array = NDArray[Any]
+from pottstm.analysis.arrays import Balls, Reals, Wides
+from pottstm.transfer.operator import Vectors
 
-#: Doubles, and doubles whose multipliers are a few roundings off, which makes other errors.
-DOUBLE, NUDGED = 53, 52
+#: The bits of a double.
+DOUBLE = 53
 #: The bits of the wide floats. Whatever needs more digits takes the next of these.
 WIDE = (128, 320, 576, 1088, 2112, 4160)
 
 
-def words(numbers: Array) -> NDArray[np.uint64]:
+def words(numbers: Vectors) -> NDArray[np.uint64]:
     """The same memory, with a further axis for the words of each number."""
     return numbers.view(np.uint64).reshape(*numbers.shape, numbers.itemsize // 8)
 
 
-def is_wide(numbers: Array) -> bool:
+def is_wide(numbers: Vectors) -> bool:
     return numbers.dtype.kind == "V"
 
 
-def widened(balls: Array, bits: int) -> Array:
+def widened(balls: Balls, bits: int) -> Wides:
     """The midpoints of an array of real balls."""
     limbs = bits // 64 + 1
 
-    def encoded(x: Any) -> bytes:
+    def encoded(x: arb | int) -> bytes:
         mantissa, power = map(int, arb(x).mid().man_exp())
         exponent = (mantissa.bit_length() + power) // 64 + 1 - limbs if mantissa else 0
         shift = power - 64 * exponent
@@ -39,7 +38,7 @@ def widened(balls: Array, bits: int) -> Array:
     return np.frombuffer(data, f"V{8 * limbs + 8}").reshape(balls.shape)
 
 
-def as_balls(wide: Array) -> Array:
+def as_balls(wide: Wides) -> Balls:
     exponents = words(wide)[..., -1].view(np.int64).ravel().tolist()
     balls = np.empty(wide.size, object)
     balls[:] = [
@@ -49,7 +48,7 @@ def as_balls(wide: Array) -> Array:
     return balls.reshape(wide.shape)
 
 
-def as_doubles(wide: Array) -> Array:
+def as_doubles(wide: Wides) -> Reals:
     limbs = words(wide)
     top, exponent = limbs[..., -2].view(np.int64), limbs[..., -1].view(np.int64)
     # Taken as signed, with its sign carried up, the second limb cancels nothing.

@@ -14,9 +14,10 @@ import numpy as np
 from flint import acb, arb
 
 from pottstm.algebra.precision import precision
+from pottstm.analysis.arrays import Complexes
 from pottstm.analysis.zeros.balls import close_pairs, magnitude, moved, power_of_two, snapped
 from pottstm.analysis.zeros.evaluate import Evaluator
-from pottstm.analysis.zeros.secular import Complexes, Scaled, is_settled, settle
+from pottstm.analysis.zeros.secular import Scaled, is_settled, settle
 from pottstm.errors import ComputationError
 
 _CLEARANCE = 8  # disks this many times as wide must still be disjoint, for Newton's method

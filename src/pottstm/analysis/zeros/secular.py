@@ -15,8 +15,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pottstm import _roots
+from pottstm.analysis.arrays import Complexes
 
-Complexes = NDArray[np.complex128]
 Integers = NDArray[np.int64]
 Scaled = tuple[Complexes, Integers]  # mantissas and exponents of two
 

@@ -11,19 +11,20 @@ from math import prod
 from typing import NamedTuple
 
 import numpy as np
+from flint import nmod_poly
 
 from pottstm.exact.closed_forms.child import irreducible_factors
-from pottstm.exact.closed_forms.lifting import RING, Poly
+from pottstm.exact.closed_forms.lifting import RING, Poly, prime_table, random_lanes
 from pottstm.exact.closed_forms.orbits import Orbit, conjugate_sectors
 from pottstm.exact.closed_forms.shares import Shares
 from pottstm.exact.residues import characteristic_pairs
 from pottstm.geometry.slab import SiteMap
-from pottstm.geometry.steps import TIE, Kind, Step
+from pottstm.geometry.steps import TIE, Step
 from pottstm.modular.lanes import Lanes
 from pottstm.modular.types import Residues, StopFlag
 from pottstm.runtime.machine import available_threads
 from pottstm.runtime.runner import Runner
-from pottstm.transfer.level import Level
+from pottstm.transfer.operator import CompiledOperator
 from pottstm.transfer.symmetry import Sector
 from pottstm.transfer.weights import Coefficients, evaluated
 
@@ -33,16 +34,16 @@ class Line(NamedTuple):
 
     q: Fraction | None
     couplings: tuple[Fraction | None, ...]
-    #: Whether the terms are those that count just beside q.
-    is_beside: bool = False
+    #: Whether the terms are those that count as q is approached, where no amplitude vanishes.
+    approaches_q: bool = False
 
     def scale(self, steps: Sequence[Step]) -> int:
         """A number that makes the entries of the steps integral."""
-        values = [self.q for step in steps if step.kind in (Kind.ADVANCE, Kind.DETACH)]
+        values = [self.q for step in steps if step.effect.finishes]
         values += [
             self.couplings[step.coupling]
             for step in steps
-            if step.kind in (Kind.BOND, Kind.ADVANCE) and step.coupling != TIE
+            if step.effect.adds_edge and step.coupling != TIE
         ]
         return prod(value.denominator for value in values if value)
 
@@ -90,7 +91,7 @@ class _OrbitOnLine(Orbit):
         generic, q = super().weight, self.line.q
         if q is None:
             return generic
-        if self.line.is_beside:  # where nothing cancels
+        if self.line.approaches_q:  # where nothing cancels
             return (int(any(generic)),)
         return (int(evaluated(generic, q) * q.denominator ** (self.level.route.frontier + 1)),)
 
@@ -115,9 +116,8 @@ class _OrbitOnLine(Orbit):
 
     def _degree_bounds(self, cells: int) -> tuple[int, int]:
         route = self.level.route
-        kinds = [step.kind for step in route.cell * cells + (route.closing or ())]
-        advances = kinds.count(Kind.ADVANCE)
-        in_q, in_v = advances + kinds.count(Kind.DETACH), advances + kinds.count(Kind.BOND)
+        effects = [step.effect for step in route.cell * cells + (route.closing or ())]
+        in_q, in_v = sum(e.finishes for e in effects), sum(e.adds_edge for e in effects)
         return in_q * self.free[0], in_v * self.free[1]
 
     def seconds(self) -> float:
@@ -130,9 +130,9 @@ class _OrbitOnLine(Orbit):
         return sampling * (1.5 + degree / 30)  # with the lifting and the factoring
 
 
-def _orbits(levels: list[Level], line: Line) -> list[_OrbitOnLine]:
+def _orbits(levels: list[CompiledOperator], line: Line) -> list[_OrbitOnLine]:
     route = levels[0].route
-    if line.is_beside and (route.closing is not None or route.seam != SiteMap()):
+    if line.approaches_q and (route.closing is not None or route.seam != SiteMap()):
         line = Line(None, line.couplings)
     free = line.q is None, None in line.couplings
     orbits = (
@@ -141,14 +141,14 @@ def _orbits(levels: list[Level], line: Line) -> list[_OrbitOnLine]:
     return sorted((orbit for orbit in orbits if orbit.contributes), key=lambda orbit: orbit.degree)
 
 
-def seconds_for(levels: list[Level], line: Line) -> float:
+def seconds_for(levels: list[CompiledOperator], line: Line) -> float:
     return sum(orbit.seconds() for orbit in _orbits(levels, line))
 
 
-def exact_terms(levels: list[Level], line: Line) -> Contributions:
+def exact_terms(levels: list[CompiledOperator], line: Line) -> Contributions:
     """`levels` are all those of a route, in the Potts gauge or on spins."""
     route, orbits = levels[0].route, _orbits(levels, line)
-    shares = Shares(route, RING.gen(1), levels[0].symmetry.turns)
+    shares = Shares(route, RING.gen(1), levels[0].sectors.symmetry.turns)
     with Runner(available_threads()) as runner:
         for orbit in orbits:
             shares.add(orbit, runner, lambda _: None)
@@ -177,6 +177,20 @@ def exact_terms(levels: list[Level], line: Line) -> Contributions:
     return Contributions(
         sorted(terms, key=lambda term: (term.level, term.twist)), scale, fractions, divisor
     )
+
+
+def hides_no_eigenvalue(level: CompiledOperator, line: Line) -> bool:
+    """Whether each eigenvalue but 0 has an amplitude, for a level with one sector.
+
+    One that has none is a common root of the two polynomials of Z's generating function, and that
+    stays so modulo a prime, and at any values of what is free.
+    """
+    lanes = random_lanes((1, 1), prime_table(1, level.sectors.symmetry.root_order)[0])
+    (pair,) = characteristic_pairs(
+        level, level.sectors.listed, line.in_lanes(lanes), np.zeros(1, np.uint8)
+    )
+    bottom, top = (nmod_poly(part[:, 0].tolist(), int(lanes.moduli[0])) for part in pair)
+    return not any(bottom.gcd(top).coeffs()[:-1])
 
 
 def _at_whole_q(terms: list[Contribution], q: int) -> list[Contribution]:

@@ -22,16 +22,16 @@ from pottstm.exact.closed_forms.lifting import (
     random_lanes,
 )
 from pottstm.exact.recurrences import quicker_tables
-from pottstm.exact.residues import characteristic_pairs, projection_of
+from pottstm.exact.residues import characteristic_pairs
 from pottstm.geometry.route import Route
-from pottstm.geometry.steps import Kind
+from pottstm.geometry.steps import Kind, count_of
 from pottstm.modular.kernels import BATCH
 from pottstm.modular.lanes import Lanes
 from pottstm.modular.types import Residues, StopFlag
 from pottstm.runtime.levels import level_of
 from pottstm.runtime.runner import Runner
-from pottstm.transfer.level import Level
 from pottstm.transfer.multipliers import Gauge
+from pottstm.transfer.operator import CompiledOperator
 from pottstm.transfer.sizes import PRODUCT_SECONDS
 from pottstm.transfer.symmetry import Sector
 from pottstm.transfer.weights import Coefficients
@@ -41,35 +41,38 @@ from pottstm.transfer.weights import Coefficients
 class Orbit:
     """Conjugate sectors of one level. A variable that is not `free` is 0."""
 
-    level: Level
+    level: CompiledOperator
     sectors: list[Sector]
     free: tuple[bool, bool]
 
     @property
     def twists(self) -> tuple[int, ...]:
-        turns, twist = self.level.symmetry.turns, self.sectors[0].twist
+        turns, twist = self.level.sectors.symmetry.turns, self.sectors[0].twist
         return tuple(k for k in range(turns) if gcd(k, turns) == gcd(twist, turns))
 
     @property
     def weight(self) -> Coefficients:
         """The amplitude times the number of turns of the marks, as a polynomial in q."""
-        return self.level.weight(self.sectors[0])
+        return self.level.sectors.weight(self.sectors[0])
 
     @property
     def degree(self) -> int:
-        return len(self.sectors) * len(projection_of(self.level, self.sectors[0]).columns)
+        return len(self.sectors) * len(self.level.sectors.projection(self.sectors[0]).columns)
 
     @property
     def copies(self) -> int:
         """How many sectors each of `sectors` stands for."""
-        return len(self.level.copies(self.sectors[0]))
+        return len(self.level.sectors.copies(self.sectors[0]))
 
     @property
     def seam_number(self) -> int | None:
         """The seam, summed over the `copies`, if it is one integer on the whole orbit."""
         if not self.level.route.has_plain_ends:
             return None
-        phase, order = self.level.seam_phase(self.sectors[0]), self.level.symmetry.order
+        phase, order = (
+            self.level.sectors.seam_phase(self.sectors[0]),
+            self.level.sectors.symmetry.order,
+        )
         traces = {1: 2, 2: -2, 3: -1, 4: 0, 6: 1} if self.copies == 2 else {1: 1, 2: -1}
         return traces.get(order // gcd(phase, order))
 
@@ -89,7 +92,7 @@ class Orbit:
 
     def characteristic(self, runner: Runner, advance: Callable[[float], None]) -> tuple[Poly, int]:
         """f and e, where f^e is the product of the sectors' characteristic polynomials."""
-        modulus = prime_table(1, self.level.root_order)[0]
+        modulus = prime_table(1, self.level.sectors.symmetry.root_order)[0]
         lanes = random_lanes(self._degree_bounds(1), modulus)
         found = self.pairs(self.sectors, lanes, runner.stop)
         unlike = {f.tobytes(): sector for (f, _), sector in zip(found, self.sectors, strict=True)}
@@ -121,9 +124,9 @@ class Orbit:
     def _degree_bounds(self, cells: int) -> tuple[int, int]:
         """A bond raises the degree in y by at most 1, and a finished vertex that in x."""
         route = self.level.route
-        kinds = [step.kind for step in route.cell * cells + (route.closing or ())]
-        in_x = kinds.count(Kind.ADVANCE) + kinds.count(Kind.DETACH)
-        return in_x * self.free[0], kinds.count(Kind.BOND) * self.free[1]
+        steps = route.cell * cells + (route.closing or ())
+        in_x = sum(step.effect.finishes for step in steps)
+        return in_x * self.free[0], count_of(Kind.BOND, steps) * self.free[1]
 
     def _oracle(self, values: Callable[[Lanes], Residues], sectors: list[Sector]) -> Oracle:
         route, size = self.level.route, self.degree // len(self.sectors)
@@ -132,7 +135,13 @@ class Orbit:
         products: float = degree * size**2 * (1 if route.has_plain_ends else 2 * size**0.5)
         products += size * len(self.level.cell.code) / 4 + 40 * degree**2
         seconds = PRODUCT_SECONDS * products / BATCH
-        return Oracle(values, self._degree_bounds(degree), bits, self.level.root_order, seconds)
+        return Oracle(
+            values,
+            self._degree_bounds(degree),
+            bits,
+            self.level.sectors.symmetry.root_order,
+            seconds,
+        )
 
 
 def orbits_of(route: Route, free: tuple[bool, bool]) -> Iterator[Orbit]:
@@ -143,8 +152,8 @@ def orbits_of(route: Route, free: tuple[bool, bool]) -> Iterator[Orbit]:
         yield from (orbit for orbit in orbits if orbit.contributes)
 
 
-def conjugate_sectors(level: Level) -> list[list[Sector]]:
-    order, turns = level.symmetry.order, level.symmetry.turns
+def conjugate_sectors(level: CompiledOperator) -> list[list[Sector]]:
+    order, turns = level.sectors.symmetry.order, level.sectors.symmetry.turns
     units = [u for u in range(order) if gcd(u, order) == 1]
     conjugates = defaultdict(list)
     for sector in level.sectors:

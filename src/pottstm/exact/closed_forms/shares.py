@@ -39,7 +39,7 @@ class Shares:
         self._q = q
 
     def add(self, orbit: Orbit, runner: Runner, advance: Callable[[float], None]) -> None:
-        weight = combination((self.scale // orbit.level.symmetry.turns, orbit.weight))
+        weight = combination((self.scale // orbit.level.sectors.symmetry.turns, orbit.weight))
         if (seam := orbit.seam_number) is not None:
             f, repeats = orbit.characteristic(runner, advance)
             powers = {index: repeats * power for index, power in self.factors.split(f).items()}

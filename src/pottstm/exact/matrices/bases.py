@@ -12,7 +12,7 @@ from pottstm.exact.matrices.parts import are_neighbours
 from pottstm.exact.matrices.states import Basis, State, all_orders, paper_order
 from pottstm.geometry.route import strip_route
 from pottstm.geometry.slab import ISOTROPIC, Classes
-from pottstm.geometry.steps import Kind, Step
+from pottstm.geometry.steps import PLAIN, Kind, Step
 from pottstm.geometry.strip import Strip, checked_strip
 from pottstm.model.records import strip_to_json
 from pottstm.runtime.limits import count_text
@@ -93,7 +93,7 @@ class PaperLevel:
         self.apart = frozenset(
             p for p in pairs if are_neighbours(*p, route.frontier, route.periodic)
         )
-        if reduced and route.frontier == 1 and route.cell[0] == Step(Kind.BOND, 0, 0):
+        if reduced and route.frontier == 1 and route.cell[0][:4] == (Kind.BOND, 0, 0, PLAIN):
             self.apart = frozenset([(0, 0)])
         counts = level_counts(route.frontier, route.periodic, len(self.apart))
         self.pattern_count = counts[self.number]

@@ -38,7 +38,7 @@ class Turning(NamedTuple):
 
 def seam_entries(listing: ListedLevel, variables: tuple[str, ...]) -> Turning:
     """The seam S, which is a permutation of the states."""
-    images = listing.level.glued[listing.patterns]
+    images = listing.level.sectors.glued[listing.patterns]
     columns = np.arange(len(images), dtype=np.int32)
     one = Polynomial(variables, {(0,) * len(variables): 1})
     rows, turns = listing.pattern_of[images], listing.turn_of[images]

@@ -11,7 +11,7 @@ from pottstm.exact.matrices.bases import checked_level, checked_twist, family_of
 from pottstm.exact.polynomials.computation import compute
 from pottstm.geometry.lattice import LONGEST_OFFSET
 from pottstm.geometry.route import strip_route
-from pottstm.geometry.steps import PLAIN, Kind
+from pottstm.geometry.steps import PLAIN
 from pottstm.geometry.strip import Strip, seam, slab
 from pottstm.model.request import Request
 from pottstm.transfer.counts import level_counts, state_count
@@ -129,7 +129,7 @@ def has_determinant_formula(family: Strip) -> bool:
     """Whether T is a product of the matrices 1 + vJ and v + D on a single column."""
     route = strip_route(_narrow(family))
     return 0 < route.frontier == route.slots and all(
-        step.kind in (Kind.BOND, Kind.ADVANCE) and step.coupling == PLAIN for step in route.cell
+        step.effect.adds_edge and step.coupling == PLAIN for step in route.cell
     )
 
 

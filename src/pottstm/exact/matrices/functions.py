@@ -129,7 +129,7 @@ class MatrixRequest:
 
     def _check_size(self) -> None:
         level = self.level
-        bonds = Counter(s.coupling for s in self.steps if s.kind in (Kind.BOND, Kind.ADVANCE))
+        bonds = Counter(s.coupling for s in self.steps if s.effect.adds_edge)
         choices = bonds.total() - bonds[TIE]
         in_a_column = min(level.pattern_count * level.turns, 2**choices)
         self.entries = entries = level.size * in_a_column

@@ -56,7 +56,8 @@ def factors(route: Route) -> dict[str, Steps]:
         if len(advances) < route.frontier:
             break
         layer = len(across) + 1
-        across[f"H{layer}"], along[f"V{layer}"] = bonds, tuple(sorted(advances))
+        unnamed = (step._replace(edge=None, vertex=None) for step in advances)  # to compare them
+        across[f"H{layer}"], along[f"V{layer}"] = bonds, tuple(sorted(unnamed))
         if not rest and layer > 1:
             return across | ({"V": along["V1"]} if len(set(along.values())) == 1 else along)
     return dict(zip("HV", _leading(route.cell, Kind.BOND, route), strict=True))

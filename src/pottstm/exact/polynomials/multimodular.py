@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 from pottstm.algebra.shifts import IntegerTerms
 from pottstm.errors import InputError
 from pottstm.exact.polynomials import pricing
+from pottstm.exact.polynomials.decisions import Decisions, checkpoint_format
 from pottstm.exact.polynomials.jobs import evaluate
 from pottstm.exact.polynomials.methods.protocol import Method
 from pottstm.exact.polynomials.pricing import Cost, Policy
@@ -56,7 +57,7 @@ def chosen_method(targets: Sequence[Target], policy: Policy, runner: Runner) -> 
     method, cost = policy.cheapest(*targets)
     key = f"route/{targets[0].part.name}/{'value' if targets[0].is_point else 'polynomial'}"
     choice = [method.direction, method.name]
-    direction, name = begun = runner.decide(key, choice, method.checkpoint_format)
+    direction, name = begun = runner.decide(key, choice, checkpoint_format(method))
     if begun == choice:
         return method, cost
     if policy.method not in (None, name):  # the stored jobs are of no use to another
@@ -75,15 +76,14 @@ def terms_of(
     if target.is_point:
         (value,) = _values([target], method, runner)
         return {(0,) * target.axes: value} if value else {}
-    # A checkpoint that was begun without the later choices had the largest primes, and all points.
-    is_new = not runner.has_decided(f"bound/{method.direction}")
-    exponents, bits = _bounded_terms(target, method, cost, policy, runner)
-    folds = method.folds(target)
-    multiplier = is_new * method.small_products(target) * int(folded(exponents, folds).max())
+    decisions = Decisions(target, method, runner)
+    witnesses = decisions.witnesses(cost.job_seconds > pricing.WORTH_BOUNDING_SECONDS)
+    exponents, bits = _bounded_terms(target, method, witnesses, cost, policy, runner)
+    folds = decisions.folds()
+    multiplier = method.small_products(target) * int(folded(exponents, folds).max())
     # The supports take the levels, for which the client of a cluster may have no room.
-    is_wanted = is_new and cost.limits_shares and fits(cost.process_bytes + 4 * cost.thread_bytes)
-    choices = _limit(multiplier, bits), bool(is_wanted)
-    limit, limits_shares = runner.decide(f"lanes/{method.direction}", choices)
+    is_wanted = cost.limits_shares and fits(cost.process_bytes + 4 * cost.thread_bytes)
+    limit, limits_shares = decisions.lanes(_limit(multiplier, bits), bool(is_wanted))
     supports = method.supports(target, exponents) if limits_shares else {}
     *primes, check_prime = _primes(method, target, bits[0], limit).tolist()
 
@@ -109,13 +109,17 @@ def terms_of(
 
 
 def _bounded_terms(
-    target: Target, method: Method, cost: Cost, policy: Policy, runner: Runner
+    target: Target,
+    method: Method,
+    witnesses: Sequence[Target],
+    cost: Cost,
+    policy: Policy,
+    runner: Runner,
 ) -> tuple[Residues, Bits]:
     """The exponents that can occur, and a bound on log2 of each coefficient."""
     exponents = target.exponents()
     bits = np.full(exponents.shape[1], method.bits(target))
-    is_long, witnesses = cost.job_seconds > pricing.WORTH_BOUNDING_SECONDS, method.witnesses(target)
-    if runner.decide(f"bound/{method.direction}", is_long) and witnesses:
+    if witnesses:
         # They should take no more memory than the estimate allows for the polynomial.
         modest = policy._replace(room=min(policy.room, max(cost.thread_bytes, 2**24)))
         values = _values(witnesses, chosen_method(witnesses, modest, runner)[0], runner)

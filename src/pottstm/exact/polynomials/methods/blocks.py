@@ -13,7 +13,7 @@ import numpy as np
 from pottstm.exact.polynomials.methods import protocol
 from pottstm.exact.polynomials.methods.by_levels import ByLevels, Work
 from pottstm.exact.polynomials.targets import Target
-from pottstm.exact.residues import block_tables, projection_of, weighted_traces
+from pottstm.exact.residues import block_tables, weighted_traces
 from pottstm.modular.lanes import Lanes
 from pottstm.modular.types import Residues, StopFlag
 from pottstm.transfer.level import Level
@@ -71,10 +71,12 @@ class Blocks(ByLevels):
         return max(by_time, pieces * piece_bytes / JOB_BYTES), job_seconds
 
     def prepare(self, share: int) -> list[Sector]:
-        return self.level(share).sectors
+        return self.level(share).sectors.listed
 
     def trace(self, level: Level, pieces: slice, lanes: Lanes, stop: StopFlag) -> Residues:
-        sectors = [s for s in level.sectors[pieces] if len(projection_of(level, s).columns)]
+        sectors = [
+            s for s in level.sectors.listed[pieces] if len(level.sectors.projection(s).columns)
+        ]
         if not sectors:
             return np.zeros(lanes.size, np.int64)
         tables = block_tables(level, sectors, self.route.cells, lanes, stop)

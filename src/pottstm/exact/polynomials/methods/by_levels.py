@@ -53,10 +53,6 @@ class ByLevels(Method):
         return offers
 
     @property
-    def checkpoint_format(self) -> int:
-        return 2 if self.route.for_flows else 1
-
-    @property
     def width(self) -> int:
         return self.route.width
 

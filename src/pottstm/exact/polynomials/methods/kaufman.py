@@ -22,7 +22,6 @@ from pottstm.exact.residues import couplings_in
 from pottstm.geometry.lattice import named_lattice
 from pottstm.geometry.steps import ABSENT
 from pottstm.geometry.strip import Strip, length_of
-from pottstm.modular.folds import Fold
 from pottstm.modular.lanes import Lanes
 from pottstm.modular.types import Residues, StopFlag
 
@@ -62,9 +61,6 @@ class Kaufman(Method):
     @property
     def root_order(self) -> int:
         return 2 * self.rows
-
-    def folds(self, target: Target) -> Sequence[Fold]:
-        return target.folds
 
     def shares(self) -> Sequence[Share]:
         products = self.rows * (2 * log2(self.columns) + 5)

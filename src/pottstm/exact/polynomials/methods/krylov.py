@@ -67,15 +67,11 @@ class Krylov(ByLevels):
         return is_self_dual or v**3 + 3 * v**2 == q or v**3 == 3 * q * v + q**2
 
     @property
-    def checkpoint_format(self) -> int:
-        return 3
-
-    @property
     def root_order(self) -> int:
         return root_order(self.route)
 
     def folds(self, target: Target) -> Sequence[Fold]:
-        return [Fold(first_node=FIRST_NODE)] * target.axes
+        return [fold._replace(first_node=FIRST_NODE) for fold in target.folds]
 
     def work(self, size: LevelSize) -> Work:
         route = self.route
@@ -101,12 +97,12 @@ class Krylov(ByLevels):
         return Work(1, seconds, held)
 
     def prepare(self, share: int) -> list[Sector]:
-        return self.level(share).filled_sectors
+        return self.level(share).sectors.filled
 
     def trace(self, level: Level, pieces: slice, lanes: Lanes, stop: StopFlag) -> Residues:
         from pottstm.exact.recurrences import quicker_tables
 
-        if not (sectors := level.filled_sectors):
+        if not (sectors := level.sectors.filled):
             return np.zeros(lanes.size, np.int64)
         tables = quicker_tables(level, sectors, self.route.cells, lanes, stop)
         return weighted_traces(level, sectors, tables, lanes)

@@ -81,12 +81,12 @@ class Method(Struct, ABC):
         return target.bits
 
     def witnesses(self, target: Target) -> Sequence[Target]:
-        """Those that are worth computing. Checkpoints of format 1 have none at a whole q."""
-        return () if target.colours else target.witnesses
+        """Those that are worth computing. At q = 2 they would undo what the folds gain."""
+        return () if target.colours in (1, 2) else target.witnesses
 
     def folds(self, target: Target) -> Sequence[Fold]:
-        """The symmetry that is used on each axis. Checkpoints of format 1 have none."""
-        return [Fold()] * target.axes
+        """The symmetry that is used on each axis."""
+        return target.folds
 
     def supports(self, target: Target, exponents: Residues) -> dict[int, Mask]:
         """For the shares that have fewer terms than the target: a lower set that holds them."""
@@ -108,11 +108,6 @@ class Method(Struct, ABC):
     def prepare(self, share: int) -> object:
         """Build what `run` needs, or find it built."""
         return None
-
-    @property
-    def checkpoint_format(self) -> int:
-        """The first format of checkpoints whose readers know the method and its direction."""
-        return 2
 
     @property
     def root_order(self) -> int | None:

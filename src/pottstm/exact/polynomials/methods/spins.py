@@ -10,8 +10,7 @@ image of the first, and is not swept. Time at a point: orbits × q^width × site
 from collections import Counter
 from collections.abc import Sequence
 from functools import lru_cache
-from math import factorial, perm
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
@@ -21,17 +20,22 @@ from pottstm.exact.polynomials.methods.protocol import Method, NotApplicable, Sh
 from pottstm.exact.polynomials.targets import Target
 from pottstm.exact.residues import couplings_in
 from pottstm.geometry.route import Route, meets_itself
-from pottstm.modular.folds import Fold
 from pottstm.modular.kernels import chosen
 from pottstm.modular.lanes import Lanes
 from pottstm.modular.types import Residues, StopFlag
 from pottstm.runtime.levels import spins_of
 from pottstm.transfer.program import NO_CODE
-from pottstm.transfer.sizes import LINE_BYTES, MOST_COLOURS, SpinSize, spin_size, state_seconds
+from pottstm.transfer.sizes import (
+    LINE_BYTES,
+    MOST_COLOURS,
+    spin_column_count,
+    spin_size,
+    state_seconds,
+)
 
 if TYPE_CHECKING:
-    from pottstm.transfer.proper import ProperSpins
-    from pottstm.transfer.spins import AllSpins, Column
+    from pottstm.transfer.spin_passes import SpinPasses
+    from pottstm.transfer.spins import Column, SpinLevel
 
 
 class Spins(Method):
@@ -75,12 +79,6 @@ class Spins(Method):
             return target.bits
         return min(target.bits, colouring_bits(target.plane, target.part.rank, target.part.nullity))
 
-    def witnesses(self, target: Target) -> Sequence[Target]:
-        return target.witnesses if self.q > 2 else ()  # at q = 2 they would undo the folds' gain
-
-    def folds(self, target: Target) -> Sequence[Fold]:
-        return target.folds
-
     def small_products(self, target: Target) -> int:
         return 2 * (target.plane is not None or target.axes == self.route.class_count)
 
@@ -90,7 +88,7 @@ class Spins(Method):
         vector_bytes, cells = LINE_BYTES * size.widest, float(route.cells)
         if meets_itself(route):
             cells, vector_bytes = (cells + 1) // 2 + 0.6, 2 * vector_bytes
-        columns = 1.0 if route.closing is not None else self._orbits(size)
+        columns = spin_column_count(route, self.q, size.states)
         cells -= 0.8 * (route.closing is None)  # the first cell touches few states
         products = cells * size.cell_products + size.closing_products + size.widest
         seconds = columns * (1.6 * products * state_seconds(vector_bytes / 4) + 1e-6)
@@ -98,17 +96,11 @@ class Spins(Method):
         held, meanwhile = size.held_bytes, size.build_bytes
         return [Share(round(columns), seconds, building, held, meanwhile, vector_bytes + held)]
 
-    def _orbits(self, size: SpinSize) -> float:
-        """A colouring uses at most as many colours as there are sites."""
-        renamed, sites = self.q - (self.route.field is not None), self.route.frontier
-        kinds = size.states / perm(renamed, min(renamed, (sites + 1) // 2))
-        return 1.1 * min(kinds, factorial(sites)) / len(self.route.symmetries) + sites
-
     def prepare(self, share: int) -> "list[Column]":
-        return spins_of(self.route, self.q, self.proper).prepared()
+        return spins_of(self.route, self.q, self.proper).prepared_columns()
 
     def run(self, share: int, pieces: slice, lanes: Lanes, stop: StopFlag) -> Residues:
-        spins: Any = spins_of(self.route, self.q, self.proper)
+        spins = spins_of(self.route, self.q, self.proper)
         couplings = couplings_in(lanes)
         multipliers = (np.vstack([0 * lanes.moduli, couplings]) + 1) % lanes.moduli
         total = np.zeros_like(lanes.moduli)
@@ -116,19 +108,19 @@ class Spins(Method):
             if self.proper:
                 sums = self._by_programs(spins, column, multipliers, lanes, stop)
             else:
-                sums = self._by_passes(spins, column, multipliers, lanes, stop)
+                sums = self._by_passes(spins.column_passes, column, multipliers, lanes, stop)
             total = lanes.multiply_add(sums, lanes.reduced(column.weight), total)
             if stop[0]:
                 break
         return lanes.multiply_add(total, lanes.power(lanes.inverse(couplings[0]), self.vertices))
 
     def _by_programs(
-        self, spins: "ProperSpins", column: "Column", m: Residues, lanes: Lanes, stop: StopFlag
+        self, spins: "SpinLevel", column: "Column", m: Residues, lanes: Lanes, stop: StopFlag
     ) -> Residues:
         spins, column = spins.part_for(column)
         sums, cells = np.zeros((1, lanes.size), np.int64), self.route.cells
         m = np.repeat(m[:1], spins.cell.multipliers, axis=0)  # all that are used are 1
-        if spins.is_symmetric:
+        if spins.is_symmetric(self.route):
             chosen().spin_halves(
                 0, spins.opening.code, spins.cell.code, cells, NO_CODE, spins.length, spins.size,
                 column.start, m, lanes.moduli, sums[0], stop,
@@ -142,7 +134,7 @@ class Spins(Method):
         return sums[0, :]
 
     def _by_passes(
-        self, spins: "AllSpins", column: "Column", m: Residues, lanes: Lanes, stop: StopFlag
+        self, spins: "SpinPasses", column: "Column", m: Residues, lanes: Lanes, stop: StopFlag
     ) -> Residues:
         route, sums = self.route, np.empty_like(lanes.moduli)
         if not meets_itself(route):

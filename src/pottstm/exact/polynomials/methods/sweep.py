@@ -43,10 +43,6 @@ class Sweep(ByLevels):
             offers.append(cls(f"{name} slanted", route, target.is_frozen, routes[name]))
         return offers
 
-    @property
-    def checkpoint_format(self) -> int:
-        return 2 if self.upright else super().checkpoint_format
-
     def supports(self, target: Target, exponents: Residues) -> dict[int, Mask]:
         return ByLevels.supports(replace(self, route=self.upright or self.route), target, exponents)
 
@@ -83,7 +79,7 @@ class Sweep(ByLevels):
                 int(starts[column]), readings.astype(np.int32), multipliers, lanes.moduli,
                 sums, stop,
             )  # fmt: skip
-        terms = [(level.character(turn), turn, 0) for turn in range(turns)]
+        terms = [(level.symmetry.character(turn), turn, 0) for turn in range(turns)]
         return lanes.weighted_sum(terms, sums, q_in(lanes))
 
 
