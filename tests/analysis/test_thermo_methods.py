@@ -14,7 +14,7 @@ import pottstm as pt
 from oracles import spin_limit
 from pottstm.analysis.thermo.methods import GROWTH_METHODS
 
-FINITE = ["cumulants", "polynomial", "powers:clusters", "powers:spins", "sweep:clusters"]
+FINITE = ["cumulants", "moments", "polynomial", "powers:clusters", "powers:spins", "sweep:clusters"]
 FINITE += ["sweep:spins", "factors:clusters", "factors:spins"]
 INFINITE = [
     f"{method}:{space}"
@@ -88,7 +88,8 @@ def test_on_the_infinite_strip(method):
 
 
 @pytest.mark.parametrize("seed", seeds(30, 500))
-def test_the_errors_of_cumulants_hold(seed):
+@pytest.mark.parametrize("method", ["cumulants", "moments"])
+def test_the_errors_of_doubles_on_spins_hold(method, seed):
     chance = random.Random(seed)
     length, is_closed = chance.choice([3, 15, 16, 33, 70, 400]), chance.random() < 0.5
     given = {
@@ -98,7 +99,7 @@ def test_the_errors_of_cumulants_hold(seed):
         "h": chance.choice(["1e-9", "0.1", "-0.1", "4", "-6"]),
     }
     strip = pt.Strip("square", 3, length, "cyclic" if is_closed else "free")
-    state = pt.thermodynamics(strip, **given, method="cumulants")
+    state = pt.thermodynamics(strip, **given, method=method)
     assert_within_errors(state, ladder_quantities(length, is_closed, **given), 1e100)
 
 

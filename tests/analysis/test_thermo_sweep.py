@@ -14,7 +14,9 @@ from seeds import seeds
 from thermal import system_of
 
 import pottstm as pt
+from pottstm.analysis.thermo.methods.columns import LARGEST_LOG_RANGE
 from pottstm.analysis.thermo.planner import Forced, growth, growth_offers
+from pottstm.analysis.thermo.weights import log_range
 
 QS = [1, 2, 2, 3, 3, 4, 5, "1/100", "1/2", "3/2", "5/2", "7/2", -1, "-5/2", 10**6]
 VS = ["1e-20", "1e-8", "1e-4", "3/10", "17/10", 50, 10**6, "-1e-9", "-2/5", "-9/10"]
@@ -68,18 +70,21 @@ def test_finite_strips(seed):
 
 
 @pytest.mark.parametrize("seed", seeds(30, 200))
-def test_closed_strips_by_cumulants(seed):
+@pytest.mark.parametrize(("method", "relative"), [("cumulants", 1e-8), ("moments", 1e100)])
+def test_closed_strips_by_passes_on_spins(method, relative, seed):
     chance = random.Random(seed)
     lattice = chance.choice(["square", "square", "triangular", "kagome"])
     boundary = chance.choice(["torus", "torus", "klein", "cyclic", "mobius"])
     strip = pt.Strip(lattice, chance.randint(2, 4), chance.randint(4, 9), boundary)
     q, v = chance.randint(2, 5), Fraction(chance.choice(VS[2:11]))
-    state = pt.thermodynamics(strip, q=q, v=v, method="cumulants")
+    if log_range(system_of(strip, q, v=v)) > LARGEST_LOG_RANGE:
+        method, relative = "sweep:spins", 1e-8
+    state = pt.thermodynamics(strip, q=q, v=v, method=method)
     polynomial = [
         exact(c) for c in pt.partition_function(strip, q=q, method="sweep").coefficients()
     ]
     log_z = lambda v: flint.arb_poly(polynomial)(v).log() / strip.vertex_count  # noqa: E731
-    assert_holds(state, log_z, v, relative=1e-8)
+    assert_holds(state, log_z, v, relative)
 
 
 @pytest.mark.parametrize("seed", seeds(10, 400))

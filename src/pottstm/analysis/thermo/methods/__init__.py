@@ -6,6 +6,7 @@ from pottstm.analysis.thermo.methods.cumulants import ByCumulants
 from pottstm.analysis.thermo.methods.factors import ByFactors, ByRecurrence, GapByFactors
 from pottstm.analysis.thermo.methods.formula import ByFormula, GapByFormula
 from pottstm.analysis.thermo.methods.leaders import ByLeaders, ByLeadingTerms, GapByLeaders
+from pottstm.analysis.thermo.methods.moments import ByMoments
 from pottstm.analysis.thermo.methods.perron import ByPerron, GapByPerron
 from pottstm.analysis.thermo.methods.polynomial import ByPolynomial
 from pottstm.analysis.thermo.methods.powers import ByPowers
@@ -22,6 +23,7 @@ GROWTH_METHODS: list[type[ThermoMethod]] = [
     ByFactors,
     ByPowers,
     BySweep,
+    ByMoments,
     ByCumulants,
     ByPolynomial,
     ByLeadingTerms,

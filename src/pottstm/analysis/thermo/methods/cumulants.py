@@ -1,14 +1,12 @@
 """The method `cumulants`: the sum over spins, on numbers that are a weight, a mean and a variance.
 
 No weight is negative and no variance is a difference, so doubles keep the digits of a specific heat
-at any temperature, and counting the roundings gives the errors from one run. The columns and the
-passes are those of the exact method `spins`.
+at any temperature, and counting the roundings gives the errors from one run.
 """
 
 import math
-from collections.abc import Sequence
 from functools import partial
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
 from flint import arb
@@ -17,33 +15,16 @@ from pottstm.algebra.precision import precision
 from pottstm.analysis.arrays import Reals
 from pottstm.analysis.spectra.kernel import run_cumulant_passes
 from pottstm.analysis.spectra.wide import WIDE
-from pottstm.analysis.system import System
 from pottstm.analysis.thermo.growth import Growth, logarithm
-from pottstm.analysis.thermo.methods.protocol import (
-    CALL_SECONDS,
-    Price,
-    Solver,
-    ThermoMethod,
-    building,
-    in_threads,
-    require,
-)
-from pottstm.analysis.thermo.weights import cell_weights, log_range, terms_of, weights_of
-from pottstm.geometry.route import meets_itself
-from pottstm.runtime.levels import spins_of
-from pottstm.runtime.spaces import SpinSpace
+from pottstm.analysis.thermo.methods.columns import ROUNDING, ByColumns
+from pottstm.analysis.thermo.methods.protocol import Solver, in_threads
+from pottstm.analysis.thermo.weights import cell_weights, terms_of, weights_of
 from pottstm.transfer.passes import Passes
-from pottstm.transfer.sizes import spin_column_count
 from pottstm.transfer.spin_passes import SpinPasses
 from pottstm.transfer.spins import Column
 
-#: Any two entries of a column differ by at most exp(`log_range`). Up to this, not even a product of
-#: two underflows.
-_LARGEST_LOG_RANGE = 300
-_UPDATE_SECONDS = 5e-9
 #: A mean rounds in proportion to its size, so after this many cells a whole number is taken out.
 _CELLS_TO_CENTRE = 16
-_ROUNDING = 2.0**-53
 
 
 class _Distribution(NamedTuple):
@@ -60,30 +41,11 @@ class _Distribution(NamedTuple):
     reach: float | None = None
 
 
-class ByCumulants(ThermoMethod):
-    name = "cumulants"
-    space: SpinSpace
-
-    @classmethod
-    def offers(cls, system: System) -> Sequence[Self]:
-        require(not system.is_infinite, "is for finite strips")
-        require(system.spins, "needs a whole q, and few enough colourings of the frontier")
-        require(log_range(system) <= _LARGEST_LOG_RANGE, "needs weights that a double can compare")
-        return [cls(system, system.spins)] if system.spins else []
-
-    def priced(self) -> Price:
-        route, size, built = self.system.route, self.space.size(0), building(self.space, [0], 12)
-        cells = (route.cells + 1) // 2 + 1 if meets_itself(route) else route.cells
-        updates = cells * (size.cell_updates + size.states) + size.closing_updates
-        each = _UPDATE_SECONDS * updates + CALL_SECONDS * (cells / 2 + 3)
-        seconds = spin_column_count(route, self.space.colours, size.states) * each
-        return Price(0.01 + seconds, built.memory_bytes, has_any_precision=False)
+class ByCumulants(ByColumns):
+    name, update_seconds = "cumulants", 5e-9
 
     def run(self, solve: Solver) -> Growth:
-        spins, weights = (
-            spins_of(self.system.route, self.space.colours, False),
-            weights_of(self.system),
-        )
+        spins, weights = self.level, weights_of(self.system)
         # In units in which each rate is whole, so that sums of them are exact.
         unit = math.lcm(*(weight.rate.denominator for weight in weights))
         unit = unit if unit < 2**20 else 1
@@ -122,13 +84,11 @@ class ByCumulants(ThermoMethod):
     ) -> tuple[float, float, float]:
         """Those of ln Z, the mean and half the variance. `largest` is the size of what was
         rounded."""
-        route, weights = self.system.route, weights_of(self.system)
-        steps = route.cells * len(route.cell) + len(route.closing or ()) + 16
-        relative = _ROUNDING * steps * (self.space.colours + 3)
+        weights, steps, relative = weights_of(self.system), self.steps, self.rounding
         # A rounded mean is the true one for slightly other energies, which differ by about `drift`.
         # That changes the variance by twice its covariance with the energy. Among whole numbers the
         # mean deviation, which bounds that, is at most twice the variance.
-        drift, deviation = 8 * _ROUNDING * math.sqrt(steps) * largest, math.sqrt(abs(variance))
+        drift, deviation = 8 * ROUNDING * math.sqrt(steps) * largest, math.sqrt(abs(variance))
         shift = 2 * drift * deviation + drift**2
         if all((weight.rate * unit).denominator == 1 for weight in weights):
             shift = min(shift, 8 * drift * unit * abs(variance))
@@ -140,7 +100,7 @@ class ByCumulants(ThermoMethod):
 
     def _column(self, spins: SpinPasses, table: Reals, column: Column) -> _Distribution:
         """Its share of the trace. Vectors are [1, place, weight or mean or variance]."""
-        route, x, exponent = self.system.route, np.zeros((1, spins.length, 3)), 0
+        x, exponent = np.zeros((1, spins.length, 3)), 0
         x[0, column.start, 0] = 1
 
         taken, reach, count = 0.0, 0.0, 0
@@ -162,18 +122,13 @@ class ByCumulants(ThermoMethod):
                 return found
             return found._replace(taken=taken + more, reach=2 * reach)
 
-        if not meets_itself(route):
-            run(spins.opening, start=column.start)
-            run(
-                *[spins.cell] * (route.cells - (route.closing is None)),
-                *[spins.closing] * bool(route.closing),
-            )
-            return finished(_mixture(x[0, column.places], exponent))
-        opening, middle, between = spins.halves(route.cells)
+        opening, first, second = self.stages()
         run(opening, start=column.start)
-        run(*[spins.cell] * (between // 2))
+        run(*first)
+        if not second:
+            return finished(_mixture(x[0, column.places], exponent))
         half, exponent, in_half = x[0].copy(), 2 * exponent, taken
-        run(*[spins.cell] * (between % 2), middle)
+        run(*second)
         first_row = table[[0, *spins.satisfied(column.start)]]
         both = half + x[0] + first_row.sum(axis=0)
         factor, shift = math.frexp(first_row[:, 0].prod() * len(column.places))
