@@ -228,3 +228,11 @@ def test_a_search_for_isolated_points_may_run_out_of_seeds():
     locus = pt.locus(pt.Strip("triangular", 4, boundary="free"), q=3, v2="-0.5", resolution=40)
     assert locus.curves
     assert "come from a search" in locus.notes[1]
+
+
+@pytest.mark.slow
+def test_a_level_too_wide_for_a_table_still_has_isolated_points():
+    """Level 3 leads here, and its weight vanishes at the Beraha number B₇."""
+    strip = pt.Strip("triangular", 8, boundary="cyclic")
+    locus = pt.locus(strip, v=-1, window=(3.1, 3.4, 0, 0.1), resolution=16)
+    assert locus.isolated == pytest.approx([2 + 2 * np.cos(2 * np.pi / 7)], rel=1e-11)

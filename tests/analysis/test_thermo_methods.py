@@ -129,6 +129,7 @@ def test_the_kernel_of_cumulants_equals_its_twin(boundary, monkeypatch):
         (None, {"method": "formula"}, "needs q = 0 or 1"),
         (4, {"method": "cumulants", "q": 2.5}, "needs a whole q"),
         (4, {"method": "sweep:clusters", "h": 1}, "has no clusters here"),
+        (1000, {"method": "factors", "J": (1, 2)}, "cannot take J or h"),
         (4, {"method": "orbits"}, "has no orbits here"),
     ],
 )

@@ -142,7 +142,7 @@ class System:
 
     @property
     def is_ferromagnetic(self) -> bool:
-        """Whether q and every v are known not to be negative. Then no entry of T on clusters is."""
+        """Whether q > 0 and every v ≥ 0, so that T on clusters has no negative entry."""
 
         def is_positive(v: Weight) -> bool:
             if isinstance(v, Exponential):

@@ -26,10 +26,10 @@ from pottstm.transfer.program import (
 
 def proper_keys(sites: int, q: int, apart: Pairs) -> Indices:
     """The keys Σ colour·q^slot, in order, of the colourings in which those pairs differ."""
-    return np.sort(first_of_kind(sites, q, q, apart) @ q ** np.arange(sites, dtype=np.intp))
+    return np.sort(canonical_colourings(sites, q, q, apart) @ q ** np.arange(sites, dtype=np.intp))
 
 
-def first_of_kind(sites: int, q: int, fixed: int, apart: Pairs) -> States:
+def canonical_colourings(sites: int, q: int, fixed: int, apart: Pairs) -> States:
     """The colourings in which the colours from `fixed` on first appear in rising order."""
     rows = np.zeros((1, 0), np.uint8)
     for site in range(sites):
@@ -42,8 +42,8 @@ def first_of_kind(sites: int, q: int, fixed: int, apart: Pairs) -> States:
     return rows
 
 
-def renamed(colourings: States, fixed: int) -> States:
-    """The first of each colouring's kind."""
+def canonical(colourings: States, fixed: int) -> States:
+    """Each colouring, with the colours from `fixed` on renamed in the order of first appearance."""
     count, rows = len(colourings), np.arange(len(colourings))
     names = np.full((count, int(colourings.max(initial=fixed)) + 1), -1, np.int16)
     names[:, :fixed], unused = np.arange(fixed), np.full(count, fixed)

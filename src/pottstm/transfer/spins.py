@@ -17,11 +17,11 @@ from pottstm.geometry.slab import SiteMap
 from pottstm.geometry.steps import Kind, count_of
 from pottstm.transfer.clusters import States, find
 from pottstm.transfer.colourings import (
+    canonical,
+    canonical_colourings,
     compile_colourings,
     connected_states,
-    first_of_kind,
     proper_keys,
-    renamed,
 )
 from pottstm.transfer.level import pairs_kept_apart
 from pottstm.transfer.multipliers import SpinMultipliers
@@ -33,7 +33,7 @@ from pottstm.transfer.spin_passes import SpinPasses
 from pottstm.transfer.symmetry import Sector, Symmetry
 from pottstm.transfer.weights import Coefficients
 
-#: Fewer states are swept before the parts that T keeps apart could be found.
+#: With fewer states, finding T's invariant subspaces costs more than it saves.
 LEAST_TO_SPLIT = 10_000
 #: Parts with less than this share of the states go together.
 _SMALL_SHARE = 0.02
@@ -141,12 +141,12 @@ class SpinLevel(Remembering):
             return [Column(0, [0], 1)]
         place: Callable[[States], Indices]
         place = self.column_passes.places if self.keys is None else self._indices
-        starts = first_of_kind(route.frontier, self.q, fixed, self.apart or frozenset())
+        starts = canonical_colourings(route.frontier, self.q, fixed, self.apart or frozenset())
         maps = [np.array(site_map.images(route.frontier)) for site_map in route.symmetries]
         for images in maps:
-            starts = starts[place(starts) <= place(renamed(starts[:, images], fixed))]
+            starts = starts[place(starts) <= place(canonical(starts[:, images], fixed))]
         glued = np.array(route.seam.images(route.frontier))
-        kinds = np.array([place(renamed(starts[:, images], fixed)) for images in maps])
+        kinds = np.array([place(canonical(starts[:, images], fixed)) for images in maps])
         ends = np.array([place(starts[:, h[glued[np.argsort(h)]]]) for h in maps])
         used = np.maximum(starts.max(axis=1).astype(int) + 1 - fixed, 0).tolist()
         return [

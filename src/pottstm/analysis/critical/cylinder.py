@@ -34,7 +34,7 @@ from pottstm.runtime.spaces import BeadSpace, Space
 #: The relative error of a slope from doubles, with room to spare.
 _SLOPE_ERROR = 1e-11
 _MOST_STEPS = 100
-#: A row's program beyond the first gives way to beads; beyond the second none are looked for.
+#: Beads are used if a row's program needs between these numbers of bytes. Above both, nothing fits.
 LARGEST_ROW_BYTES, _BEYOND_ANY_MACHINE = 2**30, 2**50
 #: The vectors of a wide pass, for each state at the widest step.
 _BYTES_FOR_A_STATE = 75
@@ -106,8 +106,11 @@ class Cylinder:
         sizes = (space.size(1) for space in self.spaces)
         return sum(size.held_bytes + _BYTES_FOR_A_STATE * size.widest for size in sizes)
 
-    def _gap(self, log_K: arb, bits: int, pool: ThreadPool, is_last: bool) -> tuple[arb, arb]:
-        """ln(open/closed) and its slope. Unless `is_last`, the first digits that come will do."""
+    def _gap(
+        self, log_K: arb, bits: int, pool: ThreadPool, needs_accuracy: bool
+    ) -> tuple[arb, arb]:
+        """ln(open/closed) and its slope. Unless `needs_accuracy`, the first digits that come will
+        do."""
         classes, strengths = self._classes
         piece = slab(Strip(self.lattice, self.width), classes)
         bonds = Counter(bond.coupling for bond in (*piece.inner_bonds, *piece.onward_bonds))
@@ -125,7 +128,7 @@ class Cylinder:
             with precision(bits + 64):
                 gap = (first.real / second.real).log() - factor
                 if (
-                    not is_last
+                    not needs_accuracy
                     or gap.rad() < slope * arb((1, 24 - bits))
                     or gap.rad() < (gap / slope) ** 2
                 ):

@@ -9,8 +9,11 @@ from pottstm.analysis.locus.results import Region, Shading
 
 #: Pieces whose ends are within this share of a cell are joined. A root is far sharper than that.
 _SAME_POINT = 1e-5
-#: A part of fewer nodes is a crumb of a sliver that the grid does not resolve, and no region.
+#: A connected part with fewer nodes is a piece of a region too thin for the grid, and is left out.
 _LEAST_AREA = 4
+#: The lowest row is a sliver above the axis, so a curve ends within this share of a cell from its
+#: crossing.
+_SAME_CROSSING = 0.25
 #: Of the points deepest inside a region, this slight pull picks the one nearest to its centre.
 _PULL_TO_CENTRE = 1e-3
 
@@ -25,13 +28,15 @@ def ends_at_axis(grid: Mesh) -> Complexes:
 def unmatched_ends(grid: Mesh, axis: Axis) -> Complexes:
     """Those that are near no known crossing of the axis."""
     ends = ends_at_axis(grid)
-    return ends[abs(ends[:, None] - axis.places).min(axis=1, initial=np.inf) > grid.spacing / 4]
+    return ends[
+        abs(ends[:, None] - axis.places).min(axis=1, initial=np.inf) > _SAME_CROSSING * grid.spacing
+    ]
 
 
 def curves_of(grid: Mesh, axis: Axis) -> list[Complexes]:
     """The grid's pieces and their mirror images, joined across the real axis."""
-    marks, joined = axis.places, np.setdiff1d(ends_at_axis(grid), unmatched_ends(grid, axis))
-    pieces = grid.pieces + [(z, marks[abs(marks - z).argmin()]) for z in joined]
+    crossings, joined = axis.places, np.setdiff1d(ends_at_axis(grid), unmatched_ends(grid, axis))
+    pieces = grid.pieces + [(z, crossings[abs(crossings - z).argmin()]) for z in joined]
     pieces += [(a.conjugate(), b.conjugate()) for a, b in pieces]
     curves = polylines(pieces, _SAME_POINT * grid.spacing)
     left, right = grid.origin.real, grid.position((grid.columns, 0)).real

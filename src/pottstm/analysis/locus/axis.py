@@ -23,6 +23,10 @@ _FIRST_SAMPLES, _LATER_SAMPLES = 40, 9
 #: Near a turning point the rate falls with the distance. One that keeps this share of it is only a
 #: dip.
 _LEAST_FALL = 0.7
+#: The next search reaches this share further on each side, so that the least rate is not at an end.
+_MARGIN = 0.25
+#: Each end of a root's last segment may be off by the tolerance.
+_LEAST_ERROR = 2 * TOLERANCE
 
 
 class Spot(NamedTuple):
@@ -83,7 +87,7 @@ def _nodes(sample: Sampling) -> Reals:
 def _between(sample: Sampling, samples: Records) -> list[Spot]:
     known = samples[samples["is_resolved"]]
     roots = crossings(sample, known[:-1], known[1:], on_axis=True)
-    least = 2 * TOLERANCE * sample.plane.scale(roots["z"])
+    least = _LEAST_ERROR * sample.plane.scale(roots["z"])
     return distinct(list(map(Spot.near, roots["z"].tolist(), np.maximum(roots["error"], least))))
 
 
@@ -103,14 +107,14 @@ def rightmost(sample: Sampling) -> tuple[Spot | None, list[complex]]:
 def real_axis(sample: Sampling, further_nodes: Reals) -> Axis:
     plane, samples = sample.plane, sample(np.sort(np.append(_nodes(sample), further_nodes)))
     spots = _between(sample, samples)
-    marks = np.array(
+    breakpoints = np.array(
         [plane.centre - plane.reach, *(s.z.real for s in spots), plane.centre + plane.reach]
     )
-    inside = sample(marks[:-1] + OFF_CENTRE * np.diff(marks))["turn"] > 0
-    for start, end in zip(marks[:-1][inside], marks[1:][inside], strict=True):
+    inside = sample(breakpoints[:-1] + OFF_CENTRE * np.diff(breakpoints))["phase_rate"] > 0
+    for start, end in zip(breakpoints[:-1][inside], breakpoints[1:][inside], strict=True):
         spots += _turning_points(sample, start, end, np.inf)
-    marks[[0, -1]] = -np.inf, np.inf
-    changes = marks[np.diff(inside, prepend=False, append=False)].tolist()
+    breakpoints[[0, -1]] = -np.inf, np.inf
+    changes = breakpoints[np.diff(inside, prepend=False, append=False)].tolist()
     intervals = list(zip(changes[::2], changes[1::2], strict=True))
     return Axis(distinct(spots), intervals, samples["z"][~samples["is_resolved"]].tolist())
 
@@ -122,14 +126,14 @@ def _turning_points(sample: Sampling, start: float, end: float, before: float) -
     """
     count = _FIRST_SAMPLES if before == np.inf else _LATER_SAMPLES
     nodes = start + (end - start) * (np.arange(count) + OFF_CENTRE) / count
-    turns = sample(nodes)["turn"]
-    for k in 1 + np.flatnonzero((turns[1:-1] <= turns[:-2]) & (turns[1:-1] < turns[2:])):
-        low, high, beside = nodes[k - 1], nodes[k + 1], max(turns[k - 1], turns[k + 1])
+    rates = sample(nodes)["phase_rate"]
+    for k in 1 + np.flatnonzero((rates[1:-1] <= rates[:-2]) & (rates[1:-1] < rates[2:])):
+        low, high, beside = nodes[k - 1], nodes[k + 1], max(rates[k - 1], rates[k + 1])
         if beside > _LEAST_FALL * before:
             continue
-        if high - low < 4 * TOLERANCE * sample.plane.scale(low) or not turns[k]:
+        if high - low < 2 * _LEAST_ERROR * sample.plane.scale(low) or not rates[k]:
             yield Spot.near(nodes[k] + 0j, high - low)
         else:
             yield from _turning_points(
-                sample, low - (high - low) / 4, high + (high - low) / 4, beside
+                sample, low - (margin := _MARGIN * (high - low)), high + margin, beside
             )

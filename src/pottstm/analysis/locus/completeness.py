@@ -1,4 +1,4 @@
-"""A check that shares no code with the curves: the proved zeros of a long strip."""
+"""The proved zeros of a long strip: seeds for the searches, and a check that these missed none."""
 
 from contextlib import suppress
 
@@ -15,6 +15,8 @@ from pottstm.model.request import Request
 
 #: The strip has about so many zeros, and is computed only if it takes no more than so many seconds.
 _DEGREE, _SECONDS = 240, 20
+#: The zeros are compared on the scale of a picture, so these few digits are enough.
+_DIGITS = 4
 #: Its cells are a multiple of this, so that eigenvalues with small periods are in phase.
 _PERIOD = 12
 #: Zeros approach a curve as 1/cells, but more slowly near its ends. In units of the picture's size
@@ -36,15 +38,17 @@ def zeros_of_a_long_strip(plane: Plane) -> tuple[Complexes, int]:
     request = Request.make("partition", strip, anisotropic=len(couplings) > 1, q=q, **values)
     if len(request.free) == 1 and plan_for(request, threads=1).estimate.seconds <= _SECONDS:
         with suppress(InputError):  # Z is 0
-            return np.array([complex(z) for z in zeros(compute(request), digits=4)], complex), cells
+            return np.array(
+                [complex(z) for z in zeros(compute(request), digits=_DIGITS)], complex
+            ), cells
     return np.zeros(0, complex), 0
 
 
-def lie_along(found: Complexes, cells: int, marks: Complexes, size: float) -> bool:
+def lie_along(found: Complexes, cells: int, locus_points: Complexes, size: float) -> bool:
     """Whether every zero that was `found` lies near one of the points of the locus."""
-    if not (cells and len(marks)):
+    if not (cells and len(locus_points)):
         return False
     return bool(
-        abs(found[:, None] - marks).min(axis=1).max(initial=0)
+        abs(found[:, None] - locus_points).min(axis=1).max(initial=0)
         <= size * max(_LEAST_DISTANCE, _DISTANCE_TIMES_CELLS / cells)
     )

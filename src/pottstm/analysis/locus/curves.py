@@ -26,6 +26,8 @@ FINE, COARSE = 16, 64
 #: An arc ends where its two eigenvalues meet. Within this relative distance of that, two roots on
 #: the edges of a cell may belong to two arcs.
 _NEAR_AN_END = 0.2
+#: A cell beside the end of a curve is cut down to this side, so that the curve reaches its end.
+_SIDE_AT_AN_END = FINE // 4
 #: A root on the edge of a cell belongs to that cell, though rounding may put it this share outside.
 _ROUNDING = 1e-9
 
@@ -95,12 +97,12 @@ class Mesh:
         """Join the roots of a cell, or give its quarters if it is not plain how."""
         roots = np.concatenate([self.roots[edge] for edge in _edges(cell)])
         i, j, side = cell
-        near_end = side > FINE // 4 and (roots["separation"] < _NEAR_AN_END).any()
+        near_end = side > _SIDE_AT_AN_END and (roots["separation"] < _NEAR_AN_END).any()
         if side > 1 and (len(roots) not in (0, 2) or near_end):
             half = side // 2
             return [(i + a, j + b, half) for a in (0, half) for b in (0, half)]
         points = roots["z"].tolist()
-        if len(points) > 2:  # curves that run too close to part are drawn as one
+        if len(points) > 2:  # curves that the smallest cell cannot separate are drawn as one
             on_edges = (np.sort(self.roots[edge]["z"])[:1].tolist() for edge in _edges(cell))
             points = [z for first in on_edges for z in first]
         self.pieces += [(points[0], z) for z in points[1:]]

@@ -39,9 +39,12 @@ from pottstm.runtime.progress import reporter
 
 #: A window that does not hold the whole locus grows by this share, at most so many times.
 _GROWTH, _ATTEMPTS = 0.15, 5
+#: A coarser grid has too few of its coarse cells to find curves; a finer one takes many minutes.
 _RESOLUTIONS = range(16, 4001)
 #: A crossing with a larger relative error is reported as unresolved.
 _SHARP = 1e-9
+#: Unresolved points within so many cells are reported as one place.
+_SAME_DOUBT = 2
 #: Beside a curve that ends near no known crossing, the axis is sampled at these shares of a cell.
 _BESIDE_AN_END = (-0.05, 0.07)
 #: Beyond these sizes of q or v, the coefficients of a table pass the range of a double.
@@ -50,7 +53,7 @@ _SMALLEST, _LARGEST = 1e-4, 1e4
 _STAGES = 0.1, 0.2, 0.5, 0.95
 _SEARCHED = "curves and crossings are found from samples, so a very small piece can be missed"
 _JUDGED = {
-    True: "isolated points are exact roots, kept where the leading term is seen to fall",
+    True: "isolated points are roots of amplitudes, kept where the leading term is seen to fall",
     False: "isolated points come from a search, kept where the leading term is seen to fall",
 }
 
@@ -119,7 +122,9 @@ def locus(
         strip, q, {"v": v, "v1": v1, "v2": v2, "v3": v3}, limit := read_limit(limit)
     )
     if whole_number(resolution, "resolution") not in _RESOLUTIONS:
-        raise InputError(f"the resolution must be from 16 to 4000, not {resolution}")
+        raise InputError(
+            f"the resolution must be from {_RESOLUTIONS[0]} to {_RESOLUTIONS[-1]}, not {resolution}"
+        )
     given = None if window is None else read_window(window)
     report, sample = reporter(progress), Sampling(plane, executor)
     if sample.is_void:
@@ -147,10 +152,10 @@ def locus(
     curves = curves_of(grid, axis)
     blurred = [s.z for s in axis.crossings if s.error > _SHARP * plane.scale(s.z)]
     doubts = [*blurred, *axis.unresolved, *unmatched_ends(grid, axis).real, *grid.unresolved()]
-    unresolved = distinct([Spot.near(complex(z), 2 * grid.spacing) for z in doubts])
-    marks = np.concatenate([*curves, isolated, axis.places])
+    unresolved = distinct([Spot.near(complex(z), _SAME_DOUBT * grid.spacing) for z in doubts])
+    locus_points = np.concatenate([*curves, isolated, axis.places])
     if is_bounded:
-        frame = box(np.append(marks, [0, plane.centre]))
+        frame = box(np.append(locus_points, [0, plane.centre]))
     left, right, bottom, top = given or frame
     is_whole_locus = is_bounded and holds_all(plane, grid) and not unresolved
     report(1)
@@ -167,7 +172,7 @@ def locus(
         regions=tuple(regions),
         window=given or frame,
         is_complete=is_whole_locus
-        and lie_along(zeros, cells, marks, max(frame[1] - frame[0], 2 * frame[3])),
+        and lie_along(zeros, cells, locus_points, max(frame[1] - frame[0], 2 * frame[3])),
         limit=limit if plane.line.q is not None and is_whole(plane.line.q) else None,
         request={**strip_to_json(plane.strip), **record, **settings},
         _shading=shading,

@@ -19,9 +19,10 @@ from pottstm.analysis.locus.sources import Factor
 from pottstm.analysis.spectra.factors import in_z
 from pottstm.analysis.zeros.certify import certified_disks
 
-#: What the exact factors may take for this alone, and the degree of a resultant. Where the ends
-#: are plain, the weights give the same candidates.
-_SECONDS, _MOST_DEGREE = 3, 1500
+#: Limits on the seconds for the exact factors, and on the degree of their resultants. Where the
+#: ends are plain the weights give the same candidates, so less time is worth it.
+_SECONDS, _SECONDS_WITH_PLAIN_ENDS, _MOST_DEGREE = 3, 0.3, 1500
+_DIGITS_OF_A_DOUBLE = 17
 #: A candidate is approached from this direction, which is unlikely to be that of a curve.
 _ASKEW = np.exp(0.9j)
 #: The two relative distances from which it is viewed: if it is an exact root, and if it was
@@ -50,7 +51,7 @@ class Isolated(NamedTuple):
 def isolated_points(sample: Sampling, seeds: Complexes) -> Isolated:
     """`seeds` start a search where no polynomial is at hand."""
     plane, sources = sample.plane, sample.sampler.sources
-    seconds = _SECONDS / 10 if plane.space.route.has_plain_ends else _SECONDS
+    seconds = _SECONDS_WITH_PLAIN_ENDS if plane.space.route.has_plain_ends else _SECONDS
     is_exact = (
         sources.exact_seconds <= seconds and max(map(_degree, sources.factors)) <= _MOST_DEGREE
     )
@@ -88,16 +89,15 @@ def _exact_candidates(factors: list[Factor]) -> Iterator[Spot]:
         f, top = factor.term.factor, factor.term.top
         polynomials.append(in_z(f.resultant(top, "z") if top.degrees()[0] else top)[0])
     for polynomial in {str(p): p for p in polynomials if p.degree() > 0}.values():
-        for disk in certified_disks(polynomial, 17):
+        for disk in certified_disks(polynomial, _DIGITS_OF_A_DOUBLE):
             z = complex(*(float(f"{part}e{disk.place}") for part in (disk.re, disk.im)))
             yield Spot.near(z, _EXACT_ERROR * abs(z))
 
 
 def _searched_candidates(sample: Sampling, seeds: Complexes) -> Iterator[Spot]:
     """Small whole numbers, the roots of the weights, and the ends of the secant method."""
-    plane, sheets = sample.plane, sample.sampler.sources.blocks
+    plane, weights = sample.plane, sample.sampler.sources.weights
     yield from (Spot(complex(whole), 0) for whole in SMALL_WHOLE_NUMBERS)
-    weights = [sheet.weight for sheet in sheets if sheet.weight is not None]
     yield from (
         Spot.near(complex(z), _WEIGHT_ERROR * plane.scale(z)) for w in weights for z in w.roots()
     )

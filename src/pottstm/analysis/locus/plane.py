@@ -61,7 +61,7 @@ class Plane:
 
     @cached_property
     def centre(self) -> float:
-        """Near the middle of the locus."""
+        """Near the middle of the locus: chromatic zeros surround q = 2, and others v = −1."""
         return float(-2 * self._fixed) if self.variable == "q" else -1.0
 
     @cached_property
@@ -83,6 +83,7 @@ class Plane:
         """
         size = float(abs(self._fixed))
         if self.variable == "v":
+            # A ring crosses the axis at v = −q/2, and ferromagnets near √q, well inside this.
             return max(_LEAST_REACH_IN_V, 2 * size + 2)
         piece = slab(self.strip)
         bonds = piece.bond_count / len(piece.positions)

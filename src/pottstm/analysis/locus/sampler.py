@@ -16,23 +16,22 @@ from flint import acb
 from pottstm.algebra.precision import precision
 from pottstm.analysis.arrays import Doubles, Reals, Records
 from pottstm.analysis.locus.plane import Plane
-from pottstm.analysis.locus.sheets import KEPT, Table, no_candidates
+from pottstm.analysis.locus.sheets import KEPT, ROUNDINGS, Table, no_candidates
 from pottstm.analysis.locus.sources import MOST_SECONDS, Factor, Sources
 from pottstm.analysis.locus.wide_level import WideLevel
-from pottstm.analysis.spectra.conditioning import EPSILON
 from pottstm.analysis.spectra.factors import at_point, roots_of
 from pottstm.analysis.spectra.wide import WIDE
 from pottstm.runtime.executors import map_in_order
 from pottstm.transfer.clusters import Mask
 
 #: The leader at z is described as in `sheets.CANDIDATE`. `gaps` are ln|leader/rival|, with their
-#: derivatives and the error of the first. On the real axis `turn` is the rate of the leader's
+#: derivatives and the error of the first. On the real axis `phase_rate` is the rate of the leader's
 #: phase. If that is not 0 it ties with its conjugate, which is then no rival. A sample that is
 #: unresolved only because it is on a simple curve has a finite `distance`, a bound on that to it.
 SAMPLE = np.dtype(
     [
         *((name, complex) for name in ("z", "slope", "log_amplitude")),
-        *((name, float) for name in ("log", "error", "separation", "turn", "distance")),
+        *((name, float) for name in ("log", "error", "separation", "phase_rate", "distance")),
         ("gaps", float, KEPT - 1),
         ("gap_slopes", complex, KEPT - 1),
         *((name, np.int16) for name in ("level", "twist")),
@@ -47,9 +46,12 @@ _ON_CURVE, _QUICK_SECONDS = 1e-10, 1
 _LARGEST_TRUSTED_ERROR = 0.1
 #: An eigenvalue this near to the leader, in the logarithm, may be its conjugate, and is no rival.
 _TIE = 1e-6
-#: A gap counts as open at this many times its error. An error counts for no more than the second
-#: number, since an eigenvalue that is lost in rounding has been put at the top of its range
-#: already.
+#: Errors are of first order, so a bound on an eigenvalue allows for several: above, and below.
+_CEILING_ERRORS, _FLOOR_ERRORS = 3, 2
+#: A tie that survives these precisions is taken to be on the locus, and left unresolved.
+_PRECISIONS = WIDE[:4]
+#: A gap is resolved if it exceeds _GAP_SAFETY · min(its error, _MOST_GAP_ERROR). The second bound
+#: serves an eigenvalue that is lost in rounding, whose modulus is already an upper bound.
 _GAP_SAFETY, _MOST_GAP_ERROR = 10, 0.05
 #: The leader's own relative error must be below this, or the next stage takes over.
 _LEADER_ERROR = 1e-8
@@ -79,7 +81,7 @@ def _candidates(sheets: Sequence[Table | WideLevel], points: Doubles) -> tuple[R
             return
         new = sheets[index].at(points[here])
         new["sheet"], waiting[index, here] = index, False
-        bounds[index, here] = (new["log"] + 3 * new["error"]).max(axis=1)
+        bounds[index, here] = (new["log"] + _CEILING_ERRORS * new["error"]).max(axis=1)
         order = np.argsort(-np.hstack([pool["log"][here], new["log"]]), 1, kind="stable")
         both = np.hstack([records[here], new.view(records.dtype)])
         records[here] = np.take_along_axis(both, order[:, :KEPT], 1)
@@ -99,18 +101,18 @@ def _candidates(sheets: Sequence[Table | WideLevel], points: Doubles) -> tuple[R
 def _floor(pool: Records) -> Reals:
     """Below this nothing can be the leader or its nearest rival."""
     lows = np.where(
-        pool["error"] < _LARGEST_TRUSTED_ERROR, pool["log"] - 2 * pool["error"], -np.inf
+        pool["error"] < _LARGEST_TRUSTED_ERROR, pool["log"] - _FLOOR_ERRORS * pool["error"], -np.inf
     )
     is_rival = pool["log"] < pool["log"][:, :1] - _TIE
     return np.fmax(np.where(is_rival, lows, -np.inf).max(axis=1), lows.max(axis=1) - _FAR_BELOW)
 
 
 def _samples(
-    pool: Records, points: Doubles, turns: Reals | None, may_hide: bool = False
+    pool: Records, points: Doubles, phase_rates: Reals | None, may_lack_amplitude: bool = False
 ) -> Records:
-    """`turns` has the rate of each candidate's phase, if the points are real.
+    """`phase_rates` has the rate of each candidate's phase, if the points are real.
 
-    If some candidates `may_hide`, having no amplitude, a rival about to tie must surely have one.
+    If candidates `may_lack_amplitude`, a nearly degenerate rival must surely have one.
     """
     found, leader, rivals = np.zeros(len(pool), SAMPLE), pool[:, 0], pool[:, 1:]
     found["z"] = points
@@ -119,10 +121,14 @@ def _samples(
     gaps, errors = pool["log"][:, :1] - rivals["log"], pool["error"][:, :1] + rivals["error"]
     slopes = pool["slope"][:, :1] - rivals["slope"]
     blurs = pool["slope_error"][:, :1] + rivals["slope_error"]
-    if turns is not None:
-        found["turn"] = np.where(turns[:, 0] > leader["slope_error"], turns[:, 0], 0)
-        is_conjugate = (gaps <= errors) & (abs(slopes.real) <= blurs) & (found["turn"][:, None] > 0)
-        is_conjugate &= abs(turns[:, :1] - turns[:, 1:]) <= blurs
+    if phase_rates is not None:
+        found["phase_rate"] = np.where(
+            phase_rates[:, 0] > leader["slope_error"], phase_rates[:, 0], 0
+        )
+        is_conjugate = (
+            (gaps <= errors) & (abs(slopes.real) <= blurs) & (found["phase_rate"][:, None] > 0)
+        )
+        is_conjugate &= abs(phase_rates[:, :1] - phase_rates[:, 1:]) <= blurs
         gaps[is_conjugate & (is_conjugate.cumsum(axis=1) == 1)] = np.inf
     nearest = np.arange(len(pool)), gaps.argmin(axis=1)
     is_sharp = (blurs < _SHARP_SLOPE * abs(slopes)) | (blurs < _SHARP_SLOPE * gaps)
@@ -132,16 +138,17 @@ def _samples(
     is_clear = (leader["error"] < _LEADER_ERROR) & leader["is_seen"]
     is_clear &= np.isfinite(leader["log"] + leader["slope"])
     is_clear &= is_sharp[nearest] | (gaps[nearest] > _WIDE_GAP)
-    if may_hide:
+    if may_lack_amplitude:
         is_close = gaps < _ABOUT_TO_TIE * abs(slopes) * (1 + abs(points[:, None]))
         # Only terms with one modulus and one slope can cancel, and a conjugate pair has two.
+        # Two rivals are compared, so the error counts twice.
         is_twin = abs(gaps[:, :, None] - gaps[:, None]) <= 2 * errors[:, :, None]
         is_twin &= abs(slopes[:, :, None] - slopes[:, None]) <= 2 * blurs[:, :, None]
         is_shared = is_twin.sum(axis=2) > 1
         is_clear &= ~(is_close & (is_shared | ~rivals["is_seen"])).any(axis=1)
     found["is_resolved"] = is_clear & is_above.all(axis=1)
     is_on_curve = is_clear & ((~is_above).sum(axis=1) == 1) & rivals["is_seen"][nearest]
-    rate = abs(slopes[nearest] if turns is None else slopes[nearest].real)
+    rate = abs(slopes[nearest] if phase_rates is None else slopes[nearest].real)
     found["distance"] = np.where(is_on_curve, (_GAP_SAFETY + 2) * errors[nearest] / rate, np.inf)
     return found
 
@@ -151,11 +158,13 @@ class Sampler:
         self.sources = Sources(plane, is_axis_only)
         size = max((sheet.size for sheet in self.sources.blocks), default=1)
         self.chunk = max(1, min(_MOST_POINTS, _MOST_ENTRIES // size**2))
-        self._may_hide = plane.space.route.closing is not None or plane.space.route.seam_index != 0
+        self._may_lack_amplitude = (
+            plane.space.route.closing is not None or plane.space.route.seam_index != 0
+        )
         self.is_quick = size < _FEW_ROWS
 
     def sample(self, points: Doubles, precisely: bool = False) -> Records:
-        """Real points are on the axis. `precisely` goes straight to the last stage."""
+        """Real points are on the axis. `precisely` skips the blocks, and always ends in balls."""
         with np.errstate(all="ignore"):
             found = np.zeros(len(points), SAMPLE) if precisely else self.estimates(points)
             rest = np.flatnonzero(~found["is_resolved"])
@@ -178,36 +187,38 @@ class Sampler:
     def estimates(self, points: Doubles) -> Records:
         """The first stage alone, resolved or not."""
         with np.errstate(all="ignore"):
-            return self._in_doubles(self.sources.blocks, points, self._may_hide)[0]
+            return self._in_doubles(self.sources.blocks, points, self._may_lack_amplitude)[0]
 
     def _in_doubles(
-        self, sheets: Sequence[Table | WideLevel], points: Doubles, may_hide: bool = False
+        self, sheets: Sequence[Table | WideLevel], points: Doubles, may_lack_amplitude: bool = False
     ) -> tuple[Records, Mask]:
         """The samples, and whether each [sheet, point] may hold a leader or its rival."""
         pool, bounds = _candidates(sheets, points)
-        turns = None if np.iscomplexobj(points) else np.asarray(abs(pool["slope"].imag), float)
-        return _samples(pool, points, turns, may_hide), ~(bounds < _floor(pool))
+        phase_rates = (
+            None if np.iscomplexobj(points) else np.asarray(abs(pool["slope"].imag), float)
+        )
+        return _samples(pool, points, phase_rates, may_lack_amplitude), ~(bounds < _floor(pool))
 
     def _in_balls(self, factors: list[Factor], z: complex, with_amplitude: bool) -> np.void:
         is_real = not np.iscomplexobj(z)
-        for bits in WIDE[:4]:
+        for bits in _PRECISIONS:
             with precision(2 * bits):
                 roots = [root for factor in factors for root in _leading(factor, acb(z), bits)]
                 roots.sort(key=lambda root: abs(root[0]).mid(), reverse=True)
-                pool, turns = no_candidates(1), np.zeros((1, KEPT))
+                pool, phase_rates = no_candidates(1), np.zeros((1, KEPT))
                 (first, base, leader, _), *_ = roots
                 # Relative to the leader, so that doubles hold the smallest gap.
                 for place, (value, slope, factor, separation) in enumerate(roots[:KEPT]):
                     log, rate = abs(value / first).log(), slope - base
                     if place and not log.is_finite():
                         break
-                    turns[0, place] = float(abs(slope.imag).mid())
-                    blur = float(rate.rad()) + 4 * EPSILON * turns[0, place] * is_real
+                    phase_rates[0, place] = float(abs(slope.imag).mid())
+                    blur = float(rate.rad()) + ROUNDINGS * phase_rates[0, place] * is_real
                     pool[0, place] = (
                         float(log.mid()), float(log.rad()), blur, separation,
                         complex(rate.mid()), 0, *factor.table.label, 0, True,
                     )  # fmt: skip
-                (found,) = _samples(pool, np.array([z]), turns if is_real else None)
+                (found,) = _samples(pool, np.array([z]), phase_rates if is_real else None)
                 found["log"] = float(abs(first).log().mid()) - self.sources.log_scale
                 found["slope"] = complex(base.mid())
                 if found["is_resolved"] and with_amplitude:

@@ -25,8 +25,8 @@ OFF_CENTRE = 0.4871
 _NEARLY_LEAST = 10
 #: Newton's steps from both ends point to one root if they miss each other by less than this share.
 _MOST_MISS = 0.3
-#: Towards a branch point each step is twice too long. A root is likely while both add up to less
-#: than this.
+#: A root is likely while Newton's steps from both ends add up to fewer segments than this. Round a
+#: branch point they add up to 2.
 _MOST_REACH = 5
 #: A gap that would close within this share of the segment is followed up, though it may only dip.
 #: On the axis, where no neighbouring cell gives a second chance, the whole segment counts.
@@ -67,9 +67,9 @@ def _guesses(a: Records, b: Records, scale: Reals, on_axis: bool) -> _Guesses:
     near, far, miss = np.minimum(ahead, back), np.maximum(ahead, back), abs(ahead + back - 1)
     is_first = ahead < back
     is_straight = (miss < _MOST_MISS) & (near < 1) & np.where(is_first, is_least, is_also_least)
-    is_turning = (a["turn"] > 0) != (b["turn"] > 0)
+    is_turning = (a["phase_rate"] > 0) != (b["phase_rate"] > 0)
     is_sure = is_turning | (a["level"] != b["level"]) | (on_axis & (a["twist"] != b["twist"]))
-    is_pinched = ahead + back < _MOST_REACH
+    closes_from_both_ends = ahead + back < _MOST_REACH
     # The error of a Newton step goes with its square. On the axis both ends must be close, since
     # zeros of other orders are common there, and within a level a curve may just miss it.
     if on_axis:
@@ -97,9 +97,9 @@ def _guesses(a: Records, b: Records, scale: Reals, on_axis: bool) -> _Guesses:
         root=a["z"] + place * step,
         error=length * np.where(is_straight, np.minimum(spread + rounding, 1), 1 / 2),
         cut=a["z"] + share * step,
-        is_found=is_done & (is_pinched | is_turning),
-        is_cut=~is_done & (is_sure | is_pinched | (near < (1 if on_axis else _DIP))),
-        is_likely=is_sure | is_pinched,
+        is_found=is_done & (closes_from_both_ends | is_turning),
+        is_cut=~is_done & (is_sure | closes_from_both_ends | (near < (1 if on_axis else _DIP))),
+        is_likely=is_sure | closes_from_both_ends,
     )
 
 

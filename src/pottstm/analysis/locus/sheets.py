@@ -25,6 +25,8 @@ _SHIFT = 2.3e-14
 _LEAST_UNIT = 1e-30
 #: So many steps bring a scaling near enough to balance, each by the fourth root of what is left.
 _BALANCING_STEPS, _DAMPING = 8, 0.25
+#: The relative error of a few operations on doubles.
+ROUNDINGS = 4 * EPSILON
 #: An eigenvalue λ: ln|λ|, λ′/λ, the logarithm of its amplitude, and the relative distance to the
 #: nearest other of its matrix. `is_seen` says that the amplitude is surely not 0 everywhere.
 CANDIDATE = np.dtype(
@@ -67,7 +69,8 @@ class Table:
         return np.vander((points - self.plane.centre) / self.plane.unit, count, True)
 
     def bound(self, points: Doubles, floor: Reals) -> Reals:
-        """ln ‖B^n‖^(1/n), which no eigenvalue exceeds, for n = 32 or once it is below `floor`."""
+        """ln ‖B^n‖^(1/n), which no eigenvalue exceeds, for n up to 32 or until it is below
+        `floor`."""
         powers = self._powers(points)
         power = _evaluated(self._block, powers)
         norms = _norms(power)
@@ -99,7 +102,8 @@ class Table:
 
         overlaps = (left * right).sum(axis=2)
         missed = abs(between(matrices) / overlaps - values)
-        rounding = 8 * EPSILON * between(blur, abs(left), abs(right)) / abs(overlaps)
+        rounding = 2 * ROUNDINGS * between(blur, abs(left), abs(right)) / abs(overlaps)
+        # The Rayleigh quotient is much nearer the truth, so twice the distance to it is a bound.
         errors = 2 * missed + rounding + TINY
         distances = np.sort(abs(every[:, None] / values[:, :, None] - 1), axis=2)
         top["separation"] = np.fmin(distances[:, :, 1], 1) if self.size > 1 else 1
@@ -107,7 +111,7 @@ class Table:
         moduli = np.fmax(abs(values), np.fmin(errors, 2 * abs(values[:, :1]) + TINY))
         top["log"], top["error"] = (
             np.log(moduli) + self.shift,
-            np.fmin(errors / moduli, 1) + 4 * EPSILON * abs(np.log(moduli) + self.shift),
+            np.fmin(errors / moduli, 1) + ROUNDINGS * abs(np.log(moduli) + self.shift),
         )
         rates = powers[:, :-1] * np.arange(1, powers.shape[1]) / self.plane.unit
         top["slope"] = between(_evaluated(self._block[1:], rates)) / overlaps / values
@@ -166,7 +170,7 @@ def _start(size: int) -> Reals:
 
 
 def _balancing(sizes: Reals) -> Reals:
-    """Powers of two near the leading vector of a matrix without negative entries."""
+    """Powers of two that bring the sums of each row and its column together (Osborne)."""
     scales = np.ones(len(sizes))
     for _ in range(min(_BALANCING_STEPS, len(sizes) - 1)):
         rows, columns = sizes @ scales / scales, sizes.T @ (1 / scales) * scales

@@ -3,7 +3,7 @@ in Z.
 
 Eigenvalues that are equal all over the plane, or differ by a constant phase, make no curve and must
 count once. That is settled modulo a prime at a random point, where such eigenvalues have equal
-N-th powers. Blocks are dropped only whole, but the factors have no tie left.
+N-th powers. Only whole blocks are merged, so ties can remain among them, but not among the factors.
 """
 
 from fractions import Fraction
@@ -36,8 +36,8 @@ from pottstm.transfer.weights import evaluated
 _FEW_STATES, _FEW_ROWS = 700, 20
 #: With more rows in a sector, a table is slower than Arnoldi's iteration at any number of points.
 _LARGEST_TABLE = 300
-#: Ratios of eigenvalues that are roots of unity have orders that divide this times the square of
-#: the order of the sectors' own root.
+#: N is this times the square of the order of the sectors' root of unity. Any constant phase between
+#: two eigenvalues is taken to be an N-th root of 1.
 _SMALL_ORDERS = 24
 #: A sum of the seam's phases is rounded to so many decimals, so that one which is 0 is exactly
 #: that.
@@ -102,6 +102,13 @@ class Sources:
                 sheets += self._tables(level, known)
         return sheets
 
+    @property
+    def weights(self) -> list[np.polynomial.Polynomial]:
+        """Those of the tables, where equal blocks have been merged, and of every other sector."""
+        merged = [sheet.weight for sheet in self.blocks if sheet.weight is not None]
+        each = (self._weight(level, sector) for level in self.levels for sector in level.sectors)
+        return list({tuple(weight.coef): weight for weight in (*merged, *each)}.values())
+
     def _weight(self, level: CompiledOperator, sector: Sector) -> np.polynomial.Polynomial:
         """As a polynomial in z. As a whole q is approached it matters only that it is not 0."""
         q, _, approaches_q = self.plane.line
@@ -121,7 +128,7 @@ class Sources:
     def _tables(
         self, level: CompiledOperator, known: dict[tuple[str, complex], Table]
     ) -> list[Table]:
-        """Power series that are long enough are the polynomials themselves."""
+        """Each sector's block as a matrix polynomial in z, from a series as long as its degree."""
         plane, route, stop = self.plane, level.route, np.zeros(1, np.uint8)
         steps = max(route.cell, route.closing or (), key=len)
         terms = 1 + len(steps)

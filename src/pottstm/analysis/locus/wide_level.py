@@ -40,7 +40,8 @@ class _Leader(NamedTuple):
 
 
 class WideLevel:
-    """It offers what a `Table` does, and counts as a large one."""
+    """`bound` and `at` as in a `Table`. Its `size` is nominal, so that points come one at a
+    time."""
 
     size, weight = 10**4, None
 

@@ -21,6 +21,8 @@ _RAYS, _RINGS, _FIRST_RADIUS = 12, 24, 0.1
 #: A narrower window, relative to its place, has cells that doubles cannot tell apart; a wider one
 #: overflows.
 _NARROWEST, _WIDEST = 1e-5, 1e9
+#: A locus on the real axis still gets a picture, this share of its width above the axis.
+_LEAST_HEIGHT = 0.25
 #: A locus without end is shown to this many units from the centre, or this many times as far as its
 #: crossings, but not beyond this share of the part that is searched.
 _LEAST_VIEW, _PAST_CROSSINGS, _MOST_OF_REACH = 2.5, 1.2, 2 / 3
@@ -80,7 +82,7 @@ def holds_all(plane: Plane, grid: Mesh) -> bool:
 
 def box(points: Complexes) -> Window:
     left, right = points.real.min(), points.real.max()
-    top = max(abs(points.imag).max(), (right - left) / 4)
+    top = max(abs(points.imag).max(), _LEAST_HEIGHT * (right - left))
     return padded((left, right, -top, top), _MARGIN)
 
 

@@ -21,7 +21,7 @@ from pottstm.analysis.spectra.krylov import NOT_SIMPLE
 from pottstm.analysis.spectra.matrix import FloatMatrix, Unresolved
 from pottstm.analysis.spectra.wide import WIDE
 
-#: A pass that takes less is always made, and an estimate from doubles alone is not worth giving.
+#: If a Newton step at high precision is quicker than this, the estimate in doubles is skipped.
 CHEAP_SECONDS = 0.1
 #: The relative residual to which each correction is solved for.
 _TOLERANCE = 1e-13
@@ -105,7 +105,7 @@ class Branch:
             left = residual
             if k > first:
                 left = left + self._times(steps) - series_product(self._value, steps)
-                # Only the first solution is large enough for the product of two corrections.
+                # The term μ·δ matters only while the series is first built, with first = 1.
                 left -= series_product(shifts, self._x + steps * first)
             steps[:, k], shifts[k] = self._solve(left[:, k], tolerance)
         return steps, shifts
@@ -178,7 +178,7 @@ class Branch:
 
 
 def _simple_eigenvalue(square: Doubles, near: complex | None) -> complex:
-    """Newton's method would refine any of a crowd, so doubles must tell which one is meant."""
+    """The chosen one. If doubles cannot tell it from another, Newton's method might take that."""
     values, errors = np.linalg.eigvals(square), np.zeros(len(square))
     value = values[krylov.chosen_index(values, near)]
     if (abs(values - value) <= _CROWDED * abs(value)).sum() > 1:

@@ -26,7 +26,7 @@ from pottstm.transfer.symmetry import Sector
 
 Checked = TypeVar("Checked", bound=Vectors)
 
-#: What 1 + v may lose beside −1, or v beside 0.
+#: Guard bits for the cancellation in 1 + v near v = −1, and in e^K − 1 near K = 0.
 _SPARE_BITS = 512
 #: Passes take their scale only at the end of a cell, so until then it must fit in a double.
 _MOST_BITS_IN_PASSES = 800

@@ -49,7 +49,8 @@ def growth_offers(system: System, forced: Forced = Forced()) -> list[ThermoMetho
     if forced.space:
         offers = [offer for offer in offers if offer.space and offer.space.name == forced.space]
     if not offers and forced.method and len(reasons) == len(kinds):
-        raise InputError(f"the method {forced.method} {reasons[0]}; leave the method out")
+        reason = reasons[0 if system.is_infinite else -1]  # a name may have a class for each
+        raise InputError(f"the method {forced.method} {reason}; leave the method out")
     if not offers and any(forced):
         subject = f"the method {forced.method}" if forced.method else "every method"
         raise InputError(f"{subject} has no {forced.space or 'states'} here; leave the method out")
@@ -137,7 +138,7 @@ def solved(offers: list[ThermoMethod]) -> Growth:
             cause = str(error)
         if found and found[-1].holds_to(ENOUGH):
             return found[-1]
-        if offer is first and not found and _is_zero(system):  # no precision could show that
+        if offer is first and not found and _is_zero(system):  # no float can prove that
             return ZERO
     if not found:
         raise ComputationError(

@@ -61,10 +61,10 @@ class ByColumns(ThermoMethod):
         return ROUNDING * self.steps * (self.space.colours + 3)
 
     def stages(self) -> tuple[Passes, list[Passes], list[Passes]]:
-        """The opening of a column, the rest of its way, and the further way of a second half.
+        """The passes of a column: its opening, its first half, and the further ones of its second.
 
-        Where T is symmetric, the column at the end of the first way meets that at the end of the
-        second. Elsewhere there is no second.
+        Where T is symmetric, the two halves meet in a scalar product. Elsewhere the "first half" is
+        the whole column.
         """
         route, spins = self.system.route, self.level.column_passes
         if meets_itself(route):

@@ -36,7 +36,7 @@ class _Distribution(NamedTuple):
     whole: float
     rest: float
     variance: float
-    #: What was taken out of the means along the way, and if anything was, the largest of them.
+    #: The sum of the shifts of the means along the way, and a bound on the means if there were any.
     taken: float = 0
     reach: float | None = None
 

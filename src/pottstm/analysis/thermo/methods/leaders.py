@@ -111,10 +111,12 @@ class Leaders:
         return amplitude(sectors, sectors.copies(mode.sector), self._q)
 
     @cached_property
-    def surely_count(self) -> bool:
-        return self.are_all_known and (all(map(self._counts, self.modes)) or self._none_hides())
+    def surely_contribute(self) -> bool:
+        return self.are_all_known and (
+            all(map(self._has_amplitude, self.modes)) or self._no_amplitude_vanishes()
+        )
 
-    def _none_hides(self) -> bool:
+    def _no_amplitude_vanishes(self) -> bool:
         """At open ends an amplitude can be lost in rounding, and exact algebra still shows it."""
         system, (first, *others) = self.system, weights_of(self.system)
         # e^K is transcendental, so no amplitude vanishes there unless it does at every v.
@@ -126,7 +128,7 @@ class Leaders:
         line = Line(None if system.approaches_q else q_of(system), system.exact_couplings)
         return level.sectors.mean_size <= _MOST_EXACT_ROWS and hides_no_eigenvalue(level, line)
 
-    def _counts(self, mode: Mode) -> bool:
+    def _has_amplitude(self, mode: Mode) -> bool:
         """Whether the amplitudes of all that may equal it add up to more than their errors."""
         reach = mode.error + _VALUE_SLACK * abs(mode.value)
         same = [m for m in self.modes if abs(m.value - mode.value) <= reach + m.error]
@@ -144,7 +146,7 @@ class Leaders:
 
     def branches(self, terms: int) -> list[Branch]:
         """One for each mode, which can refine it."""
-        if not self.surely_count or len(self.modes) > _MOST_LEADERS:
+        if not self.surely_contribute or len(self.modes) > _MOST_LEADERS:
             raise Unresolved("the leading eigenvalues may cancel, or too many lie close together")
         operators = [self.space.operator(mode.level) for mode in self.modes]
         return [
@@ -295,9 +297,9 @@ class GapByLeaders(ThermoMethod):
                     return gap
         if not leaders.are_all_known:
             leaders = Leaders(self.system, self.space, 2)
-        if not (self.space.is_plain_trace or leaders.surely_count):
+        if not (self.space.is_plain_trace or leaders.surely_contribute):
             raise Unresolved("the leading eigenvalues may cancel, or too many lie close together")
-        if leaders.surely_count and leaders.has_twin():
+        if leaders.surely_contribute and leaders.has_twin():
             return as_gap(arb(0))
         try:
             branches = leaders.branches(1)

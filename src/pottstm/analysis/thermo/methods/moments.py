@@ -59,8 +59,7 @@ class ByMoments(ByColumns):
         return max(1, min(_MOST_CELLS, int(_MOST_LOG / (cell_log + 1))))
 
     def _balls(self, series: Reals) -> list[arb]:
-        """No weight is negative, so each step rounds a term in proportion to its moment about the
-        centre of the time, from which the mean has drifted by a few cells."""
+        """Rounding is relative to the moments about the last centring, a few cells earlier."""
         value, *rest = map(arb, finite(series).tolist())
         sizes = [value]
         if rest:

@@ -112,9 +112,8 @@ class GapByPerron(ThermoMethod):
         )
         # One colour has no twist, though level 1 has its eigenvalue for every q near that.
         has_twist = q_of(system) != 1
-        return [
-            cls(system, s) for s in positive_spaces(system) if has_twist or s.second_leader[1] == 0
-        ]
+        spaces = [(space, space.second_leader) for space in positive_spaces(system)]
+        return [cls(system, space) for space, (_, twist) in spaces if has_twist or not twist]
 
     def priced(self) -> Price:
         numbers = 0, self.space.second_leader[0]
