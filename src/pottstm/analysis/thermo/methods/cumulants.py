@@ -42,7 +42,7 @@ class _Distribution(NamedTuple):
 
 
 class ByCumulants(ByColumns):
-    name, update_seconds = "cumulants", 5e-9
+    name, update_seconds = "cumulants", 8e-9
 
     def run(self, solve: Solver) -> Growth:
         spins, weights = self.level, weights_of(self.system)

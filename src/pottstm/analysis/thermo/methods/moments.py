@@ -1,6 +1,6 @@
 """The method `moments`: the sum over spins as a Taylor series in doubles, a column at a time.
 
-It takes a fifth of the time of `cumulants`, but its variance is a difference, and so is lost on a
+It takes under half the time of `cumulants`, but its variance is a difference, and so is lost on a
 cold strip.
 """
 
@@ -31,7 +31,7 @@ _MOST_CELLS, _MOST_LOG = 8, 200
 
 
 class ByMoments(ByColumns):
-    name, update_seconds = "moments", 1e-9
+    name, update_seconds = "moments", 2.5e-9
 
     def priced(self) -> Price:
         return super().priced()._replace(should_suffice=not is_cold(self.system))
