@@ -1,10 +1,9 @@
 // The loops that build a level. Their twins are in transfer/compiler.py and transfer/clusters.py.
-#include <nanobind/nanobind.h>
-#include <nanobind/ndarray.h>
 #include <nanobind/stl/pair.h>
 #include <nanobind/stl/unique_ptr.h>
 #include <nanobind/stl/vector.h>
 
+#include "../common/arrays.hpp"
 #include "compiler.hpp"
 
 namespace nb = nanobind;
@@ -12,8 +11,6 @@ using namespace clusters;
 
 namespace {
 
-template <typename T, int Dimensions>
-using Array = nb::ndarray<T, nb::ndim<Dimensions>, nb::c_contig, nb::device::cpu>;
 using Rows = Array<const uint8_t, 2>;
 
 // Calls `use` with the rows as the shortest states that hold `sites`.
@@ -25,12 +22,6 @@ auto with_states(const Rows &rows, int level, int sites, Use use) {
     std::vector<State<N>> states(rows.shape(0));
     for (size_t i = 0; i < states.size(); ++i) states[i] = State<N>::of(rows.data() + i * rows.shape(1), rows.shape(1), level);
     return use(std::move(states));
-}
-
-template <typename T>
-nb::ndarray<nb::numpy, T, nb::ndim<1>> owned(std::vector<T> values) {
-    auto *kept = new std::vector<T>(std::move(values));
-    return {kept->data(), {kept->size()}, nb::capsule(kept, [](void *p) noexcept { delete static_cast<std::vector<T> *>(p); })};
 }
 
 template <int N>

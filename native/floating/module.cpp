@@ -2,9 +2,8 @@
 //
 // The last axis of an array holds the words of one number: one for a double, two for a complex
 // number, and more for a wide one.
-#include <nanobind/nanobind.h>
-#include <nanobind/ndarray.h>
-
+#include "../common/arrays.hpp"
+#include "../common/circuit.hpp"
 #include "../common/spins.hpp"
 #include "numbers.hpp"
 #include "program.hpp"
@@ -14,15 +13,16 @@ using namespace floating;
 
 namespace {
 
-template <typename T, int Dimensions>
-using Array = nb::ndarray<T, nb::ndim<Dimensions>, nb::c_contig, nb::device::cpu>;
 using Indices = Array<const std::int32_t, 1>;
 using Table = Array<const std::uint64_t, 3>;
 using Vectors = Array<std::uint64_t, 4>;
+using Words = Array<const std::uint32_t, 1>;
+using Operations = Array<const std::int64_t, 2>;
+using Numbers = Array<std::uint64_t, 2>;
 
 // Calls `use` with the numbers, as the first of these kinds that has their size.
-template <typename... Kinds, typename Use>
-void as_one_of(const Vectors &vectors, size_t words, Use use) {
+template <typename... Kinds, typename Memory, typename Use>
+void as_one_of(const Memory &vectors, size_t words, Use use) {
     if (!((sizeof(Kinds) == 8 * words && (use(reinterpret_cast<Kinds *>(vectors.data())), true)) || ...))
         throw std::invalid_argument("no such kind of number");
 }
@@ -80,6 +80,28 @@ void binned_sums(Vectors vectors, Indices bins, Vectors totals) {
     });
 }
 
+// The last axis of each array holds the words of one number.
+template <typename Use>
+void as_circuit_numbers(const Numbers &x, Use use) {
+    as_one_of<Residue, Positive, Wide<3>, Wide<6>, Wide<10>, Wide<18>, Wide<34>, Wide<66>>(x, x.shape(1), use);
+}
+
+void run_circuit(Words words, Operations operations, Numbers factors, Numbers numbers, nb::callable report) {
+    const nb::gil_scoped_release released;
+    as_circuit_numbers(numbers, [&](auto *x) {
+        circuit::forward(Ring(), words.data(), (const circuit::Operation *)operations.data(), operations.shape(0), (decltype(x))factors.data(), x,
+                         Reporter(report));
+    });
+}
+
+void run_circuit_back(Words words, Operations operations, Numbers numbers, Numbers slopes, nb::callable report) {
+    const nb::gil_scoped_release released;
+    as_circuit_numbers(numbers, [&](auto *x) {
+        circuit::backward(Ring(), words.data(), (const circuit::Operation *)operations.data(), operations.shape(0), x, (decltype(x))slopes.data(),
+                          Reporter(report));
+    });
+}
+
 }  // namespace
 
 NB_MODULE(_floating, m) {
@@ -88,4 +110,6 @@ NB_MODULE(_floating, m) {
     m.def("run_passes", run_passes<Series<1>, Series<3>>, unlocked);
     m.def("run_cumulant_passes", run_passes<Cumulants>, unlocked);
     m.def("binned_sums", binned_sums, unlocked);
+    m.def("run_circuit", run_circuit);
+    m.def("run_circuit_back", run_circuit_back);
 }

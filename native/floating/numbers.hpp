@@ -68,6 +68,38 @@ struct Wide {
     }
 };
 
+// mantissa · 2^exponent, where the mantissa is 0 or has its top bit set. It neither overflows nor
+// underflows. Results are cut, so each is too small by less than one part in 2^62.
+struct Positive {
+    std::uint64_t mantissa;
+    std::int64_t exponent;
+
+    Positive operator+(const Positive &other) const {
+        if (!mantissa || !other.mantissa) return mantissa ? *this : other;
+        const std::int64_t difference = exponent - other.exponent, shift = difference < 0 ? -difference : difference;
+        // A mask chooses the larger, since a branch would be mispredicted half of the time.
+        const std::uint64_t swap = (mantissa ^ other.mantissa) & std::uint64_t(difference >> 63), large = mantissa ^ swap;
+        const std::uint64_t sum = large + ((other.mantissa ^ swap) >> (shift & 63) & -std::uint64_t(shift < 64)), carry = sum < large;
+        return {sum >> carry | std::uint64_t(1) << 63, exponent - (difference & difference >> 63) + std::int64_t(carry)};
+    }
+    Positive operator*(const Positive &other) const {
+        const std::uint64_t high = std::uint64_t((unsigned __int128)mantissa * other.mantissa >> 64), shift = 1 - (high >> 63);
+        return {high << shift, exponent + other.exponent + 64 - std::int64_t(shift)};
+    }
+};
+
+// Modulo the prime 2^61 − 1.
+struct Residue {
+    static constexpr std::uint64_t PRIME = (std::uint64_t(1) << 61) - 1;
+    std::uint64_t value;
+
+    Residue operator+(Residue other) const { return {(value + other.value) % PRIME}; }
+    Residue operator*(Residue other) const {
+        const unsigned __int128 product = (unsigned __int128)value * other.value;
+        return Residue{std::uint64_t(product >> 61)} + Residue{std::uint64_t(product) & PRIME};
+    }
+};
+
 // A power series, cut after N terms.
 template <int N>
 struct Series {

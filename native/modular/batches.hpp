@@ -1,15 +1,12 @@
 // NumPy's arrays as batches of eight lanes. The last axis of a table of residues is the lane.
 #pragma once
 
-#include <nanobind/ndarray.h>
-
 #include <stdexcept>
 
+#include "../common/arrays.hpp"
 #include "lines.hpp"
 #include "prune.hpp"
 
-template <typename T, size_t Dimensions>
-using Array = nanobind::ndarray<T, nanobind::ndim<Dimensions>, nanobind::c_contig, nanobind::device::cpu>;
 using Indices = Array<const int32_t, 1>;
 using IndexTable = Array<const int32_t, 2>;
 using Lanes = Array<const int64_t, 1>;

@@ -85,6 +85,9 @@ struct Kernel {
     // For each term {target, source, factor}: sums[target] += factors[factor] * x[source].
     void (*accumulate)(const int64_t *moduli, const int32_t *terms, size_t count,
                        const Line *factors, const Line *x, Line *sums);
+    // The operations of common/circuit.hpp, four numbers each.
+    void (*run_circuit)(const int64_t *moduli, const std::uint32_t *words, const int64_t *operations, size_t count,
+                        const Line *factors, Line *x, Stop stop);
     // For each class k, with o over the orbits, g over the elements and r over the class's rows:
     // sums[k] += scale * sum(orbit_sizes[o] * first_half[o][g] * second_half[o][partners[r][g]]).
     // One half is the column, read at the places, and the other is `waiting`.
@@ -125,6 +128,9 @@ struct Kernel {
     // Adds one piece to `sums`. `scratch` holds `subset_scratch` lines, and `counts` 2 << low numbers.
     void (*subset_sums)(const int64_t *moduli, const int32_t *adjacency, int n, int low, int32_t piece, const Line *y,
                         int32_t edges, Line *scratch, int32_t *counts, Line *sums, Stop stop);
+    // The weight of the sets of edges that join the `terminals`, of which the last vertex is one. `y` has
+    // the weight 1 + v of each pair of vertices. `scratch` holds 3 << (n − 1) lines.
+    void (*joining_sum)(const int64_t *moduli, const Line *y, int n, std::uint32_t terminals, Line *scratch, Line *sum, Stop stop);
 };
 
 constexpr int MOST_SUBSET_VERTICES = 32;

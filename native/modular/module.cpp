@@ -52,5 +52,7 @@ NB_MODULE(_modular, module) {
         .def("spin_halves", spin_halves, unlocked)
         .def("eliminate", eliminate, unlocked)
         .def("subset_sums", subset_sums, unlocked)
+        .def("joining_sums", joining_sums, unlocked)
+        .def("circuit_values", circuit_values, unlocked)
         .def("interpolate", interpolate, unlocked);
 }

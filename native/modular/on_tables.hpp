@@ -71,6 +71,29 @@ inline void subset_sums(const Kernel &kernel, Array<const int32_t, 3> graphs, in
     }
 }
 
+inline void joining_sums(const Kernel &kernel, Array<const int64_t, 3> y, std::uint32_t terminals, Lanes moduli, Result sums, StopFlag stop) {
+    const int n = y.shape(0);
+    if (n > MOST_SUBSET_VERTICES) throw std::invalid_argument("too many vertices");
+    Lines weights(n * n), scratch(size_t(3) << (n - 1));
+    each_batch(kernel, moduli, stop.data(), [&](const Batch &batch) {
+        Line sum;
+        batch.load(y.data(), weights.data(), weights.size());
+        kernel.joining_sum(batch.moduli, weights.data(), n, terminals, scratch.data(), &sum, stop.data());
+        batch.store(&sum, sums.data());
+    });
+}
+
+inline void circuit_values(const Kernel &kernel, Array<const std::uint32_t, 1> words, Array<const int64_t, 2> operations, size_t length,
+                           size_t answer, LaneTable inputs, Indices factor_places, LaneTable factors, Lanes moduli, Result values, StopFlag stop) {
+    Lines x(length), table(factor_places(factor_places.size() - 1) + 1);
+    each_batch(kernel, moduli, stop.data(), [&](const Batch &batch) {
+        batch.load(inputs.data(), x.data(), inputs.shape(0));
+        for (size_t k = 0; k < factor_places.size(); ++k) batch.load(&factors(k, 0), &table[factor_places(k)]);
+        kernel.run_circuit(batch.moduli, words.data(), operations.data(), operations.shape(0), table.data(), x.data(), stop.data());
+        batch.store(&x[answer], values.data());
+    });
+}
+
 enum Conversion { TO_NEWTON, TO_POWERS, FROM_POWERS, FROM_NEWTON };
 
 inline void interpolate(const Kernel &kernel, Results values, Indices points, Indices ends, LaneTable nodes,

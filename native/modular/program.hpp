@@ -2,6 +2,7 @@
 // Time: one line read for each source and one product for each row. Memory: the vector.
 #pragma once
 
+#include "../common/circuit.hpp"
 #include "arithmetic.hpp"
 
 namespace {
@@ -82,6 +83,12 @@ void accumulate(const int64_t *moduli, const int32_t *term, size_t count, const 
         Value &sum = values(sums)[term[0]];
         sum = ring.multiply_add(values(factors)[term[2]], values(x)[term[1]], sum);
     }
+}
+
+void run_circuit(const int64_t *moduli, const std::uint32_t *words, const int64_t *operations, size_t count, const Line *factors, Line *x,
+                 Stop stop) {
+    circuit::forward(Ring(moduli), words, reinterpret_cast<const circuit::Operation *>(operations), count, values(factors), values(x),
+                     [&](size_t) { return !*stop; });
 }
 
 }  // namespace

@@ -93,4 +93,29 @@ void subset_sums(const int64_t *moduli, const int32_t *adjacency, int n, int low
     walk.descend(table, low, terms, table + sets * terms);
 }
 
+// all[S] is the weight of all sets of edges within S. Those that join the last vertex to all of X weigh
+// joined[X] = all[X + last] − Σ joined[Y]·all[X − Y], over the smaller Y. Time: 3^(n − 1) products.
+void joining_sum(const int64_t *moduli, const Line *y, int n, std::uint32_t terminals, Line *scratch, Line *sum, Stop stop) {
+    const Ring ring(moduli);
+    const size_t half = size_t(1) << (n - 1);
+    Value *const all = values(scratch), *const joined = all + 2 * half;
+    all[0] = constant(1);
+    for (int top = 0; top < n; ++top) {
+        Value *const star = all + (size_t(1) << top);  // at first the weight of the edges from `top` to a set
+        star[0] = constant(1);
+        for (size_t set = 1; set < size_t(1) << top; ++set) star[set] = ring.multiply(star[set & (set - 1)], values(y)[top * n + __builtin_ctzll(set)]);
+        for (size_t set = 0; set < size_t(1) << top; ++set) star[set] = ring.multiply(star[set], all[set]);
+    }
+    Value total = constant(0);
+    for (size_t set = 0; set < half && !*stop; ++set) {
+        size_t inner = set, outer = set;
+        const auto next = [&](size_t &subset) { return subset = (subset - 1) & set; };
+        const Value parted = ring.sum_of_products((size_t(1) << __builtin_popcountll(set)) - 1, [&](size_t) { return joined[next(inner)]; },
+                                                  [&](size_t) { return all[set ^ next(outer)]; });
+        joined[set] = ring.reduce(all[half + set] - parted);
+        if (!(terminals & ~set & (half - 1))) total = ring.multiply_add(joined[set], all[(half - 1) ^ set], total);
+    }
+    *values(sum) = total;
+}
+
 }  // namespace

@@ -10,7 +10,7 @@
 #include "traces.hpp"
 
 namespace VARIANT {
-const Kernel kernel = {load, store, run, accumulate, pair, weigh, multiply_add, power,
+const Kernel kernel = {load, store, run, accumulate, run_circuit, pair, weigh, multiply_add, power,
                        traces, polynomials, read_term, recurrence, by_differences, to_newton, from_newton,
-                       to_powers, from_powers, run_passes, inner_product, eliminate_last, subset_sums};
+                       to_powers, from_powers, run_passes, inner_product, eliminate_last, subset_sums, joining_sum};
 }

@@ -40,8 +40,11 @@ from pottstm.exact.polynomials.functions import chromatic_polynomial as chromati
 from pottstm.exact.polynomials.functions import estimate as estimate
 from pottstm.exact.polynomials.functions import flow_polynomial as flow_polynomial
 from pottstm.exact.polynomials.functions import partition_function as partition_function
-from pottstm.exact.polynomials.functions import reliability_polynomial as reliability_polynomial
 from pottstm.exact.polynomials.functions import tutte_polynomial as tutte_polynomial
+from pottstm.exact.polynomials.networks import importance as importance
+from pottstm.exact.polynomials.networks import reliability_polynomial as reliability_polynomial
+from pottstm.exact.polynomials.rounded.results import Importances as Importances
+from pottstm.exact.polynomials.rounded.results import ReliabilityCurve as ReliabilityCurve
 from pottstm.exact.polynomials.verification import Check as Check
 from pottstm.exact.polynomials.verification import Finding as Finding
 from pottstm.formats.graphs.reading import read_graph as read_graph

@@ -12,10 +12,11 @@ from flint import acb, arb, arb_poly
 import pottstm as pt
 from oracles import reference
 from pottstm.algebra.precision import precision
+from pottstm.algebra.wide_floats import WIDE
 from pottstm.analysis.spectra import arnoldi, modes
 from pottstm.analysis.spectra import spectrum as spectrum_module
 from pottstm.analysis.spectra.matrix import FloatMatrix
-from pottstm.analysis.spectra.wide import DOUBLE, WIDE, as_balls, as_doubles, widened
+from pottstm.analysis.spectra.wide import DOUBLE, as_balls, as_doubles, widened
 from pottstm.geometry.route import strip_route
 from pottstm.runtime.spaces import ClusterSpace, SpinSpace
 

@@ -167,10 +167,23 @@ def decimal_text(number: Exact, digits: int) -> str:
     >>> decimal_text(Fraction(2, 3), 4), decimal_text(-12345 * 10**400, 4), decimal_text(12, 4)
     ('0.6667', '-1.234e+404', '12.00')
     """
+    return decimal_string(rounded_decimal(number, digits))
+
+
+def rounded_decimal(number: Exact, digits: int) -> Decimal:
     check_digits(digits)
     if number == 0:
-        return "0"
+        return Decimal(0)
     mantissa, exponent = _rounded(-number if number < 0 else number, digits)
+    return Decimal(f"{'-' * (number < 0)}{mantissa}e{exponent + 1 - digits}")
+
+
+def decimal_string(number: Decimal) -> str:
+    """All its digits, with an exponent only where that is shorter or needed."""
+    if number == 0:
+        return "0"
+    mantissa, exponent = "".join(map(str, number.as_tuple().digits)), number.adjusted()
+    digits = len(mantissa)
     if -4 <= exponent < 0:
         whole, places, power = "0", "0" * (-exponent - 1) + mantissa, ""
     elif 0 <= exponent < digits:

@@ -92,10 +92,18 @@ def product_of(factors: Iterable[tuple[Mapping[Any, Any], int]], variables: tupl
     if [power for _, power in factors] == [1]:
         return factors[0][0]
     rational = any(Fraction in map(type, terms.values()) for terms, _ in factors)
-    product = flint_polynomial({(0,) * len(variables): 1}, variables, rational)
-    for terms, power in factors:
-        product *= flint_polynomial(dict(terms), variables, rational) ** power
-    return flint_terms(product)
+    powers = [
+        flint_polynomial(dict(terms), variables, rational) ** power
+        for terms, power in [({(0,) * len(variables): 1}, 1), *factors]
+    ]
+    return flint_terms(balanced_product(powers))
+
+
+def balanced_product(factors: list[Any]) -> Any:
+    """Neighbours first, so that long factors meet only others of their length."""
+    while len(factors) > 1:
+        factors = [*map(operator.mul, factors[::2], factors[1::2]), *factors[len(factors) & ~1 :]]
+    return factors[0]
 
 
 def flint_terms(polynomial: Any) -> Terms:

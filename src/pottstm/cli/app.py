@@ -21,7 +21,7 @@ GROUPS = {
         "tutte": "polynomials",
         "chromatic": "polynomials",
         "flow": "polynomials",
-        "reliability": "polynomials",
+        "reliability": "reliability",
     },
     "Thermodynamics, transitions and zeros": {
         "thermo": "infinite",

@@ -55,7 +55,7 @@ class Output(Struct):
         if self.format is None and (self.output or "").lower().endswith(_PICTURE_SUFFIXES):
             raise InputError(
                 f"-o writes text, but {self.output!r} is the name of a picture; "
-                "zeros, locus, thermo, critical and basis draw one with --plot FILE"
+                "zeros, locus, thermo, critical, reliability and basis draw one with --plot FILE"
             )
         return format
 

@@ -1,21 +1,25 @@
-"""The commands partition, tutte, chromatic, flow and reliability."""
+"""The commands partition, tutte, chromatic and flow."""
 
-from collections.abc import Container
+from collections.abc import Callable, Container
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Any
 
 from pottstm.algebra.numbers import exact_numbers
 from pottstm.cli.many import require_line_format, write_lines
-from pottstm.cli.options import Extras, P, Q, V, X, Y, read_digits, text_option
+from pottstm.cli.options import Extras, Q, V, X, Y, read_digits
 from pottstm.cli.output import Output
 from pottstm.cli.run import Answer, Density
 from pottstm.cli.source import GraphSource
 from pottstm.errors import InputError
 
 if TYPE_CHECKING:
+    from pottstm.algebra.polynomial import Polynomial
     from pottstm.model.request import Request
+
+#: From so many characters on, a fraction comes with a word on how to round it.
+_LONG_FRACTION = 1000
 
 
 def partition(
@@ -40,7 +44,7 @@ def partition(
     """
     values = {"q": q, "v": v, **extras.values()}
     if not density_of_states:
-        _write_polynomial("partition", source, output, run, values, **extras.flags())
+        write_polynomial("partition", source, output, run, values, **extras.flags())
         return
     from pottstm.exact.polynomials.density import check_colours, colouring_counts
     from pottstm.results.polynomials import density_text
@@ -70,7 +74,7 @@ def tutte(*, source: GraphSource, x: X = None, y: Y = None, output: Output, run:
     \b
     Example: pottstm tutte honeycomb 4x8 --x 1 --y 1
     """
-    _write_polynomial("tutte", source, output, run, {"x": x, "y": y})
+    write_polynomial("tutte", source, output, run, {"x": x, "y": y})
 
 
 def chromatic(*, source: GraphSource, q: Q = None, output: Output, run: Answer) -> None:
@@ -81,7 +85,7 @@ def chromatic(*, source: GraphSource, q: Q = None, output: Output, run: Answer) 
     \b
     Example: pottstm chromatic triangular 4x6 --format latex
     """
-    _write_polynomial("chromatic", source, output, run, {"q": q})
+    write_polynomial("chromatic", source, output, run, {"q": q})
 
 
 def flow(*, source: GraphSource, q: Q = None, output: Output, run: Answer) -> None:
@@ -92,54 +96,17 @@ def flow(*, source: GraphSource, q: Q = None, output: Output, run: Answer) -> No
     \b
     Example: pottstm flow square 4x4 --q 3
     """
-    _write_polynomial("flow", source, output, run, {"q": q})
-
-
-def reliability(
-    *,
-    source: GraphSource,
-    p: P = None,
-    terminals: Annotated[
-        str | None, text_option("--terminals", "A,B", "Only these vertices; x:y on a strip.")
-    ] = None,
-    output: Output,
-    run: Answer,
-) -> None:
-    """The probability that a network stays connected.
-
-    Each edge works with probability p, or with --weights with its own. Numbers are exact.
-
-    \b
-    Examples:
-      pottstm reliability square 6x6 --boundary free --p 0.9 --digits 10
-      pottstm reliability --graph links.csv --weights --terminals Oslo,Rome
-    """
-    _write_polynomial("reliability", source, output, run, {"p": p}, terminals=terminals)
+    write_polynomial("flow", source, output, run, {"q": q})
 
 
 def _request(name: str, source: GraphSource, fixed: dict[str, Fraction], **model: Any) -> "Request":
     graph = source.read()
     from pottstm.model.request import Request
 
-    if model.get("terminals") is not None:
-        model["terminals"] = _vertices(model["terminals"], graph)
     return Request.make(name, graph, weight="weight" if source.weights else None, **model, **fixed)
 
 
-def _vertices(text: str, graph: Any) -> list[Any]:
-    """The vertices that a list of labels names. Unknown labels stay text, to be refused."""
-    import csv
-
-    if hasattr(graph, "to_networkx"):
-        labels = {f"{x:.15g}:{y:.15g}": (x, y) for x, y in graph.to_networkx()}
-        labels |= {str(number): vertex for number, vertex in enumerate(labels.values())}
-    else:
-        labels = {str(vertex): vertex for vertex in graph}
-    words = (word.strip() for word in next(csv.reader([text], skipinitialspace=True), []))
-    return [labels.get(word, word) for word in words]
-
-
-def _write_polynomial(
+def write_polynomial(
     name: str,
     source: GraphSource,
     output: Output,
@@ -147,7 +114,7 @@ def _write_polynomial(
     values: dict[str, str | None],
     **model: Any,
 ) -> None:
-    from pottstm.results.polynomials import polynomial_text
+    from pottstm.results.polynomials import polynomial_text, rounded_text
 
     digits = read_digits(run.digits)
     text, format = partial(polynomial_text, digits=digits), run.format_for(output, source.graph)
@@ -155,18 +122,41 @@ def _write_polynomial(
     if not is_many:
         request = _request(name, source, fixed, **model)
         _check_rounding(request, digits, values)
-        run.deliver(request, output, format, text)
+        if digits and format != "json":
+            planned = run.planned(request, None, digits)
+            if run.estimate:
+                output.write(run.price_of(planned.plan, request, format))
+            else:
+                described = {"polynomial": name, "failure": request.is_failure}
+                output.write(rounded_text(run.values(planned)[0], described, format))
+        else:
+            run.deliver(request, output, format, partial(_with_advice, text, source))
         return
     from pottstm.geometry.graph import Graph
     from pottstm.model.request import Request
 
-    if source.weights or model.get("terminals") or run.estimate or run.checkpoint:
+    if source.weights or model.get("terminals") is not None or run.estimate or run.checkpoint:
         raise InputError("--weights, --terminals, --estimate and --checkpoint take one graph only")
     first = Request.make(name, Graph(1, ()), **model, **fixed)
     _check_rounding(first, digits, values)
     require_line_format(format)
     requests = (replace(first, graph=g) if isinstance(g, Graph) else g for g in graphs)
     write_lines(run.compute_each(requests), output, format, text)
+
+
+def _with_advice(
+    text: "Callable[[Polynomial, str], str]", source: GraphSource, result: "Polynomial", format: str
+) -> str:
+    written = text(result, format)
+    if (
+        format != "json"
+        and len(written) > _LONG_FRACTION
+        and isinstance(result.terms().get(()), Fraction)
+    ):
+        source.say(
+            f"the exact fraction has {len(written):,} characters; --digits 12 gives a decimal"
+        )
+    return written
 
 
 def _check_rounding(request: "Request", digits: int | None, options: Container[str]) -> None:

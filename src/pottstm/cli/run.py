@@ -2,6 +2,8 @@
 
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from fractions import Fraction
 from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -16,7 +18,8 @@ from pottstm.structs import Struct
 
 if TYPE_CHECKING:
     from pottstm.algebra.polynomial import Polynomial
-    from pottstm.exact.polynomials.estimates import Estimate
+    from pottstm.exact.polynomials.estimates import Estimate, Plan
+    from pottstm.exact.polynomials.rounded.values import Values
     from pottstm.model.request import Request
 
 EstimateOnly = Annotated[
@@ -76,9 +79,12 @@ class Computing(Struct):
     def priced(self, request: "Request", format: str) -> str:
         """What `compute` would cost, and whether this machine would refuse it."""
         from pottstm.exact.polynomials.estimates import plan_for
+
+        return self.price_of(plan_for(request, self.method, self._threads), request, format)
+
+    def price_of(self, plan: "Plan", request: "Request", format: str) -> str:
         from pottstm.results.reports import estimate_text
 
-        plan = plan_for(request, self.method, read_whole(self.threads, "--threads", 1))
         reason = plan.estimate.reason
         try:
             if self.scheduler is None:  # a cluster has other limits
@@ -90,19 +96,35 @@ class Computing(Struct):
     def compute(self, request: "Request") -> "Polynomial":
         """Compute with a progress bar. A value comes as a polynomial in no variables."""
         from pottstm.exact.polynomials.computation import compute
+
+        with self._options(request) as options:
+            return compute(request, **options)
+
+    def planned(
+        self, request: "Request", chances: "list[Fraction] | None", digits: int | None
+    ) -> "Values":
+        from pottstm.exact.polynomials.rounded.values import plan_values
+
+        needs_jobs = (self.checkpoint, self.scheduler) != (None, None)
+        return plan_values(request, chances, digits, self.method, self._threads, needs_jobs)
+
+    def values(self, planned: "Values") -> list[Any]:
+        with self._options(planned.requests[0]) as options:
+            return planned.results(**options)
+
+    @property
+    def _threads(self) -> int | None:
+        return read_whole(self.threads, "--threads", 1)
+
+    @contextmanager
+    def _options(self, request: "Request") -> Iterator[dict[str, Any]]:
+        """The keywords of `compute`, with a progress bar."""
         from pottstm.runtime.executors import connect
 
-        threads = read_whole(self.threads, "--threads", 1)
+        given = {"method": self.method, "checkpoint": self.checkpoint, "force": self.force}
+        threads = self._threads
         with connect(self.scheduler) as client, progress_bar(request.polynomial) as progress:
-            return compute(
-                request,
-                method=self.method,
-                threads=threads,
-                progress=progress,
-                checkpoint=self.checkpoint,
-                executor=client,
-                force=self.force,
-            )
+            yield given | {"threads": threads, "progress": progress, "executor": client}
 
     def compute_each(
         self, requests: "Iterable[Request | PottsError]"
@@ -112,7 +134,7 @@ class Computing(Struct):
         from pottstm.runtime.executors import connect
         from pottstm.runtime.machine import thread_count
 
-        threads = thread_count(read_whole(self.threads, "--threads", 1))
+        threads = thread_count(self._threads)
         with connect(self.scheduler) as client:
             alone = partial(
                 compute, method=self.method, threads=threads, executor=client, force=self.force

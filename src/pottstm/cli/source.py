@@ -90,8 +90,8 @@ class GraphSource(Struct):
             self.graph_format, self.header, self.extra_columns, columns, self.simple, weight
         )
         assert self.graph is not None
-        return GraphFile(self.graph, options, warn=self._say, report=self._say)
+        return GraphFile(self.graph, options, warn=self.say, report=self.say)
 
-    def _say(self, message: str) -> None:
+    def say(self, message: str) -> None:
         if not self.quiet and sys.stderr is not None:
             print(f"pottstm: {message}", file=sys.stderr)

@@ -46,6 +46,9 @@ class Graph(Struct):
         couplings = self.couplings or (PLAIN,) * self.edge_count
         return [Edge(*ends, c) for ends, c in zip(self.edges, couplings, strict=True)]
 
+    def without_loops(self) -> "Graph":
+        return Graph(self.vertex_count, tuple((a, b) for a, b in self.edges if a != b))
+
     def neighbours(self) -> list[Counter[int]]:
         """For each vertex, the number of edges to each other vertex."""
         table: list[Counter[int]] = [Counter() for _ in range(self.vertex_count)]

@@ -1,84 +1,155 @@
-"""The search for an order of the vertices that keeps few of them in play at once."""
+"""The search for an order of the vertices that keeps few of them in play at once.
 
-import heapq
+A vertex is in play from when its first neighbour is finished until it is finished itself. Every
+search is seeded, and counts its effort in estimated seconds, so it gives one result everywhere.
+"""
+
 from collections.abc import Iterator, Sequence
-from itertools import islice
+from functools import lru_cache
+from itertools import count
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
+from pottstm._graphs import Adjacency
+from pottstm.geometry.graph import Graph
 from pottstm.geometry.steps import Edge
+
+#: All the vertices, in the order in which they are finished.
+Order = NDArray[np.int32]
 
 #: One more vertex in play multiplies the states by about this.
 GROWTH = 4
-#: A hub is beside nearly every vertex, so only this many are tried.
-MOST_BESIDE = 32
+#: No machine holds the states of more vertices in play than this.
+WIDEST = 40
+#: A beam search copies a set of all the vertices in each step, so it takes no more than these.
+_MOST_FOR_A_BEAM = 20_000
+#: A search may take this share of the time of the run, but not more than these seconds.
+_SHARE_OF_RUN, _LONGEST_SEARCH = 0.15, 4.0
+#: A run that is longer than this is hopeless, and gets only a glance.
+_HOPELESS_SECONDS, _GLANCE_SECONDS = 1e9, 0.7
+#: Seconds to build one state, and to pass one batch of lanes through it.
+_BUILD_SECONDS, _PASS_SECONDS = 2e-8, 5e-10
 
 
-class _Partial(NamedTuple):
-    """An unfinished order. Sets of vertices are bit masks; `trail` links back to the start."""
+class Path(NamedTuple):
+    """An order, with the number of vertices that are in play after each of its steps."""
 
-    size: int
-    cost: int
-    finished: int
-    in_play: int
-    trail: tuple[int, "_Partial"] | None
+    order: Order
+    in_play: NDArray[np.int32]
+
+    @property
+    def width(self) -> int:
+        return int(self.in_play.max(initial=1))
+
+    def states(self, growth: float = GROWTH) -> float:
+        """Summed over the steps."""
+        return float((float(growth) ** np.minimum(self.in_play, 2 * WIDEST)).sum())
 
 
-def narrow_order(
-    vertices: Sequence[int], edges: Sequence[Edge], entry: Sequence[int], beam: int, widest: int
-) -> tuple[list[int], int]:
-    """An order in which to finish `vertices`, and the most that it has in play.
+def pairs_of(edges: Sequence[Sequence[int]]) -> NDArray[np.int32]:
+    """The ends of the edges, with the shape (edges, 2)."""
+    return np.array([edge[:2] for edge in edges], np.int32).reshape(-1, 2)
 
-    A beam search keeps the `beam` best partial orders. It gives up once it has more than
-    `widest` in play, and then returns an incomplete order.
-    """
-    neighbours = dict.fromkeys(vertices, 0)
-    for start, end, _ in edges:
-        for a, b in ((start, end), (end, start)):
-            if a in neighbours and a != b:
-                neighbours[a] |= 1 << b
-    everything = sum(1 << vertex for vertex in vertices)
-    front = [_Partial(len(entry), 0, 0, sum(1 << vertex for vertex in entry), None)]
-    for _ in vertices:
-        best: dict[int, _Partial] = {}
-        for partial in front:
-            for vertex in _candidates(partial, neighbours, everything):
-                finished = partial.finished | 1 << vertex
-                in_play = (partial.in_play | neighbours[vertex]) & ~finished
-                size = in_play.bit_count()
-                cost = partial.cost + GROWTH**size
-                if finished not in best or cost < best[finished].cost:
-                    best[finished] = _Partial(size, cost, finished, in_play, (vertex, partial))
-        front = heapq.nsmallest(beam, best.values(), key=lambda p: (p.size, p.cost))
-        if front[0].size > widest:
+
+def search_seconds(run_seconds: float, edges: int) -> float:
+    """How long a search may go on. Even a brief run gets enough to undo an unlucky labelling."""
+    if run_seconds > _HOPELESS_SECONDS:
+        return _GLANCE_SECONDS
+    return min(_LONGEST_SEARCH, max(_SHARE_OF_RUN * run_seconds, min(0.03, 1e-6 * edges**2)))
+
+
+def beam_order(size: int, edges: Sequence[Edge], entry: Sequence[int], beam: int) -> list[int]:
+    """An order for the first `size` vertices of a cell, which begins with `entry` in play."""
+    pairs = pairs_of(edges)
+    vertices = max([size, int(pairs.max(initial=0)) + 1, *(vertex + 1 for vertex in entry)])
+    return list(Adjacency(vertices, pairs).beam_order(size, entry, beam, vertices).tolist())
+
+
+class Orders:
+    """Orders of one graph, from several independent ideas."""
+
+    def __init__(self, graph: Graph) -> None:
+        self.size, self.pairs = graph.vertex_count, pairs_of(graph.edges)
+        self.adjacency = Adjacency(self.size, self.pairs)
+        given = np.arange(self.size, dtype=np.int32)
+        orders = [given, self.adjacency.breadth_first(0), self.by_beam(4, 0)]
+        #: The best first.
+        self.quick = sorted(self.paths(orders), key=Path.states)
+
+    def paths(self, orders: Sequence[Order]) -> list[Path]:
+        """Without the empty orders of searches that gave up."""
+        return [self.annealed(order, 0, 0) for order in orders if len(order) == self.size]
+
+    def annealed(self, order: Order, seconds: float, seed: int) -> Path:
+        return Path(*self.adjacency.annealed(order, int(3e8 * seconds), seed))
+
+    def by_beam(self, beam: int, seed: int) -> Order:
+        """Ties fall to the lowest label, so each seed but 0 labels the vertices anew."""
+        if self.size > _MOST_FOR_A_BEAM:
+            return np.empty(0, np.int32)
+        if not seed:
+            return self.adjacency.beam_order(self.size, (), beam, WIDEST)
+        labels = self.adjacency.breadth_first(seed)
+        relabelled = Adjacency(self.size, turns_in(labels)[self.pairs])
+        return labels[relabelled.beam_order(self.size, (), beam, WIDEST)]
+
+    def by_tree(self, seed: int) -> Order:
+        """An elimination by least fill, one subtree after another."""
+        order = self.adjacency.least_fill(WIDEST, seed)
+        return self.adjacency.along_tree(order) if len(order) else order
+
+    def by_spectrum(self) -> Order:
+        """Sorted by the Fiedler vector, which is the slowest mode of diffusion on the graph."""
+        from scipy.sparse import coo_array, csgraph
+        from scipy.sparse.linalg import eigsh
+
+        ends = np.vstack([self.pairs, self.pairs[:, ::-1]]).T
+        matrix = coo_array((np.ones(ends.shape[1]), tuple(ends)), (self.size, self.size))
+        start = np.random.default_rng(0).random(self.size)
+        values, modes = eigsh(csgraph.laplacian(matrix).tocsc(), 2, sigma=-1e-6, v0=start)
+        return np.argsort(modes[:, values.argmax()], kind="stable").astype(np.int32)
+
+    def restarts(self) -> Iterator[tuple[Path, float]]:
+        """Ever more laborious attempts, each with the seconds that it took."""
+        best, unit = self.quick[0], 2e-6 * (self.size + len(self.pairs))
+        for attempt in count(1):
+            effort = 2 ** (attempt // 2)
+            seconds = unit * effort
+            orders = [
+                self.adjacency.breadth_first(attempt),
+                self.by_tree(attempt),
+                self.by_beam(4 * effort, attempt),
+            ]
+            # Loading SciPy takes about as long as all the attempts before this one.
+            if 0.08 <= seconds < 0.16 and attempt % 2 and 2 < self.size <= _MOST_FOR_A_BEAM:
+                orders.append(self.by_spectrum())
+            for path in (*self.paths(orders), best):
+                found = min(path, self.annealed(path.order, seconds, attempt), key=Path.states)
+                best = min(best, found, key=Path.states)
+                yield found, 1.5 * seconds
+
+
+@lru_cache(maxsize=4)
+def orders_of(graph: Graph) -> Orders:
+    return Orders(graph)
+
+
+def turns_in(order: Order) -> Order:
+    """The place of each vertex in the order."""
+    turns = np.empty_like(order)
+    turns[order] = np.arange(len(order))
+    return turns
+
+
+def narrow_path(graph: Graph, passes: float) -> Path:
+    """The best that a search finds, for a run that takes so many batches of lanes along it."""
+    orders = orders_of(graph)
+    best, spent = orders.quick[0], 0.0
+    for path, seconds in orders.restarts() if best.width > 3 else ():
+        best, spent = min(best, path, key=Path.states), spent + seconds
+        run_seconds = best.states() / best.width * (_BUILD_SECONDS + passes * _PASS_SECONDS)
+        if spent + seconds > search_seconds(run_seconds, graph.edge_count):
             break
-    order, last = [], front[0]
-    width = last.size
-    while last.trail:
-        vertex, last = last.trail
-        order.append(vertex)
-        width = max(width, last.size)
-    return order[::-1], width
-
-
-def _candidates(partial: _Partial, neighbours: dict[int, int], everything: int) -> Iterator[int]:
-    """The vertices in play, and some beside them that bring at most one more into play."""
-    unfinished = everything & ~partial.finished
-    if not partial.in_play & everything:
-        yield from members(unfinished)
-        return
-    beside = 0
-    for vertex in members(partial.in_play & everything):
-        beside |= neighbours[vertex]
-        yield vertex
-    outside = ~partial.in_play
-    for vertex in islice(members(beside & unfinished & outside), MOST_BESIDE):
-        if (neighbours[vertex] & outside).bit_count() <= 1:
-            yield vertex
-
-
-def members(mask: int) -> Iterator[int]:
-    """The places of the bits that are set."""
-    while mask:
-        lowest = mask & -mask
-        yield lowest.bit_length() - 1
-        mask ^= lowest
+    return best

@@ -7,7 +7,7 @@ from functools import cached_property, lru_cache
 from pottstm.errors import TooLargeError
 from pottstm.geometry.graph import Graph
 from pottstm.geometry.lattice import named_lattice
-from pottstm.geometry.ordering import GROWTH, narrow_order
+from pottstm.geometry.ordering import GROWTH, WIDEST, beam_order, narrow_path
 from pottstm.geometry.reduction import Merge, merged
 from pottstm.geometry.slab import ISOTROPIC, Classes, SiteMap, Slab
 from pottstm.geometry.steps import (
@@ -28,12 +28,8 @@ from pottstm.geometry.steps import (
 from pottstm.geometry.strip import Strip, graph_of, seam, slab
 from pottstm.structs import Struct
 
-#: No machine holds the states of more vertices in play than this.
-WIDEST = 40
-#: From a greater width, a longer search would not come down to one that can be swept.
-WORTH_SEARCHING = 28
-#: The most vertices for which an order is searched.
-LARGEST_BLOCK = 10_000
+#: A larger graph is priced as if it were not planar, since the test would take too long.
+_MOST_TESTED_EDGES = 50_000
 
 
 class Route(Struct):
@@ -141,9 +137,13 @@ def strip_route(strip: Strip, classes: Classes = ISOTROPIC, field: int | None = 
 
 @lru_cache(maxsize=64)
 def graph_route(
-    graph: Graph, merge: bool = True, field: int | None = None, terminals: tuple[int, ...] = ()
+    graph: Graph,
+    merge: bool = True,
+    field: int | None = None,
+    terminals: tuple[int, ...] = (),
+    passes: float = 1,
 ) -> Route:
-    """The route of a connected graph, along the narrowest order that a short search finds.
+    """The route of a connected graph, for a run that takes so many batches of lanes along it.
 
     To `merge` it must have no loops and no field. Only states that join all `terminals` survive.
     """
@@ -151,21 +151,14 @@ def graph_route(
     merges: tuple[Merge, ...] = ()
     if merge:
         vertices, edges, merges = merged(graph, terminals)
-    vertices = [vertex for vertex in vertices if vertex not in terminals]
-    if len(vertices) > LARGEST_BLOCK:
-        raise TooLargeError(
-            f"the graph has a block of {len(vertices):,} vertices after merging its series and "
-            f"parallel edges, and the limit is {LARGEST_BLOCK:,}. If it is a strip, name it as one"
-        )
-    order, width = narrow_order(vertices, edges, (), 4, WIDEST)
-    beam = min(150, 15_000 // max(1, len(vertices)))
-    if 6 < width <= WORTH_SEARCHING and beam > 4:
-        order, width = min(
-            narrow_order(vertices, edges, (), beam, WIDEST), (order, width), key=lambda o: o[1]
-        )
-    if width > WIDEST:
-        raise _too_wide(str(graph), f"{width} or more")
-    is_planar = graph.is_planar() and not terminals
+    vertices = sorted(set(vertices).difference(terminals))
+    number = {vertex: index for index, vertex in enumerate(vertices)}
+    inner = tuple((number[a], number[b]) for a, b, _ in edges if a in number and b in number)
+    path = narrow_path(Graph(len(vertices), inner), passes)
+    if (width := path.width + len(terminals)) > WIDEST:
+        raise _too_wide(str(graph), f"about {width}")
+    order = [vertices[index] for index in path.order.tolist()]
+    is_planar = not terminals and len(edges) <= _MOST_TESTED_EDGES and graph.is_planar()
     crossing = 0.0 if is_planar else min(1.0, len(edges) / (len(vertices) + len(terminals)) / 4)
     steps = schedule(edges, order, (), terminals, _fields(graph.vertex_count, field))
     if merge:  # its edges are not the graph's
@@ -286,7 +279,7 @@ def best_steps(
     """The cheapest steps among those that go up the frontier, down it, or by search."""
     upward = list(range(size))
     downward = [v for v in entry[::-1] if v < size] + [v for v in upward[::-1] if v not in entry]
-    searched, _ = narrow_order(upward, edges, entry, 8, widest=size + len(exits))
+    searched = beam_order(size, edges, entry, 8)
     return cheapest_steps(edges, (upward, downward, searched), entry, exits, fields)
 
 

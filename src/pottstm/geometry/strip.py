@@ -174,10 +174,7 @@ class Strip:
         import networkx
 
         edges = graph_of(self, CLASSES).coupled_edges()
-        nodes = [
-            tuple(int(c) if c.denominator == 1 else float(c) for c in position)
-            for position in positions_of(self)
-        ]
+        nodes = list(map(_node_at, positions_of(self)))
         graph: networkx.MultiGraph[Any] = networkx.MultiGraph(name=str(self))
         graph.add_nodes_from((node, {"pos": node}) for node in nodes)
         graph.add_edges_from((nodes[a], nodes[b], {"coupling": c}) for a, b, c in edges)
@@ -226,14 +223,34 @@ def positions_of(strip: Strip) -> list[Position]:
     return [(x + x0, y) for x0 in starts for x, y in slab(strip).positions if x + x0 < length]
 
 
-def graph_of(strip: Strip, classes: Classes = ISOTROPIC) -> Graph:
-    """The explicit graph, with its vertices in order of (x, y)."""
-    count = strip.vertex_count
-    if max(count, strip.width) > MOST_EXPLICIT_VERTICES:
+def nodes_in_cell(strip: Strip, cell: int) -> dict[tuple[float, ...], int]:
+    """The nodes of `to_networkx` in the so-manyth cell along, with their numbers."""
+    _require_listable(strip)
+    positions, start, count = (
+        slab(strip).positions,
+        cell * strip.lattice.size[0],
+        strip.vertex_count,
+    )
+    numbered = enumerate(positions, cell * len(positions))
+    return {_node_at((x + start, y)): k for k, (x, y) in numbered if 0 <= k < count}
+
+
+def _node_at(position: Position) -> tuple[float, ...]:
+    return tuple(int(c) if c.denominator == 1 else float(c) for c in position)
+
+
+def _require_listable(strip: Strip) -> None:
+    if max(strip.vertex_count, strip.width) > MOST_EXPLICIT_VERTICES:
         raise TooLargeError(
             f"{strip} is too large to list as a graph: the limit is "
             f"{MOST_EXPLICIT_VERTICES:,} vertices"
         )
+
+
+def graph_of(strip: Strip, classes: Classes = ISOTROPIC) -> Graph:
+    """The explicit graph, with its vertices in order of (x, y)."""
+    _require_listable(strip)
+    count = strip.vertex_count
     piece = slab(strip, classes)
     size, glued = len(piece.positions), seam(strip).images(len(piece.frontier))
     edges = []

@@ -3,6 +3,8 @@
 import re
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from functools import partial
+from itertools import islice
 from typing import Any, TypeVar
 
 from pottstm.algebra.numbers import exact_number, number_text, quoted
@@ -11,7 +13,7 @@ from pottstm.errors import InputError
 from pottstm.geometry.lattice import CLASSES
 from pottstm.geometry.slab import Classes
 from pottstm.geometry.steps import PLAIN
-from pottstm.geometry.strip import Strip
+from pottstm.geometry.strip import Strip, nodes_in_cell
 
 Coupling = Fraction | str
 Value = TypeVar("Value")
@@ -80,18 +82,43 @@ def coupling_text(coupling: Coupling) -> str:
     return coupling if isinstance(coupling, str) else number_text(coupling)
 
 
+class Labels(tuple[str, ...]):
+    """Vertices as a command spells them. Those of a strip are x:y, or their numbers."""
+
+
 def terminal_numbers(graph: Any, terminals: Any) -> tuple[int, ...]:
     """The numbers of some vertices, which a strip names by their positions (x, y)."""
     if isinstance(terminals, str) or not isinstance(terminals, Iterable):
         raise InputError(f"terminals must be a list of vertices, not {quoted(terminals)}")
-    vertices = list(graph.to_networkx() if isinstance(graph, Strip) else graph)
-    numbers = set()
+    are_labels, numbers = isinstance(terminals, Labels), set()
+    if isinstance(graph, Strip):
+        find: Any = partial(_number_of_label if are_labels else _number_of_position, graph)
+        vertices: Iterable[Any] = nodes_in_cell(graph, 0)
+    else:
+        vertices = graph
+        find = {str(name) if are_labels else name: k for k, name in enumerate(graph)}.get
     for terminal in terminals:
-        if terminal not in vertices:
-            example = f"; its vertices are like {quoted(vertices[0])}" if vertices else ""
+        try:
+            number = find(terminal)
+        except (TypeError, ValueError, OverflowError):  # it is no position, or has no hash
+            number = None
+        if number is None:
+            example = "".join(f"; its vertices are like {quoted(v)}" for v in islice(vertices, 1))
             example += ", which a command spells x:y" * isinstance(graph, Strip)
             raise InputError(f"the terminal {quoted(terminal)} is not in the graph{example}")
-        numbers.add(vertices.index(terminal))
+        numbers.add(number)
     if not numbers:
         raise InputError("give at least one terminal, or leave them out to join all vertices")
     return tuple(sorted(numbers))
+
+
+def _number_of_position(strip: Strip, position: Any) -> int | None:
+    x, _ = position
+    return nodes_in_cell(strip, int(x // strip.lattice.size[0])).get(position)
+
+
+def _number_of_label(strip: Strip, label: str) -> int | None:
+    if label.isdecimal():
+        return int(label) if int(label) < strip.vertex_count else None
+    cell = nodes_in_cell(strip, int(float(label.partition(":")[0]) // strip.lattice.size[0]))
+    return {f"{x:.15g}:{y:.15g}": number for (x, y), number in cell.items()}.get(label)

@@ -12,8 +12,11 @@ _NEW_KEYS = {"field", "anisotropic", "weights", "terminals", "J"}
 
 def format_for(request: Mapping[str, Any] | None) -> int:
     """The least format version of a file about this request: a reader of format 1 would take a
-    request with a field or couplings for one without."""
+    request with a field or couplings for one without, and one of format 2 a chance of failure for
+    a reliability."""
     fields = request or {}
+    if fields.get("failure"):
+        return 3
     is_new = fields.get("polynomial") == "reliability" or fields.keys() & _NEW_KEYS
     return 2 if is_new else 1
 

@@ -2,10 +2,13 @@
 
 from collections import Counter
 from collections.abc import Mapping
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
 from pottstm.algebra.numbers import number_text
+from pottstm.algebra.polynomial import Polynomial
+from pottstm.algebra.terms import Terms
 from pottstm.arguments import one_of, whole_number, yes_or_no
 from pottstm.errors import InputError
 from pottstm.geometry.graph import Graph
@@ -32,6 +35,8 @@ class Request(Variables):
     weights: tuple[Coupling, ...] | None = None
     #: The vertices that a reliability is to join, or none for all of them.
     terminals: tuple[int, ...] = ()
+    #: Whether the answer is one minus the reliability.
+    is_failure: bool = False
 
     @classmethod
     def make(
@@ -43,6 +48,7 @@ class Request(Variables):
         anisotropic: object = False,
         weight: object = None,
         terminals: object = None,
+        failure: object = False,
         **values: object,
     ) -> "Request":
         """Check a caller's request. A value of None leaves its variable free."""
@@ -62,6 +68,7 @@ class Request(Variables):
             yes_or_no(anisotropic, "anisotropic") or bool(given & {"v1", "v2", "v3"}),
             None if weight is None else edge_weights(graph, weight),
             () if terminals is None else terminal_numbers(graph, terminals),
+            yes_or_no(failure, "failure"),
         )
 
     @classmethod
@@ -74,6 +81,7 @@ class Request(Variables):
         anisotropic: bool,
         weights: tuple[Coupling, ...] | None,
         terminals: tuple[int, ...],
+        failure: bool,
     ) -> "Request":
         name = one_of(polynomial, "polynomial", ALL_VARIABLES)
         for feature, is_wanted, takers in (
@@ -81,6 +89,7 @@ class Request(Variables):
             ("a coupling for each direction", anisotropic, ["partition"]),
             ("weights", weights is not None, ["partition", "reliability"]),
             ("terminals", terminals, ["reliability"]),
+            ("a chance of failure", failure, ["reliability"]),
         ):
             if is_wanted and name not in takers:
                 raise InputError(f"the {name} polynomial cannot take {feature}; {takers[0]} can")
@@ -98,15 +107,33 @@ class Request(Variables):
         if len(set(names)) < len(names):
             raise InputError("a weight cannot be named q, or w in a field; choose another name")
         fixed = read_variables(name, values, names).fixed
-        request = cls(name, fixed, graph, field, anisotropic, weights, terminals, own_names=names)
+        request = cls(
+            name, fixed, graph, field, anisotropic, weights, terminals, failure, own_names=names
+        )
         if name == "reliability":
             request._check_probabilities()
         return request
 
     def _check_probabilities(self) -> None:
         for p in (*self.fixed.values(), *(self.weights or ())):
-            if isinstance(p, Fraction) and not 0 <= p <= 1:
-                raise InputError(f"a probability lies between 0 and 1, not at {number_text(p):.40}")
+            _check_probability(p)
+
+    def at(self, p: Fraction) -> "Request":
+        """The same reliability with p fixed."""
+        fixed = read_variables(self.polynomial, {"p": p}, self.names).fixed
+        _check_probability(p)
+        return replace(self, fixed=self.fixed | fixed)
+
+    def require_value(self, purpose: str = "digits round a value") -> None:
+        if self.free:
+            cure = "give every edge a number" if self.weights else f"fix {' and '.join(self.free)}"
+            raise InputError(f"{purpose}, not a polynomial; {cure}")
+
+    def result(self, terms: Terms) -> Polynomial:
+        """The answer, from the terms of the polynomial that is named."""
+        if self.is_failure:
+            terms = (1 - Polynomial(self.free, terms)).terms()
+        return Polynomial(self.free, terms, self.to_json())
 
     def couplings(self) -> list[Coupling]:
         """The v, or the p, of a strip's three classes of bonds or of each edge of a graph."""
@@ -141,7 +168,7 @@ class Request(Variables):
 
     def __str__(self) -> str:
         extras = ["in a field"] * self.has_field + ["with weights"] * (self.weights is not None)
-        extras += ["anisotropic"] * self.is_anisotropic
+        extras += ["anisotropic"] * self.is_anisotropic + ["as its failure"] * self.is_failure
         if self.terminals:
             extras.append(f"terminals numbered {' '.join(map(str, self.terminals))}")
         extras += [f"{name} = {text}" for name, text in self.texts().items()]
@@ -156,6 +183,7 @@ class Request(Variables):
         if self.weights is not None:
             subject["weights"] = list(map(coupling_text, self.weights))
         extras = {"field": self.has_field, "anisotropic": self.is_anisotropic}
+        extras["failure"] = self.is_failure
         subject |= {key: True for key, is_set in extras.items() if is_set}
         subject |= {"terminals": list(self.terminals)} if self.terminals else {}
         return {"polynomial": self.polynomial, **subject, "fixed": self.texts()}
@@ -171,14 +199,21 @@ class Request(Variables):
                     read_weight(weight, f"the weight of {edge}") for weight, edge in pairs
                 )
             ends = tuple(range(graph.vertex_count).index(end) for end in data.get("terminals", ()))
-            flags = (yes_or_no(data.get(key, False), key) for key in ("field", "anisotropic"))
+            field, anisotropic, failure = (
+                yes_or_no(data.get(key, False), key) for key in ("field", "anisotropic", "failure")
+            )
             return cls._checked(
-                data["polynomial"], graph, data["fixed"], next(flags), next(flags), weights, ends
+                data["polynomial"], graph, data["fixed"], field, anisotropic, weights, ends, failure
             )
         except InputError:
             raise
         except (KeyError, TypeError, ValueError, AttributeError) as error:
             raise InputError(f"the request is incomplete or damaged: {error}") from None
+
+
+def _check_probability(p: Coupling) -> None:
+    if isinstance(p, Fraction) and not 0 <= p.numerator <= p.denominator:
+        raise InputError(f"a probability lies between 0 and 1, not at {number_text(p):.40}")
 
 
 def _graph_from_json(data: Mapping[str, Any]) -> Graph:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import partial
+from math import prod
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from pottstm.modular.twin_matrices import (
     trace_of_power,
 )
 from pottstm.modular.types import POLYNOMIALS, Conversion, Residues, StopFlag
+from pottstm.transfer.circuit import Words, factors_by_join, forward_in_python
 from pottstm.transfer.multipliers import Ring
 from pottstm.transfer.program import NONE, Code, runs_of
 
@@ -311,6 +313,48 @@ class Kernel:
                 totals[k] = signed.sum(axis=0) % moduli
                 terms = (multiply_add(power[: d + 1], f[d::-1], 0, moduli) for d in range(n + 1))
                 power = np.array([products.sum(axis=0) for products in terms]) % moduli
+
+    def joining_sums(
+        self, y: Residues, terminals: int, moduli: Residues, sums: Residues, stop: StopFlag
+    ) -> None:
+        """The weight of the sets of edges that join the vertices in the bit mask `terminals`.
+
+        y[a, b] is that of all sets of edges between a and b. The last vertex is a terminal.
+        """
+        n, weights = len(y), y.astype(object)
+        every, last, joined = [weights[0, 0] ** 0], 1 << (n - 1), list[Residues]()
+        for top in range(n):
+            for others in range(1 << top):
+                star = (weights[top, k] for k in range(top) if others >> k & 1)
+                every.append(prod(star, start=every[others]) % moduli)
+        for some in range(last):
+            parted = sum(joined[k] * every[some ^ k] for k in range(some) if k & some == k)
+            joined.append((every[last + some] - parted) % moduli)
+        wanted = (k for k in range(last) if not terminals & ~(k | last))
+        sums[:] = sum(joined[k] * every[last - 1 - k] for k in wanted) % moduli
+
+    def circuit_values(
+        self,
+        words: Words,
+        operations: Residues,
+        length: int,
+        answer: int,
+        inputs: Residues,
+        factor_places: Code,
+        factors: Residues,
+        moduli: Residues,
+        values: Residues,
+        stop: StopFlag,
+    ) -> None:
+        """Entry `answer` of a circuit's vector. Row k of `factors` is the factor_places[k]-th."""
+        known = dict(zip(factor_places.tolist(), factors.astype(object), strict=True))
+        by_join = {
+            offset: [known[factor] for factor in own]
+            for offset, own in factors_by_join(words, operations).items()
+        }
+        x = [*inputs.astype(object), *[inputs[0]] * (length - len(inputs))]
+        forward_in_python(words, operations, by_join, x, lambda entry: entry % moduli)
+        values[:] = x[answer]
 
     def interpolate(
         self,

@@ -9,7 +9,7 @@ from pottstm.errors import FileError
 from pottstm.formats.files import PathLike, path_text
 from pottstm.model.records import format_for
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 
 class Rows:

@@ -1,10 +1,19 @@
 """Polynomials in every output format, and back from JSON. A value has no variables."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from pottstm.algebra.numbers import Exact, decimal_text, number_text, quoted, read_integer
+from pottstm.algebra.numbers import (
+    Exact,
+    decimal_string,
+    decimal_text,
+    number_text,
+    quoted,
+    read_integer,
+    rounded_decimal,
+)
 from pottstm.algebra.polynomial import Polynomial
 from pottstm.errors import InputError
 from pottstm.model.variables import SYMBOLS
@@ -31,19 +40,27 @@ def polynomial_text(polynomial: Polynomial, format: str, digits: int | None = No
     if variables and digits is not None:
         raise InputError(f"only a value can be rounded; fix {' and '.join(variables)} first")
     value = terms.get((), 0)
-    decimal = None if digits is None else decimal_text(value, digits)
     if format == "json":
-        return _json(polynomial, decimal)
+        return _json(polynomial, None if digits is None else decimal_text(value, digits))
+    if digits is not None:
+        return rounded_text(rounded_decimal(value, digits), request, format)
+    if format != "csv":
+        return script(format, _symbol(request), variables, expression_text(polynomial, format))
+    if not variables:
+        return f"value\n{number_text(value)}\n"
+    return f"{','.join(variables)},coefficient\n{term_rows(polynomial, ',')}"
+
+
+def rounded_text(value: Decimal, request: Mapping[str, Any] | None, format: str) -> str:
+    """Write a decimal as a whole file, in any format but JSON, which holds exact values."""
     if format == "csv":
-        if not variables:
-            return f"value\n{decimal or number_text(value)}\n"
-        return f"{','.join(variables)},coefficient\n{term_rows(polynomial, ',')}"
-    if decimal:
-        expression = decimal_expression(decimal, format)
-    else:
-        expression = expression_text(polynomial, format)
-    symbol = SYMBOLS.get(str((request or {}).get("polynomial")), "result")
-    return script(format, symbol, variables, expression)
+        return f"value\n{decimal_string(value)}\n"
+    return script(format, _symbol(request), (), decimal_expression(decimal_string(value), format))
+
+
+def _symbol(request: Mapping[str, Any] | None) -> str:
+    fields = request or {}
+    return "Fail" if fields.get("failure") else SYMBOLS.get(str(fields.get("polynomial")), "result")
 
 
 def density_text(counts: Polynomial, format: str) -> str:

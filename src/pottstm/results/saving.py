@@ -31,12 +31,15 @@ _WRITERS = {
     "Locus": ("infinite", "locus_text", NUMBER_FORMATS),
     "CriticalPoint": ("critical", "critical_text", NUMBER_FORMATS),
     "CriticalCurve": ("critical", "critical_text", NUMBER_FORMATS),
+    "ReliabilityCurve": ("networks", "curve_text", NUMBER_FORMATS),
+    "Importances": ("networks", "importances_text", NUMBER_FORMATS),
 }
 #: For each further kind of JSON result, the module that has the function `KIND_from`.
 _READERS = {
     **dict.fromkeys(("matrix", "basis", "closed_form"), "exact_readers"),
     **dict.fromkeys(("zeros", "spectrum", "thermodynamics", "scan", "locus"), "numeric_readers"),
     **dict.fromkeys(("critical_point", "critical_curve"), "critical"),
+    **dict.fromkeys(("reliability_curve", "importances"), "networks"),
 }
 
 

@@ -56,8 +56,13 @@ def orbit_level_of(route: Route, number: int) -> "OrbitLevel":
 
 
 def _found(build: Callable[..., tuple[Built, float]], *key: Hashable) -> Built:
+    return found((build, key), lambda: build(*key))
+
+
+def found(key: tuple[Hashable, ...], build: Callable[[], tuple[Built, float]]) -> Built:
+    """What is kept under the key, or else what `build` gives, with its bytes."""
     with building:
-        _kept[build, key] = entry = _kept.pop((build, key), None) or build(*key)
+        _kept[key] = entry = _kept.pop(key, None) or build()
     return entry[0]
 
 

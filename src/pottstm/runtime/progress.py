@@ -14,3 +14,8 @@ def reporter(progress: Progress | None) -> Progress:
             f"progress must be a function of the fraction done, such as print, not {progress!r}"
         )
     return progress or (lambda _: None)
+
+
+def part_of(progress: Progress, start: float, end: float) -> Progress:
+    """The progress of a stage that spans these fractions of the whole."""
+    return lambda fraction: progress(start + (end - start) * min(fraction, 1.0))

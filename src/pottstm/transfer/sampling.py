@@ -10,7 +10,6 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import count
 
-from pottstm.geometry.ordering import members
 from pottstm.geometry.steps import Kind, Pairs, Step
 
 TRIALS = 32
@@ -73,3 +72,11 @@ def _trial(neighbours: Mapping[int, int], apart: dict[int, int], chance: random.
         free &= ~blocks[chosen]
     lone = sum(block for block in blocks if block.bit_count() == 1)
     return choices * (not any(lone & apart[vertex] & 1 << vertex for vertex in in_play))
+
+
+def members(mask: int) -> Iterator[int]:
+    """The places of the bits that are set."""
+    while mask:
+        lowest = mask & -mask
+        yield lowest.bit_length() - 1
+        mask ^= lowest

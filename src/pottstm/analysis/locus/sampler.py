@@ -14,13 +14,13 @@ import numpy as np
 from flint import acb
 
 from pottstm.algebra.precision import precision
+from pottstm.algebra.wide_floats import WIDE
 from pottstm.analysis.arrays import Doubles, Reals, Records
 from pottstm.analysis.locus.plane import Plane
 from pottstm.analysis.locus.sheets import KEPT, ROUNDINGS, Table, no_candidates
 from pottstm.analysis.locus.sources import MOST_SECONDS, Factor, Sources
 from pottstm.analysis.locus.wide_level import WideLevel
 from pottstm.analysis.spectra.factors import at_point, roots_of
-from pottstm.analysis.spectra.wide import WIDE
 from pottstm.runtime.executors import map_in_order
 from pottstm.transfer.clusters import Mask
 

@@ -15,13 +15,13 @@ import numpy as np
 from flint import arb, arb_poly, fmpq, fmpq_poly, fmpz_poly, nmod_mat, nmod_poly
 
 from pottstm.algebra.precision import precision
+from pottstm.algebra.wide_floats import WIDE
 from pottstm.analysis.locus.plane import Plane
 from pottstm.analysis.locus.sheets import Table
 from pottstm.analysis.locus.wide_level import WideLevel
 from pottstm.analysis.spectra.blocks import blocks_of, dense_blocks
 from pottstm.analysis.spectra.factors import in_z
 from pottstm.analysis.spectra.matrix import FloatMatrix, scale_at, unit_roots
-from pottstm.analysis.spectra.wide import WIDE
 from pottstm.analysis.system import GENERIC_Q
 from pottstm.exact.closed_forms.lifting import prime_table, random_lanes
 from pottstm.exact.closed_forms.lines import Contribution, exact_terms, seconds_for

@@ -11,6 +11,7 @@ import numpy as np
 from flint import acb, arb
 
 from pottstm.algebra.precision import precision
+from pottstm.algebra.wide_floats import WIDE
 from pottstm.analysis.arrays import Ball, Doubles, Reals
 from pottstm.analysis.spectra import krylov
 from pottstm.analysis.spectra.arnoldi import SMALL_BLOCK
@@ -19,7 +20,6 @@ from pottstm.analysis.spectra.conditioning import dense_triples
 from pottstm.analysis.spectra.kernel import series_product
 from pottstm.analysis.spectra.krylov import NOT_SIMPLE
 from pottstm.analysis.spectra.matrix import FloatMatrix, Unresolved
-from pottstm.analysis.spectra.wide import WIDE
 
 #: If a Newton step at high precision is quicker than this, the estimate in doubles is skipped.
 CHEAP_SECONDS = 0.1

@@ -4,13 +4,12 @@ import numpy as np
 from flint import arb
 from numpy.typing import NDArray
 
+from pottstm.algebra.wide_floats import read_wide, wide_bytes
 from pottstm.analysis.arrays import Balls, Reals, Wides
 from pottstm.transfer.operator import Vectors
 
 #: The bits of a double.
 DOUBLE = 53
-#: The bits of the wide floats. Whatever needs more digits takes the next of these.
-WIDE = (128, 320, 576, 1088, 2112, 4160)
 
 
 def words(numbers: Vectors) -> NDArray[np.uint64]:
@@ -24,27 +23,14 @@ def is_wide(numbers: Vectors) -> bool:
 
 def widened(balls: Balls, bits: int) -> Wides:
     """The midpoints of an array of real balls."""
-    limbs = bits // 64 + 1
-
-    def encoded(x: arb | int) -> bytes:
-        mantissa, power = map(int, arb(x).mid().man_exp())
-        exponent = (mantissa.bit_length() + power) // 64 + 1 - limbs if mantissa else 0
-        shift = power - 64 * exponent
-        mantissa = mantissa << shift if shift >= 0 else mantissa >> -shift
-        data = mantissa.to_bytes(8 * limbs, "little", signed=True)
-        return data + exponent.to_bytes(8, "little", signed=True)
-
-    data = bytearray().join(map(encoded, balls.ravel()))
-    return np.frombuffer(data, f"V{8 * limbs + 8}").reshape(balls.shape)
+    halves = (map(int, arb(x).mid().man_exp()) for x in balls.ravel())
+    data = bytearray().join(wide_bytes(mantissa, power, bits) for mantissa, power in halves)
+    return np.frombuffer(data, f"V{bits // 8 + 16}").reshape(balls.shape)
 
 
 def as_balls(wide: Wides) -> Balls:
-    exponents = words(wide)[..., -1].view(np.int64).ravel().tolist()
     balls = np.empty(wide.size, object)
-    balls[:] = [
-        arb((int.from_bytes(data[:-8], "little", signed=True), 64 * exponent))
-        for data, exponent in zip(wide.ravel().tolist(), exponents, strict=True)
-    ]
+    balls[:] = [arb(read_wide(bytes(data))) for data in wide.ravel().tolist()]
     return balls.reshape(wide.shape)
 
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 from flint import acb, arb
 
 from pottstm.algebra.precision import precision
+from pottstm.algebra.wide_floats import WIDE
 from pottstm.analysis.spectra.matrix import Unresolved
-from pottstm.analysis.spectra.wide import WIDE
 from pottstm.analysis.thermo.gaps import as_gap
 from pottstm.analysis.thermo.growth import ZERO, Growth, at_rising_precision
 

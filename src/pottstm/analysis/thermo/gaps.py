@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 from flint import arb
 
 from pottstm.algebra.precision import precision
+from pottstm.algebra.wide_floats import WIDE
 from pottstm.analysis.spectra.matrix import Unresolved
 from pottstm.analysis.spectra.modes import Mode
-from pottstm.analysis.spectra.wide import WIDE
 from pottstm.analysis.thermo.growth import Growth, settled
 
 

@@ -11,9 +11,10 @@ from typing import NamedTuple
 from flint import acb, arb
 
 from pottstm.algebra.precision import precision
+from pottstm.algebra.wide_floats import WIDE
 from pottstm.analysis.arrays import Ball
 from pottstm.analysis.spectra.matrix import Unresolved
-from pottstm.analysis.spectra.wide import DOUBLE, WIDE
+from pottstm.analysis.spectra.wide import DOUBLE
 
 #: The relative errors that are sought if that is cheap, and if it takes up to DEAR_SECONDS.
 WANTED, ENOUGH = 1e-14, 1e-9

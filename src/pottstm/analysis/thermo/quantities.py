@@ -9,7 +9,7 @@ from typing import Any
 from flint import arb
 
 from pottstm.algebra.precision import ball, precision
-from pottstm.analysis.spectra.wide import WIDE
+from pottstm.algebra.wide_floats import WIDE
 from pottstm.analysis.system import System
 from pottstm.analysis.thermo.growth import TINY, Growth
 from pottstm.analysis.thermo.methods.protocol import ThermoMethod

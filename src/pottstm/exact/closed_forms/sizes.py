@@ -10,7 +10,8 @@ from math import gcd, lcm, sqrt
 from typing import NamedTuple
 
 from pottstm.errors import TooLargeError
-from pottstm.geometry.route import WIDEST, Route, strip_route
+from pottstm.geometry.ordering import WIDEST
+from pottstm.geometry.route import Route, strip_route
 from pottstm.geometry.strip import Strip, slab
 from pottstm.model.slices import Slice
 from pottstm.model.variables import Variables

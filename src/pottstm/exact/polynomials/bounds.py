@@ -68,15 +68,17 @@ def bits_from_trees(plane: Slice, part: Part, tree_bits: float) -> float:
     return (tree_bits + growth + scale_bits(plane, part.rank, part.nullity)) * (1 + 1e-9)
 
 
-def colouring_bits(plane: Slice, rank: int, nullity: int) -> float:
-    """The same for a point with a whole q, where Z = q·v^rank·T is a sum over colourings.
+def bits_by_colourings(plane: Slice | None, part: Part, bits: float) -> float:
+    """A bound on a value, sharpened if q is whole, where Z = q·v^rank·T is a sum over colourings.
 
     Each edge of a spanning tree multiplies that by at most q − 1 + |y|, and any other by 1 or |y|.
     """
-    y, q = plane.y or Fraction(0), plane.colours or 1
+    if plane is None or not plane.is_point or not plane.colours:
+        return bits
+    y, q, rank, nullity = plane.y or Fraction(0), plane.colours, part.rank, part.nullity
     in_tree, other = max(Fraction(1), q - 1 + abs(y)) / abs(y - 1), max(Fraction(1), abs(y))
-    bits = rank * size_in_bits(in_tree) + nullity * size_in_bits(other)
-    return max(0, bits + scale_bits(plane, rank, nullity)) + 1e-9 * (rank + nullity)
+    growth = rank * size_in_bits(in_tree) + nullity * size_in_bits(other)
+    return min(bits, max(0, growth + scale_bits(plane, rank, nullity)) + 1e-9 * (rank + nullity))
 
 
 def scale_bits(plane: Slice, rank: int, nullity: int) -> float:

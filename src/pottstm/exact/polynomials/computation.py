@@ -1,8 +1,10 @@
 """One request from start to end: estimate, refuse or run, and assemble the answer."""
 
+import os
+from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from fractions import Fraction
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, TypedDict
 
 from pottstm.algebra.polynomial import Polynomial
 from pottstm.exact.polynomials.estimates import plan_for
@@ -14,6 +16,25 @@ from pottstm.runtime.runner import Runner
 
 if TYPE_CHECKING:
     from pottstm.runtime.checkpoint import Checkpoint
+
+Value = int | Fraction | float | str | None
+
+
+class RunOptions(TypedDict, total=False):
+    """The keywords that say how to run. None of them changes the result."""
+
+    #: The name of a method, such as "sweep"; by default the cost model picks.
+    method: str | None
+    #: By default, all that the process may use.
+    threads: int | None
+    #: Called now and then with the fraction that is done.
+    progress: Callable[[float], None] | None
+    #: A file that keeps finished jobs, from which the same call resumes.
+    checkpoint: str | os.PathLike[str] | None
+    #: A `concurrent.futures` executor or a Dask client to run the jobs.
+    executor: Any
+    #: Run even if the estimate is over a day.
+    force: bool
 
 
 def compute(
@@ -43,7 +64,7 @@ def compute(
         runner.expected_seconds = sum(cost.job_seconds for *_, cost in choices)
         terms = problem.answer([terms_of(*choice, policy, runner) for choice in choices])
     runner.progress(1.0)
-    return Polynomial(request.free, terms, request.to_json())
+    return request.result(terms)
 
 
 def plain(result: Polynomial) -> Polynomial | int | Fraction:

@@ -9,6 +9,7 @@ from typing import TypeVar
 
 from pottstm.exact.polynomials.methods.protocol import Method
 from pottstm.exact.polynomials.targets import Target
+from pottstm.geometry.graph import Graph
 from pottstm.modular.folds import Fold
 from pottstm.modular.primes import LIMIT
 from pottstm.runtime.runner import Runner
@@ -22,8 +23,12 @@ _NEWEST_FORMAT = 3
 _RELEASED_WITH_WHOLE_Q = {"spins", "kaufman"}
 
 
-def checkpoint_format(method: Method) -> int:
-    """The oldest format whose readers know the method and its direction."""
+def checkpoint_format(method: Method, target: Target) -> int:
+    """The oldest format whose readers know the method, and offer it there in this direction."""
+    is_graph = method.direction == target.part.name and isinstance(target.part.graph, Graph)
+    is_weighted = target.plane is None
+    if {"symbolic": not (is_weighted and is_graph), "dense": is_weighted}.get(method.name):
+        return _NEWEST_FORMAT
     if method.name in _METHODS_OF_FORMAT_1:
         return 2 if method.direction.endswith((" back", " slanted")) else 1
     return 2 if method.name in _METHODS_OF_FORMAT_2 else _NEWEST_FORMAT

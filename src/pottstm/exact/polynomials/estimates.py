@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 from pottstm.errors import TooLargeError
 from pottstm.exact.polynomials.methods import methods_named
-from pottstm.exact.polynomials.parts import FEWER_TERMINALS
 from pottstm.exact.polynomials.pricing import Policy
 from pottstm.exact.polynomials.problems import problem_for
 from pottstm.exact.polynomials.targets import Problem
@@ -26,8 +25,8 @@ from pottstm.runtime.machine import available_memory, thread_count
 MOST_EDGES = 10**18
 #: Python with its libraries loaded.
 START_SECONDS, START_BYTES = 0.4, 45e6
-#: Loading networkx and searching for an order of a graph's vertices.
-ORDERING_SECONDS = 0.9
+#: Loading networkx; and for each edge, reading a graph, finding its blocks and a first order.
+GRAPH_SECONDS, EDGE_SECONDS, EDGE_BYTES = 0.15, 3e-5, 1500
 
 
 @public
@@ -67,7 +66,7 @@ class Estimate:
 
 
 class Plan(NamedTuple):
-    """How a request would be computed. It has no `problem` if it is out of reach."""
+    """How a request would be computed. It has no `problem` if it is out of reach, or in floats."""
 
     request: Request
     policy: Policy
@@ -76,6 +75,11 @@ class Plan(NamedTuple):
     #: With a cluster: what the caller holds, and what a worker and each of its threads do.
     client_bytes: float = 0
     worker_bytes: tuple[float, float] = (0, 0)
+
+    @classmethod
+    def of(cls, request: Request, estimate: Estimate) -> "Plan":
+        """That of a computation without targets."""
+        return cls(request, Policy(None, inf), estimate)
 
     def require_room(self, may_run_long: bool) -> None:
         """Refuse what this machine should not start."""
@@ -98,8 +102,6 @@ class Plan(NamedTuple):
         require_a_worker(graph, *self.worker_bytes, worker_memory, self._cure(inf))
 
     def _cure(self, needed: float) -> str:
-        if 2 * len(self.request.terminals) > self.estimate.width > 4:
-            return FEWER_TERMINALS
         if self.request.weights and self.estimate.output_bytes > needed / 200:
             return "Give more of the edges a number, or the same name"
         if self.estimate.output_bytes > needed / 50:
@@ -107,10 +109,21 @@ class Plan(NamedTuple):
         return f"Its width is {self.estimate.width}, and each unit less saves a factor of 4 or more"
 
 
+def start_seconds(request: Request, is_listed: bool = True) -> float:
+    """What passes before any method begins. A strip's edges need not be listed."""
+    is_listed |= isinstance(request.graph, Graph)
+    return START_SECONDS + is_listed * (GRAPH_SECONDS + EDGE_SECONDS * request.graph.edge_count)
+
+
+def start_bytes(request: Request, is_listed: bool = True) -> float:
+    is_listed |= isinstance(request.graph, Graph)
+    return START_BYTES + is_listed * EDGE_BYTES * request.graph.edge_count
+
+
 def plan_for(request: Request, method: str | None = None, threads: int | None = None) -> Plan:
     name = None if method is None else methods_named(method)[0].name
     threads = thread_count(threads)
-    policy = Policy(name, 0.8 * available_memory() / threads)
+    policy = Policy(name, 0.8 * available_memory() / threads, threads)
     try:
         if request.graph.edge_count > MOST_EDGES:
             raise TooLargeError(f"{request.graph} has over 10^18 edges; try a smaller strip")
@@ -127,21 +140,24 @@ def _plan(request: Request, policy: Policy, threads: int) -> Plan:
     output = terms * (
         12 + 4 * max(2, len(request.free)) + bits / 3.3 * (0.65 if request.free else 1)
     )
-    serial = sum(cost.serial_seconds for cost in costs) + START_SECONDS
+    serial = sum(cost.serial_seconds for cost in costs)
     serial += 4e-8 * output + 1.5e-5 * terms if terms > 1 else 2e-7 * output
-    if any(isinstance(target.part.graph, Graph) for target, _ in problem.targets):
-        serial += ORDERING_SECONDS
+    targets = [target for target, _ in problem.targets]
+    is_listed = any(isinstance(target.part.graph, Graph) for target in targets)
+    serial += start_seconds(request, is_listed)
+    widths = (m.width or t.part.width for m, t in zip(methods, targets, strict=True))
     jobs, result_bytes = sum(cost.job_seconds for cost in costs), 4 * output + 600 * terms
     needs = (cost.lane_bytes + cost.process_bytes + threads * cost.thread_bytes for cost in costs)
     estimate = Estimate(
         method=" and ".join(sorted({method.name for method in methods})) or "formula",
-        width=max((method.width for method in methods), default=0),
+        width=max(widths, default=1),
         threads=threads,
         seconds=serial + jobs / threads,
         core_seconds=serial + jobs,
-        memory_bytes=START_BYTES + max([result_bytes, *needs]),
+        memory_bytes=start_bytes(request, is_listed) + max([result_bytes, *needs]),
         output_bytes=output,
     )
-    client_bytes = START_BYTES + max([result_bytes, *(cost.lane_bytes for cost in costs)])
+    lane_bytes = (cost.lane_bytes for cost in costs)
+    client_bytes = start_bytes(request, is_listed) + max([result_bytes, *lane_bytes])
     worker_bytes = max(((c.process_bytes, c.thread_bytes) for c in costs), key=sum, default=(0, 0))
     return Plan(request, policy, estimate, problem, client_bytes, worker_bytes)

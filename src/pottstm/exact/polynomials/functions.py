@@ -5,37 +5,17 @@ Each function takes a `Strip` or a networkx graph. A variable may be fixed to an
 and costs less than the whole. `RunOptions` lists the further keywords.
 """
 
-import os
-from collections.abc import Callable, Iterable
-from fractions import Fraction
-from typing import TYPE_CHECKING, Any, TypedDict, Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
-from pottstm.exact.polynomials.computation import compute, plain
+from pottstm.arguments import yes_or_no
+from pottstm.exact.polynomials.computation import RunOptions, Value, compute, plain
 from pottstm.exact.polynomials.estimates import Estimate, plan_for
+from pottstm.exact.polynomials.networks import FLOAT_DIGITS, chances_in
 from pottstm.geometry.strip import Strip
 from pottstm.model.request import Request
 
 if TYPE_CHECKING:
     import networkx
-
-Value = int | Fraction | float | str | None
-
-
-class RunOptions(TypedDict, total=False):
-    """The keywords that say how to run. None of them changes the result."""
-
-    #: The name of a method, such as "sweep"; by default the cost model picks.
-    method: str | None
-    #: By default, all that the process may use.
-    threads: int | None
-    #: Called now and then with the fraction that is done.
-    progress: Callable[[float], None] | None
-    #: A file that keeps finished jobs, from which the same call resumes.
-    checkpoint: str | os.PathLike[str] | None
-    #: A `concurrent.futures` executor or a Dask client to run the jobs.
-    executor: Any
-    #: Run even if the estimate is over a day.
-    force: bool
 
 
 def partition_function(
@@ -130,49 +110,33 @@ def flow_polynomial(
     return plain(compute(Request.make("flow", graph, q=q), **options))
 
 
-def reliability_polynomial(
-    graph: "Strip | networkx.Graph[Any]",
-    *,
-    p: Value = None,
-    weight: str | None = None,
-    terminals: Iterable[Any] | None = None,
-    **options: Unpack[RunOptions],
-) -> Any:
-    """The probability that the graph stays connected, if each edge works with probability p.
-
-    Results and further keywords are as for `partition_function`.
-
-    Args:
-        graph: a strip with a length, or a graph.
-        p: an exact number from 0 to 1 at which to fix p.
-        weight: the attribute of a graph's edges that holds each one's p, as a number or a name.
-        terminals: the vertices that must stay connected, if not all. Those of a strip are (x, y).
-
-    >>> import networkx, pottstm as pt
-    >>> print(pt.reliability_polynomial(networkx.cycle_graph(3)))
-    -2*p^3 + 3*p^2
-    >>> pt.reliability_polynomial(networkx.cycle_graph(4), p="0.9", terminals=[0, 2])
-    Fraction(9639, 10000)
-    """
-    request = Request.make("reliability", graph, weight=weight, terminals=terminals, p=p)
-    return plain(compute(request, **options))
-
-
 def estimate(
     polynomial: str,
     graph: "Strip | networkx.Graph[Any]",
     *,
     method: str | None = None,
     threads: int | None = None,
+    digits: int | None = None,
+    importance: bool = False,
     **fixed: Any,
 ) -> Estimate:
     """The method, time, memory and output size of a request, without running it.
 
     `polynomial` is "partition", "tutte", "chromatic", "flow" or "reliability". The other keywords
-    are those of its function, such as q=2 or field=True.
+    are those of its function, such as q=2 or field=True. `importance` prices that function.
 
     >>> import pottstm as pt
     >>> pt.estimate("partition", pt.Strip("square", 12, 12)).seconds > 86400
     True
     """
-    return plan_for(Request.make(polynomial, graph, **fixed), method, threads).estimate
+    chances = chances_in(fixed.get("p"))
+    request = Request.make(polynomial, graph, **(fixed if chances is None else fixed | {"p": None}))
+    if yes_or_no(importance, "importance"):
+        from pottstm.exact.polynomials.rounded.importance import ImportanceRun
+
+        return ImportanceRun(request, digits or FLOAT_DIGITS).plan.estimate
+    if chances is None and digits is None:
+        return plan_for(request, method, threads).estimate
+    from pottstm.exact.polynomials.rounded.values import plan_values
+
+    return plan_values(request, chances, digits, method, threads).plan.estimate

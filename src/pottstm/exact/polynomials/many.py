@@ -81,4 +81,4 @@ def _from_tutte(request: Request, terms: IntegerTerms) -> Polynomial:
     assert variables is not None and variables.slice is not None
     nullity = request.graph.edge_count - rank
     changed = variables.from_slice(variables.slice.of(terms, rank, nullity), 1, rank, nullity)
-    return Polynomial(request.free, changed, request.to_json())
+    return request.result(changed)

@@ -57,7 +57,7 @@ def chosen_method(targets: Sequence[Target], policy: Policy, runner: Runner) -> 
     method, cost = policy.cheapest(*targets)
     key = f"route/{targets[0].part.name}/{'value' if targets[0].is_point else 'polynomial'}"
     choice = [method.direction, method.name]
-    direction, name = begun = runner.decide(key, choice, checkpoint_format(method))
+    direction, name = begun = runner.decide(key, choice, checkpoint_format(method, targets[0]))
     if begun == choice:
         return method, cost
     if policy.method not in (None, name):  # the stored jobs are of no use to another
@@ -185,6 +185,8 @@ def _primes(method: Method, target: Target, bits: float, limit: int = LIMIT) -> 
 
 
 def _values(targets: Sequence[Target], method: Method, runner: Runner) -> list[int]:
+    if method.is_direct:
+        return [sum(method.terms(target).values()) for target in targets]
     grids = [
         Grid(t, _primes(method, t, method.bits(t)), np.full((t.axes, 1), FIRST_NODE))
         for t in targets

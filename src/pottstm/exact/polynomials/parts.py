@@ -1,20 +1,26 @@
 """Connected parts of a graph, and the routes along which they can be swept."""
 
 from dataclasses import replace
+from math import ceil, log
 
 from pottstm.errors import TooLargeError
 from pottstm.geometry.graph import Graph
-from pottstm.geometry.route import LARGEST_BLOCK, WIDEST, Route, graph_route, rooted, strip_route
+from pottstm.geometry.ordering import orders_of
+from pottstm.geometry.route import Route, graph_route, rooted, strip_route
 from pottstm.geometry.slab import ISOTROPIC, Classes
 from pottstm.geometry.slanted import slanted_route
 from pottstm.geometry.strip import Strip, cell_frontier, graph_of, shortened, transposed
+from pottstm.geometry.trees import require_narrow
+from pottstm.modular.kernels import BATCH
+from pottstm.modular.primes import PRIME_BITS
 from pottstm.structs import Struct
 
 #: Not even one cell of a wider strip is listed.
 WIDEST_STRIP = 5000
 #: Up to this frontier the way across is always offered, since a forced method may need it.
 _SWEEPABLE = 20
-FEWER_TERMINALS = "Each terminal adds to the width; name fewer, or none to join all vertices"
+#: A short strip is taken as a graph only if it has fewer vertices than these.
+_MOST_LISTED = 10_000
 
 
 class Part(Struct):
@@ -33,6 +39,8 @@ class Part(Struct):
     field_class: int | None = None
     is_rooted: bool = False
     terminals: tuple[int, ...] = ()
+    #: About how many batches of lanes the request takes, which tells what a search is worth.
+    passes: float = 1
 
     @property
     def rank(self) -> int:
@@ -48,12 +56,8 @@ class Part(Struct):
             if self.refusal and not self.strip_routes:
                 raise self.refusal
             return self.strip_routes
-        if len(self.terminals) > WIDEST:
-            raise TooLargeError(
-                f"{len(self.terminals):,} terminals are too many. {FEWER_TERMINALS}"
-            )
         merge &= self.field_class is None
-        route = graph_route(self.graph, merge, self.field_class, self.terminals)
+        route = graph_route(self.graph, merge, self.field_class, self.terminals, self.passes)
         return {self.name: rooted(route) if self.is_rooted else route}
 
     def slanted_routes(self) -> dict[str, Route]:
@@ -66,6 +70,24 @@ class Part(Struct):
             for (name, route), strip in zip(self.strip_routes.items(), strips, strict=False)
         }
         return {name: route for name, route in found.items() if route}
+
+    @property
+    def width(self) -> int:
+        """The most vertices in play, in a sweep that is found at once."""
+        if isinstance(self.graph, Graph):
+            return orders_of(self.graph).quick[0].width
+        return min((route.width for route in self.strip_routes.values()), default=self.graph.width)
+
+    def to_find(self, terms: float, bits: float) -> "Part":
+        """The part, for a polynomial of so many terms with coefficients of so many bits."""
+        batches = min(terms * ceil(min(bits, 1e18) / PRIME_BITS) / BATCH, 1e18)
+        return replace(self, passes=4.0 ** ceil(log(1 + batches, 4) - 0.5))
+
+    def listed(self) -> Graph:
+        if isinstance(self.graph, Graph):
+            return self.graph
+        require_narrow(self.graph)
+        return graph_of(self.graph, self.classes)
 
     def as_graph(self) -> "Part":
         if isinstance(self.graph, Graph):
@@ -94,7 +116,7 @@ def strip_part(strip: Strip, classes: Classes = ISOTROPIC, field: int | None = N
         except TooLargeError as error:
             refusal = refusal or error
     frontier = min((route.frontier for route in routes.values()), default=strip.width)
-    if frontier > 6 and strip.vertex_count < min(frontier * min(8, frontier / 2), LARGEST_BLOCK):
+    if frontier > 6 and strip.vertex_count < min(frontier * min(8, frontier / 2), _MOST_LISTED):
         return f"{strip} is taken as a graph, since it is so short that the way round is narrower"
     narrow = candidates[next(iter(routes), min(candidates, key=lambda n: candidates[n].width))]
     if refusal and narrow.width > WIDEST_STRIP:

@@ -36,34 +36,40 @@ class Policy(NamedTuple):
 
     method: str | None
     room: float
+    threads: int = 1
 
     def cheapest(
         self, target: Target, *others: Target, direction: str | None = None
     ) -> tuple[Method, Cost]:
         """The quickest method, in any direction unless one is given, that serves the others too."""
-        offers: list[Method] = []
-        refusals: list[PottsError] = []
-        for kind in methods_named(self.method):
+        kinds, refusals = methods_named(self.method), list[PottsError]()
+        least = [kind.least_seconds(target) if len(kinds) > 1 else 0 for kind in kinds]
+        priced: list[tuple[tuple[bool, float, int], Method, Cost]] = []
+        for seconds, place in sorted(zip(least, range(len(kinds)), strict=True)):
+            if any(rank[:2] < (False, seconds) for rank, *_ in priced):
+                break
             try:
-                own, *also = (kind.offers(each) for each in (target, *others))
-                offers += [way for way in own if all(way in ways for ways in also)]
+                own, *also = (kinds[place].offers(each) for each in (target, *others))
             except NotApplicable as reason:
-                refusals.append(
-                    InputError(f"the method {kind.name} {reason}; leave the method out")
-                )
+                name = kinds[place].name
+                refusals.append(InputError(f"the method {name} {reason}; leave the method out"))
+                continue
             except TooLargeError as error:
                 refusals.append(error)
-        if not offers:
+                continue
+            for way in own:
+                if direction in (None, way.direction) and all(way in ways for ways in also):
+                    cost = _cost(way, target)
+                    priced.append(((*self._preference(cost), place), way, cost))
+        if not priced:
             raise min(refusals, key=lambda error: isinstance(error, InputError))
+        return min(priced, key=lambda choice: choice[0])[1:]
 
-        def preference(choice: tuple[Method, Cost]) -> tuple[bool, float]:
-            """What does not fit comes last, and what takes much memory must be much quicker."""
-            cost = choice[1]
-            seconds = cost.job_seconds + cost.serial_seconds
-            return cost.thread_bytes > self.room, seconds * max(1, cost.thread_bytes / 2**29)
-
-        offers = [method for method in offers if direction in (None, method.direction)]
-        return min(((method, _cost(method, target)) for method in offers), key=preference)
+    def _preference(self, cost: Cost) -> tuple[bool, float]:
+        """What does not fit comes last, and what takes much memory must be much quicker."""
+        seconds = cost.job_seconds + cost.serial_seconds
+        is_too_large = cost.thread_bytes + cost.process_bytes / self.threads > self.room
+        return is_too_large, seconds * max(1, cost.thread_bytes / 2**29)
 
 
 def _cost(method: Method, target: Target) -> Cost:

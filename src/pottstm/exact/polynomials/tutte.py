@@ -40,7 +40,10 @@ class TutteProblem(Problem):
     def __init__(self, variables: Variables, graph: Strip | Graph, plane: Slice) -> None:
         self.variables, self.plane = variables, plane
         parts, self.components, self.bridges, self.loops = _decomposed(graph)
-        self.targets = [(TutteTarget(part, plane), copies) for part, copies in parts]
+        self.targets = [
+            (TutteTarget(part.to_find(*_size(plane, part.rank, part.nullity)[:2]), plane), copies)
+            for part, copies in parts
+        ]
         self.rank = graph.vertex_count - self.components
         self.nullity = graph.edge_count - self.rank
 

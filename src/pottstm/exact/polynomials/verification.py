@@ -94,12 +94,15 @@ def verify(
             f"but its request leaves {' and '.join(request.free) or 'none'} free"
         )
     methods_named(method)
+    subject = str(request)
+    if request.is_failure:
+        polynomial, request = 1 - polynomial, replace(request, is_failure=False)
     claimed = _Claimed(polynomial.variables, polynomial.terms())
     findings, uniform = [], request.uniform()
     if uniform is None or uniform.slice is not None:  # otherwise Z = q^n, which the identities test
         findings.append(_against_engine(request, claimed, method, threads, progress))
     findings += _against_formulas(request, claimed)
-    return Check(str(request), tuple(findings))
+    return Check(subject, tuple(findings))
 
 
 def is_zero(request: Request) -> bool:

@@ -21,6 +21,7 @@ from pottstm.exact.polynomials.weighted_target import WeightedTarget, expected_t
 from pottstm.geometry.graph import Graph
 from pottstm.geometry.steps import ABSENT
 from pottstm.geometry.strip import Strip, bond_counts, graph_of
+from pottstm.geometry.trees import require_narrow
 from pottstm.model.couplings import Coupling, coupling_text, route_classes
 from pottstm.model.request import Request
 
@@ -38,6 +39,7 @@ class WeightedProblem(Problem):
         if isinstance(graph, Strip) and not self.is_reliability:
             self._add_strip(graph, values)
         elif isinstance(graph, Strip):
+            require_narrow(graph)
             self._add_network(graph_of(graph, (0, 1, 2)), values, request.terminals)
         else:
             graph = replace(graph, couplings=tuple(range(graph.edge_count)))
@@ -98,8 +100,9 @@ class WeightedProblem(Problem):
         if not ends <= reached:
             self.simple[Fraction(0),] += 1
         elif len(ends) > 1:
+            number = {vertex: index for index, vertex in enumerate(sorted(reached))}
             piece = graph.renumbered(reached, (edge for edge in links if edge.start in reached))
-            self._add_piece(piece, values, tuple(map(sorted(reached).index, sorted(ends))))
+            self._add_piece(piece, values, tuple(number[end] for end in sorted(ends)))
 
     def _add_piece(
         self, piece: Graph, values: list[Coupling], terminals: tuple[int, ...] = ()

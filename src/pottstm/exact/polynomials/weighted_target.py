@@ -59,6 +59,7 @@ class WeightedTarget(Target):
         )
         self.avoided = prod({*divisors, *(base for base, _ in self.scale)})
         self.bits = self._bound() + sum(count * log2(base) for base, count in self.scale) + 1e-6
+        self.part = part.to_find(*self.size()[:2])
 
     def _field(self) -> Coupling:
         """The v of a bond to a vertex that has the first colour."""

@@ -12,9 +12,9 @@ import numpy as np
 from flint import arb
 
 from pottstm.algebra.precision import precision
+from pottstm.algebra.wide_floats import WIDE
 from pottstm.analysis.arrays import Reals
 from pottstm.analysis.spectra.kernel import run_cumulant_passes
-from pottstm.analysis.spectra.wide import WIDE
 from pottstm.analysis.thermo.growth import Growth, logarithm
 from pottstm.analysis.thermo.methods.columns import ROUNDING, ByColumns
 from pottstm.analysis.thermo.methods.protocol import Solver, in_threads

@@ -14,9 +14,9 @@ import numpy as np
 from flint import acb, arb, arb_poly
 
 from pottstm.algebra.precision import ball, precision
+from pottstm.algebra.wide_floats import WIDE
 from pottstm.analysis.spectra.factors import in_z, roots_of
 from pottstm.analysis.spectra.matrix import Unresolved
-from pottstm.analysis.spectra.wide import WIDE
 from pottstm.analysis.system import System
 from pottstm.analysis.thermo.differences import (
     PRECISIONS,

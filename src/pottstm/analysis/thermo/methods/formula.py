@@ -8,7 +8,7 @@ from typing import Self
 from flint import arb
 
 from pottstm.algebra.precision import ball, precision
-from pottstm.analysis.spectra.wide import WIDE
+from pottstm.algebra.wide_floats import WIDE
 from pottstm.analysis.system import Exponential, System
 from pottstm.analysis.thermo.growth import ZERO, Growth
 from pottstm.analysis.thermo.methods.protocol import Price, Solver, ThermoMethod, require

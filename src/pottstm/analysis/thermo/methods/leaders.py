@@ -14,13 +14,13 @@ from typing import Self
 from flint import acb, arb
 
 from pottstm.algebra.precision import ball, precision
+from pottstm.algebra.wide_floats import WIDE
 from pottstm.analysis.arrays import Ball
 from pottstm.analysis.spectra.arnoldi import SMALL_BLOCK
 from pottstm.analysis.spectra.blocks import block_of
 from pottstm.analysis.spectra.branch import Branch
 from pottstm.analysis.spectra.matrix import FloatMatrix, Unresolved, amplitude, precise_roots
 from pottstm.analysis.spectra.modes import Mode, leading_modes
-from pottstm.analysis.spectra.wide import WIDE
 from pottstm.analysis.system import GENERIC_Q, System
 from pottstm.analysis.thermo.gaps import as_gap, gap_of_branches, gap_of_moduli
 from pottstm.analysis.thermo.growth import (

@@ -13,10 +13,11 @@ import numpy as np
 from flint import arb
 
 from pottstm.algebra.precision import precision
+from pottstm.algebra.wide_floats import WIDE
 from pottstm.analysis.arrays import Reals
 from pottstm.analysis.spectra.kernel import run_passes, series_product
 from pottstm.analysis.spectra.matrix import finite
-from pottstm.analysis.spectra.wide import DOUBLE, WIDE
+from pottstm.analysis.spectra.wide import DOUBLE
 from pottstm.analysis.thermo.growth import Growth
 from pottstm.analysis.thermo.methods.columns import ByColumns
 from pottstm.analysis.thermo.methods.protocol import Price, Solver, in_threads

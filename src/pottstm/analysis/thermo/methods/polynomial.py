@@ -9,7 +9,8 @@ from flint import arb, fmpz_poly
 
 from pottstm.algebra.precision import precision
 from pottstm.algebra.terms import rational_polynomial
-from pottstm.analysis.spectra.wide import DOUBLE, WIDE
+from pottstm.algebra.wide_floats import WIDE
+from pottstm.analysis.spectra.wide import DOUBLE
 from pottstm.analysis.system import System
 from pottstm.analysis.thermo.growth import Growth, at_rising_precision, growth_of
 from pottstm.analysis.thermo.methods.protocol import Price, Solver, ThermoMethod, require

@@ -10,7 +10,7 @@ from typing import Self
 from flint import arb
 
 from pottstm.algebra.precision import precision
-from pottstm.analysis.spectra.wide import WIDE
+from pottstm.algebra.wide_floats import WIDE
 from pottstm.analysis.system import System
 from pottstm.analysis.thermo.growth import CHEAP_SECONDS, Growth, settled
 from pottstm.analysis.thermo.methods.protocol import (

@@ -5,8 +5,9 @@ from abc import abstractmethod
 from collections.abc import Iterator, Sequence
 from typing import Self
 
+from pottstm.algebra.wide_floats import WIDE
 from pottstm.analysis.spectra.matrix import FloatMatrix
-from pottstm.analysis.spectra.wide import DOUBLE, WIDE
+from pottstm.analysis.spectra.wide import DOUBLE
 from pottstm.analysis.system import System
 from pottstm.analysis.thermo.growth import Growth, at_rising_precision, from_two_runs
 from pottstm.analysis.thermo.methods.protocol import Price, Solver, ThermoMethod, require

@@ -12,6 +12,7 @@ from pottstm.exact.polynomials.methods.protocol import Method
 from pottstm.exact.polynomials.methods.spins import Spins
 from pottstm.exact.polynomials.methods.sweep import Sweep
 from pottstm.exact.polynomials.methods.symbolic import Symbolic
+from pottstm.exact.polynomials.methods.tree import Tree
 
 #: Of two that cost the same, the earlier is chosen.
 METHODS: list[type[Method]] = [
@@ -23,6 +24,7 @@ METHODS: list[type[Method]] = [
     Spins,
     Kaufman,
     Determinant,
+    Tree,
     Symbolic,
     Dense,
 ]

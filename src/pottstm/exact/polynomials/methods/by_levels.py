@@ -9,7 +9,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from pottstm.exact.polynomials.methods.protocol import Method, Share
+from pottstm.exact.polynomials.methods.protocol import Method, Share, sweeping_seconds
 from pottstm.exact.polynomials.targets import Target
 from pottstm.geometry.route import Route, flow_route, with_ghost
 from pottstm.geometry.steps import Kind
@@ -37,6 +37,10 @@ class Work(NamedTuple):
 class ByLevels(Method):
     route: Route
     reduced: bool
+
+    @classmethod
+    def least_seconds(cls, target: Target) -> float:
+        return sweeping_seconds(target)
 
     @classmethod
     def offers(cls, target: Target) -> Sequence[Self]:

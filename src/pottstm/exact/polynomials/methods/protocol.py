@@ -2,11 +2,14 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from math import ceil
+from math import ceil, inf
 from typing import ClassVar, NamedTuple, Self
 
 from pottstm.algebra.shifts import IntegerTerms
+from pottstm.exact.polynomials.parts import Part
 from pottstm.exact.polynomials.targets import Target
+from pottstm.geometry.ordering import orders_of
+from pottstm.geometry.strip import Strip
 from pottstm.modular.folds import Fold
 from pottstm.modular.kernels import BATCH
 from pottstm.modular.lanes import Lanes
@@ -16,6 +19,8 @@ from pottstm.transfer.clusters import Mask
 
 #: Jobs are long enough to hide their overhead, and short enough to lose.
 SHORTEST_JOB, LONGEST_JOB = 0.04, 8.0
+#: A long search seldom finds a path with fewer states than a quick one by more than this factor.
+_GAIN_OF_SEARCHING = 10
 
 
 class NotApplicable(Exception):
@@ -57,14 +62,19 @@ class Method(Struct, ABC):
     direction: str
 
     @classmethod
+    def least_seconds(cls, target: Target) -> float:
+        """A low guess of its time that needs no planning. If that is beaten, it is not asked."""
+        return 0
+
+    @classmethod
     @abstractmethod
     def offers(cls, target: Target) -> Sequence[Self]:
         """The ways in which the method can evaluate the target. Raises NotApplicable if none."""
 
     @property
-    @abstractmethod
-    def width(self) -> int:
-        """The most vertices in play at once."""
+    def width(self) -> int | None:
+        """The most vertices in play at once, if it has a frontier."""
+        return None
 
     @abstractmethod
     def shares(self) -> Sequence[Share]: ...
@@ -135,9 +145,21 @@ class DirectMethod(Method):
 
     is_direct, gives_tutte = True, True
 
-    @property
-    def width(self) -> int:
-        return 0
-
     def run(self, share: int, pieces: slice, lanes: Lanes, stop: StopFlag) -> Residues:
         raise NotImplementedError
+
+
+def listing_seconds(part: Part) -> float:
+    """The least time of a method that lists the edges. For a strip it is the last resort."""
+    return inf if isinstance(part.graph, Strip) else 1e-5 * part.graph.edge_count
+
+
+def sweeping_seconds(target: Target) -> float:
+    """The least time of a method that follows a path, if a longer search found a far better one."""
+    part = target.part
+    if isinstance(part.graph, Strip):
+        return 0
+    growth = min(2.3 if target.is_frozen else 3, target.colours or 3)
+    states = orders_of(part.graph).quick[0].states(growth) / _GAIN_OF_SEARCHING
+    states *= growth ** min(len(part.terminals), 40)
+    return 1e-4 * part.graph.edge_count + states * (5e-8 + 2e-9 * part.passes)

@@ -15,8 +15,13 @@ from typing import TYPE_CHECKING, Self
 import numpy as np
 
 from pottstm.errors import TooLargeError
-from pottstm.exact.polynomials.bounds import colouring_bits
-from pottstm.exact.polynomials.methods.protocol import Method, NotApplicable, Share
+from pottstm.exact.polynomials.bounds import bits_by_colourings
+from pottstm.exact.polynomials.methods.protocol import (
+    Method,
+    NotApplicable,
+    Share,
+    sweeping_seconds,
+)
 from pottstm.exact.polynomials.targets import Target
 from pottstm.exact.residues import couplings_in
 from pottstm.geometry.route import Route, meets_itself
@@ -49,6 +54,10 @@ class Spins(Method):
     vertices: int
 
     @classmethod
+    def least_seconds(cls, target: Target) -> float:
+        return sweeping_seconds(target) if target.colours else 0
+
+    @classmethod
     def offers(cls, target: Target) -> Sequence[Self]:
         q, part = target.colours, target.part
         if q is None or q > MOST_COLOURS:
@@ -75,9 +84,7 @@ class Spins(Method):
         return self.proper
 
     def bits(self, target: Target) -> float:
-        if target.plane is None or not target.is_point:
-            return target.bits
-        return min(target.bits, colouring_bits(target.plane, target.part.rank, target.part.nullity))
+        return bits_by_colourings(target.plane, target.part, target.bits)
 
     def small_products(self, target: Target) -> int:
         return 2 * (target.plane is not None or target.axes == self.route.class_count)

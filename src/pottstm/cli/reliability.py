@@ -1,0 +1,124 @@
+"""The command reliability."""
+
+import csv
+from fractions import Fraction
+from typing import Annotated, Any
+
+import typer
+
+import pottstm as pt
+from pottstm.cli.options import Plot, read_digits, read_range, text_option
+from pottstm.cli.output import NumbersOutput, Output
+from pottstm.cli.polynomials import write_polynomial
+from pottstm.cli.progress import progress_bar
+from pottstm.cli.run import Answer
+from pottstm.cli.source import GraphSource
+from pottstm.errors import InputError
+
+#: The significant digits of a table, unless --digits is given.
+TABLE_DIGITS = 12
+
+
+def reliability(
+    *,
+    source: GraphSource,
+    p: Annotated[
+        str | None,
+        text_option("--p", "NUMBER", "The chance that an edge works, or FROM:TO:POINTS."),
+    ] = None,
+    terminals: Annotated[
+        str | None, text_option("--terminals", "A,B", "Only these vertices; x:y on a strip.")
+    ] = None,
+    failure: Annotated[
+        bool, typer.Option("--failure", help="Give the chance that it fails, 1 - R.")
+    ] = False,
+    importance: Annotated[
+        bool, typer.Option("--importance", help="Give dR/dp of every edge, the largest first.")
+    ] = False,
+    plot: Plot = None,
+    output: Output,
+    run: Answer,
+) -> None:
+    """The probability that a network stays connected.
+
+    Each edge works with probability p, or with --weights with its own. The result is exact;
+    --digits rounds it, and is far quicker on a large network.
+
+    \b
+    Examples:
+      pottstm reliability square 6x6 --boundary free --p 0.9 --digits 10
+      pottstm reliability --graph links.csv --weights --terminals Oslo,Rome
+      pottstm reliability --graph links.csv --p 0.99 --importance
+      pottstm reliability square 6x6 --p 0.5:1:51 --failure --plot curve.pdf
+    """
+    chances = None if p is None else read_range(p, "p")
+    model = {"terminals": None if terminals is None else _labels(terminals), "failure": failure}
+    if plot is not None and (importance or not isinstance(chances, list)):
+        raise InputError("--plot draws the reliability over a range; give one, as in --p 0:1:51")
+    if not importance and not isinstance(chances, list):
+        write_polynomial("reliability", source, output, run, {"p": p}, **model)
+        return
+    if importance and (failure or isinstance(chances, list)):
+        raise InputError("--importance is found at one p, and not together with --failure")
+    run.spare_checkpoint(plot)
+    table = output if run.estimate else NumbersOutput(output.format, output.output)
+    run.format_for(output, source.graph)
+    format, graph = table.prepare(source=source.graph, plot=plot), source.read()
+    model["weight"] = "weight" if source.weights else None
+    if isinstance(chances, list):
+        _write_curve(graph, chances, model, plot, output, format, run)
+    else:
+        _write_importances(graph, {"p": p, **model}, output, format, run)
+
+
+def _labels(text: str) -> Any:
+    from pottstm.model.couplings import Labels
+
+    return Labels(word.strip() for word in next(csv.reader([text], skipinitialspace=True), []))
+
+
+def _write_curve(
+    graph: Any,
+    chances: list[Fraction],
+    model: dict[str, Any],
+    plot: str | None,
+    output: Output,
+    format: str,
+    run: Answer,
+) -> None:
+    from pottstm.model.request import Request
+
+    request = Request.make("reliability", graph, **model)
+    digits = read_digits(run.digits) or (None if format == "json" else TABLE_DIGITS)
+    values = run.planned(request, chances, digits)
+    if run.estimate:
+        output.write(run.price_of(values.plan, request, format))
+        return
+    curve = pt.ReliabilityCurve(run.values(values), chances, request.to_json())
+    output.deliver(curve, format)
+    if plot is not None:
+        pt.plot.save(pt.plot.reliability(curve), plot)
+
+
+def _write_importances(
+    graph: Any, model: dict[str, Any], output: Output, format: str, run: Answer
+) -> None:
+    from pottstm.exact.polynomials.methods import methods_named
+    from pottstm.exact.polynomials.methods.tree import Tree
+    from pottstm.exact.polynomials.networks import with_named_edges
+    from pottstm.exact.polynomials.rounded.importance import ImportanceRun
+
+    if run.checkpoint or run.scheduler or Tree not in methods_named(run.method):
+        raise InputError(
+            "--importance is one pass along a tree and back; "
+            "it takes no --checkpoint, --scheduler or other --method"
+        )
+    request, edges = with_named_edges(graph, **model)
+    planned = ImportanceRun(request, read_digits(run.digits) or TABLE_DIGITS)
+    if run.estimate:
+        output.write(run.price_of(planned.plan, request, format))
+        return
+    with progress_bar("importance") as progress:
+        values = planned.results(progress, run.force)
+    rows = ((a, b, value) for (a, b), value in zip(edges, values, strict=True))
+    output.deliver(pt.Importances(rows, request.to_json()), format)

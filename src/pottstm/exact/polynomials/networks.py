@@ -1,0 +1,134 @@
+"""The reliability of a network whose edges fail, and the importance of each edge."""
+
+import sys
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from decimal import Decimal
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any, Unpack
+
+from pottstm.algebra.numbers import exact_number
+from pottstm.errors import InputError
+from pottstm.exact.polynomials.computation import RunOptions, Value, compute, plain
+from pottstm.exact.polynomials.rounded.results import Importances, ReliabilityCurve
+from pottstm.geometry.graph import Graph
+from pottstm.geometry.strip import Strip
+from pottstm.geometry.trees import require_narrow
+from pottstm.model.request import Request
+
+if TYPE_CHECKING:
+    import networkx
+
+#: These tell any two doubles apart.
+FLOAT_DIGITS = 17
+
+
+def reliability_polynomial(
+    graph: "Strip | networkx.Graph[Any]",
+    *,
+    p: Value | Iterable[Value] = None,
+    weight: str | None = None,
+    terminals: Iterable[Any] | None = None,
+    failure: bool = False,
+    digits: int | None = None,
+    **options: Unpack[RunOptions],
+) -> Any:
+    """The probability that the graph stays connected, if each edge works with probability p.
+
+    Results and further keywords are as for `partition_function`.
+
+    Args:
+        graph: a strip with a length, or a graph.
+        p: an exact number from 0 to 1 at which to fix p. A list of them gives a list.
+        weight: the attribute of a graph's edges that holds each one's p, as a number or a name.
+        terminals: the vertices that must stay connected, if not all. Those of a strip are (x, y).
+        failure: give the probability that they do not, 1 − R.
+        digits: give a correctly rounded `Decimal`, which costs far less than a long fraction.
+
+    >>> import networkx, pottstm as pt
+    >>> print(pt.reliability_polynomial(networkx.cycle_graph(3)))
+    -2*p^3 + 3*p^2
+    >>> pt.reliability_polynomial(networkx.cycle_graph(4), p="0.9", terminals=[0, 2])
+    Fraction(9639, 10000)
+    >>> pt.reliability_polynomial(networkx.petersen_graph(), p="0.999999", failure=True, digits=6)
+    Decimal('1.00000E-17')
+    """
+    chances = chances_in(p)
+    request = Request.make(
+        "reliability",
+        graph,
+        weight=weight,
+        terminals=terminals,
+        failure=failure,
+        p=p if chances is None else None,
+    )
+    if chances is None and digits is None:
+        return plain(compute(request, **options))
+    from pottstm.exact.polynomials.rounded.values import plan_values
+
+    needs_jobs = any(options.get(name) is not None for name in ("checkpoint", "executor"))
+    planned = plan_values(
+        request, chances, digits, options.get("method"), options.get("threads"), needs_jobs
+    )
+    values = planned.results(**options)
+    return values[0] if chances is None else ReliabilityCurve(values, chances, request.to_json())
+
+
+def chances_in(p: object) -> list[Fraction] | None:
+    """The values of a list of p, or None if it is no list."""
+    if isinstance(p, str) or not isinstance(p, Iterable) or getattr(p, "ndim", 1) == 0:
+        return None
+    if not (chances := [exact_number(value, "p") for value in p]):
+        raise InputError("the list of p is empty; give at least one probability")
+    return chances
+
+
+def importance(
+    graph: "Strip | networkx.Graph[Any]",
+    *,
+    p: Value = None,
+    weight: str | None = None,
+    terminals: Iterable[Any] | None = None,
+    digits: int | None = None,
+    progress: Callable[[float], None] | None = None,
+    force: bool = False,
+) -> Importances:
+    """How much the reliability depends on each edge: a list of (a, b, ∂R/∂p).
+
+    That is also the probability that the edge decides whether the network works. The values are
+    floats, or with `digits` correctly rounded Decimals. The other arguments are those of
+    `reliability_polynomial`.
+
+    >>> import networkx, pottstm as pt
+    >>> pt.importance(networkx.cycle_graph(3), p="0.9", terminals=[0, 1])
+    [(0, 1, 0.19), (0, 2, 0.09), (1, 2, 0.09)]
+    """
+    from pottstm.exact.polynomials.rounded.importance import ImportanceRun
+
+    request, edges = with_named_edges(graph, weight=weight, terminals=terminals, p=p)
+    run = ImportanceRun(request, FLOAT_DIGITS if digits is None else digits)
+    values = run.results(progress, force)
+    numbers = values if digits else map(_float, values)
+    rows = ((a, b, value) for (a, b), value in zip(edges, numbers, strict=True))
+    return Importances(rows, request.to_json())
+
+
+def with_named_edges(graph: Any, **model: Any) -> tuple[Request, list[tuple[Any, Any]]]:
+    """The request for a reliability, and the ends of its edges as the caller names them."""
+    from pottstm.formats.graphs.objects import as_graph
+
+    graph = graph if isinstance(graph, Strip) else as_graph(graph)
+    request = Request.make("reliability", graph, **model)
+    if isinstance(graph, Strip):
+        require_narrow(graph)
+        graph = graph.to_networkx()
+        request = replace(request, graph=Graph.from_networkx(graph))
+    return request, list(graph.edges())
+
+
+def _float(value: Decimal) -> float:
+    if 0 < value < sys.float_info.min:
+        raise InputError(
+            f"an importance of {value:.1e} is too small for a float; give digits, to get Decimals"
+        )
+    return float(value)
