@@ -47,12 +47,13 @@ class Sampler {
         for (int32_t vertex : touched) came_from[vertex] = UNSEEN;
     }
 
-    // The ways to flag the blocks: those with a terminal must be, and those that reach a free one may.
+    // The ways to flag the blocks: those with a terminal on the boundary must be. Those that reach a
+    // free one may, and so may those with a path, which could have been laid through one.
     double flaggings(const std::vector<Order> &blocks, int free_terminals) {
         int optional = 0, forced = 0;
         for (const Order &members : blocks) {
-            const int own = int(std::count_if(members.begin(), members.end(), [&](int32_t u) { return is_terminal(u); }));
-            bool reaches = false;
+            const int own = int(std::count_if(members.begin(), members.end(), [&](int32_t u) { return is_terminal(u) && is_boundary[u]; }));
+            bool reaches = members.size() > 1;
             if (own) ++forced, free_terminals -= own;
             if (own) continue;
             const bool is_whole = search(members, [&](int32_t, int32_t u) { reaches |= block[u] == FREE && !is_boundary[u] && is_terminal(u); });

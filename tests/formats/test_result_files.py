@@ -92,7 +92,7 @@ def test_files_resaved_on_windows(tmp_path, encoding):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"format_version": 3}, "upgrade"),
+        ({"format_version": 4}, "upgrade"),
         ({"format_version": True}, "format_version"),
         ({"kind": "estimate"}, "not a polynomial"),
         ({"kind": "matrix"}, "is damaged"),

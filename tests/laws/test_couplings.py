@@ -52,9 +52,7 @@ def test_weighted_multigraphs(seed):
         for kept, clusters in subsets(graph)
     )
     fixed = {"q": None if q == "q" else q, "field": w != 1, "w": None if w in (1, "w") else w}
-    has_classes = w != 1 or len(set(map(str, weights))) > 1
-    others = ["symbolic"] * has_classes + ["spins"] * (q in (1, 2, 3))
-    for method in [None, "sweep", "blocks", *others]:
+    for method in [None, "sweep", "blocks", "tree", "symbolic", *["spins"] * (q in (1, 2, 3))]:
         found = pt.partition_function(graph, weight="v", method=method, **fixed)
         assert found == expected, method
     if isinstance(found, pt.Polynomial):
@@ -210,10 +208,12 @@ def test_refusals(call, words):
 
 
 @pytest.mark.parametrize("count", [30, 280])
-def test_too_many_terminals_are_refused(count, monkeypatch):
-    monkeypatch.setenv("SLURM_MEM_PER_NODE", "8000")  # a larger machine could take 30
-    with pytest.raises(pt.TooLargeError, match="name fewer"):
-        pt.reliability_polynomial(nx.cycle_graph(300), p=0.9, terminals=range(count))
+def test_many_terminals_on_a_ring(count):
+    """Either nothing fails, or all that does lies in one gap between two terminals."""
+    p, gaps = Fraction(9, 10), [1] * (count - 1) + [301 - count]
+    expected = p**300 + sum(p ** (300 - gap) * (1 - p**gap) for gap in gaps)
+    ring = nx.cycle_graph(300)
+    assert pt.reliability_polynomial(ring, p=p, terminals=range(count)) == expected
 
 
 @pytest.mark.parametrize("q", [2, 3, Fraction(1, 2), -1])

@@ -10,7 +10,7 @@ from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Rational, Real
-from typing import Any
+from typing import Any, NamedTuple
 
 from pottstm.errors import InputError
 
@@ -120,6 +120,21 @@ def narrowed(number: Exact) -> Exact:
     (3, Fraction(1, 2))
     """
     return number.numerator if number.denominator == 1 else number
+
+
+@Rational.register
+class _LowestTerms(NamedTuple):
+    """`Fraction` copies any `Rational` as it is, without looking for a common divisor."""
+
+    numerator: int
+    denominator: int
+
+
+def from_flint(number: Any) -> Exact:
+    """An `fmpz` or an `fmpq`, in time that is linear in its length."""
+    if number.denominator == 1:
+        return int(number.numerator)
+    return Fraction(_LowestTerms(int(number.numerator), int(number.denominator)))  # type: ignore[call-overload, no-any-return]
 
 
 def read_integer(text: str) -> int:

@@ -2,20 +2,22 @@
 
 import operator
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from itertools import chain, repeat
-from math import lcm
+from math import lcm, prod
 from typing import Any
 
-from pottstm.algebra.numbers import Exact, exact_number, narrowed, quoted
+from pottstm.algebra.numbers import Exact, exact_number, from_flint, narrowed, quoted
 from pottstm.errors import InputError
 
 Terms = dict[tuple[int, ...], Exact]
 
 #: What every output format reads as one symbol.
 NAME = re.compile(r"[A-Za-z][A-Za-z0-9]*")
+#: Up to so many bits, Python's own fractions are quicker than loading FLINT.
+_SHORT_BITS = 20_000
 
 
 def checked_variables(variables: Iterable[str]) -> tuple[str, ...]:
@@ -99,6 +101,27 @@ def product_of(factors: Iterable[tuple[Mapping[Any, Any], int]], variables: tupl
     return flint_terms(balanced_product(powers))
 
 
+def times_powers(terms: Terms, powers: Iterable[tuple[Exact, int]]) -> Terms:
+    """The terms times Π base^exponent.
+
+    Python's fractions take time in the square of their length, so FLINT reduces long ones.
+    """
+    exponents: Counter[int] = Counter()
+    for base, exponent in powers:
+        exponents[base.numerator] += exponent
+        exponents[base.denominator] -= exponent
+    sides = [[(b, e) for b, e in some.items() if b != 1] for some in (+exponents, -exponents)]
+    if sum(base.bit_length() * count for side in sides for base, count in side) < _SHORT_BITS:
+        scale = narrowed(Fraction(*(prod(base**count for base, count in side) for side in sides)))
+        return terms if scale == 1 else {e: narrowed(c * scale) for e, c in terms.items()}
+    from flint import fmpq, fmpz
+
+    factor = fmpq(
+        *(balanced_product([fmpz(1), *(fmpz(b) ** e for b, e in side)]) for side in sides)
+    )
+    return {e: from_flint(fmpq(c.numerator, c.denominator) * factor) for e, c in terms.items()}
+
+
 def balanced_product(factors: list[Any]) -> Any:
     """Neighbours first, so that long factors meet only others of their length."""
     while len(factors) > 1:
@@ -112,12 +135,7 @@ def flint_terms(polynomial: Any) -> Terms:
         exponents = [tuple(map(int, powers)) for powers in polynomial.monoms()]
     else:
         exponents = [(power,) for power in range(polynomial.length())]
-    return {
-        powers: int(c.numerator)
-        if c.denominator == 1
-        else Fraction(int(c.numerator), int(c.denominator))
-        for powers, c in zip(exponents, polynomial.coeffs(), strict=True)
-    }
+    return {powers: from_flint(c) for powers, c in zip(exponents, polynomial.coeffs(), strict=True)}
 
 
 def rational_polynomial(coefficients: list[Any]) -> Any:

@@ -19,7 +19,7 @@ from pottstm.structs import Struct
 if TYPE_CHECKING:
     from pottstm.algebra.polynomial import Polynomial
     from pottstm.exact.polynomials.estimates import Estimate, Plan
-    from pottstm.exact.polynomials.rounded.values import Values
+    from pottstm.exact.polynomials.rounded.values import Evaluation
     from pottstm.model.request import Request
 
 EstimateOnly = Annotated[
@@ -102,13 +102,13 @@ class Computing(Struct):
 
     def planned(
         self, request: "Request", chances: "list[Fraction] | None", digits: int | None
-    ) -> "Values":
+    ) -> "Evaluation":
         from pottstm.exact.polynomials.rounded.values import plan_values
 
         needs_jobs = (self.checkpoint, self.scheduler) != (None, None)
         return plan_values(request, chances, digits, self.method, self._threads, needs_jobs)
 
-    def values(self, planned: "Values") -> list[Any]:
+    def values(self, planned: "Evaluation") -> list[Any]:
         with self._options(planned.requests[0]) as options:
             return planned.results(**options)
 

@@ -17,13 +17,16 @@ from pottstm.geometry.graph import Graph
 from pottstm.geometry.steps import Edge
 
 #: All the vertices, in the order in which they are finished.
-Order = NDArray[np.int32]
+VertexOrder = NDArray[np.int32]
 
 #: One more vertex in play multiplies the states by about this.
 GROWTH = 4
 #: No machine holds the states of more vertices in play than this.
 WIDEST = 40
-#: A beam search copies a set of all the vertices in each step, so it takes no more than these.
+#: An elimination gives up at a vertex with more neighbours: even two colours overfill its table.
+MOST_NEIGHBOURS = 24
+#: Each step of a beam search copies a set of all vertices and reads the lists of the hubs. So it
+#: takes no more vertices than these, and fewer if one has very many edges.
 _MOST_FOR_A_BEAM = 20_000
 #: A search may take this share of the time of the run, but not more than these seconds.
 _SHARE_OF_RUN, _LONGEST_SEARCH = 0.15, 4.0
@@ -36,7 +39,7 @@ _BUILD_SECONDS, _PASS_SECONDS = 2e-8, 5e-10
 class Path(NamedTuple):
     """An order, with the number of vertices that are in play after each of its steps."""
 
-    order: Order
+    order: VertexOrder
     in_play: NDArray[np.int32]
 
     @property
@@ -50,7 +53,7 @@ class Path(NamedTuple):
 
 def pairs_of(edges: Sequence[Sequence[int]]) -> NDArray[np.int32]:
     """The ends of the edges, with the shape (edges, 2)."""
-    return np.array([edge[:2] for edge in edges], np.int32).reshape(-1, 2)
+    return np.array(edges, np.int32).reshape(len(edges), -1 if edges else 2)[:, :2].copy()
 
 
 def search_seconds(run_seconds: float, edges: int) -> float:
@@ -73,21 +76,22 @@ class Orders:
     def __init__(self, graph: Graph) -> None:
         self.size, self.pairs = graph.vertex_count, pairs_of(graph.edges)
         self.adjacency = Adjacency(self.size, self.pairs)
+        self._most_edges = int(np.bincount(self.pairs.ravel()).max(initial=0))
         given = np.arange(self.size, dtype=np.int32)
         orders = [given, self.adjacency.breadth_first(0), self.by_beam(4, 0)]
-        #: The best first.
-        self.quick = sorted(self.paths(orders), key=Path.states)
+        #: The best of those that take no search.
+        self.quick = min(self.paths(orders), key=Path.states)
 
-    def paths(self, orders: Sequence[Order]) -> list[Path]:
+    def paths(self, orders: Sequence[VertexOrder]) -> list[Path]:
         """Without the empty orders of searches that gave up."""
         return [self.annealed(order, 0, 0) for order in orders if len(order) == self.size]
 
-    def annealed(self, order: Order, seconds: float, seed: int) -> Path:
-        return Path(*self.adjacency.annealed(order, int(3e8 * seconds), seed))
+    def annealed(self, order: VertexOrder, seconds: float, seed: int) -> Path:
+        return Path(*self.adjacency.annealed(order, int(1.5e8 * seconds), seed))
 
-    def by_beam(self, beam: int, seed: int) -> Order:
+    def by_beam(self, beam: int, seed: int) -> VertexOrder:
         """Ties fall to the lowest label, so each seed but 0 labels the vertices anew."""
-        if self.size > _MOST_FOR_A_BEAM:
+        if self.size * max(self.size, 30 * self._most_edges) > _MOST_FOR_A_BEAM**2:
             return np.empty(0, np.int32)
         if not seed:
             return self.adjacency.beam_order(self.size, (), beam, WIDEST)
@@ -95,12 +99,12 @@ class Orders:
         relabelled = Adjacency(self.size, turns_in(labels)[self.pairs])
         return labels[relabelled.beam_order(self.size, (), beam, WIDEST)]
 
-    def by_tree(self, seed: int) -> Order:
+    def by_tree(self, seed: int) -> VertexOrder:
         """An elimination by least fill, one subtree after another."""
-        order = self.adjacency.least_fill(WIDEST, seed)
+        order = self.adjacency.least_fill(MOST_NEIGHBOURS, seed)
         return self.adjacency.along_tree(order) if len(order) else order
 
-    def by_spectrum(self) -> Order:
+    def by_spectrum(self) -> VertexOrder:
         """Sorted by the Fiedler vector, which is the slowest mode of diffusion on the graph."""
         from scipy.sparse import coo_array, csgraph
         from scipy.sparse.linalg import eigsh
@@ -113,7 +117,7 @@ class Orders:
 
     def restarts(self) -> Iterator[tuple[Path, float]]:
         """Ever more laborious attempts, each with the seconds that it took."""
-        best, unit = self.quick[0], 2e-6 * (self.size + len(self.pairs))
+        best, unit = self.quick, 2e-6 * (self.size + len(self.pairs))
         for attempt in count(1):
             effort = 2 ** (attempt // 2)
             seconds = unit * effort
@@ -125,7 +129,10 @@ class Orders:
             # Loading SciPy takes about as long as all the attempts before this one.
             if 0.08 <= seconds < 0.16 and attempt % 2 and 2 < self.size <= _MOST_FOR_A_BEAM:
                 orders.append(self.by_spectrum())
-            for path in (*self.paths(orders), best):
+            paths = [*self.paths(orders), best]
+            if min(path.width for path in paths) > 1.5 * WIDEST:  # no search will halve that
+                return
+            for path in paths:
                 found = min(path, self.annealed(path.order, seconds, attempt), key=Path.states)
                 best = min(best, found, key=Path.states)
                 yield found, 1.5 * seconds
@@ -136,7 +143,7 @@ def orders_of(graph: Graph) -> Orders:
     return Orders(graph)
 
 
-def turns_in(order: Order) -> Order:
+def turns_in(order: VertexOrder) -> VertexOrder:
     """The place of each vertex in the order."""
     turns = np.empty_like(order)
     turns[order] = np.arange(len(order))
@@ -146,7 +153,7 @@ def turns_in(order: Order) -> Order:
 def narrow_path(graph: Graph, passes: float) -> Path:
     """The best that a search finds, for a run that takes so many batches of lanes along it."""
     orders = orders_of(graph)
-    best, spent = orders.quick[0], 0.0
+    best, spent = orders.quick, 0.0
     for path, seconds in orders.restarts() if best.width > 3 else ():
         best, spent = min(best, path, key=Path.states), spent + seconds
         run_seconds = best.states() / best.width * (_BUILD_SECONDS + passes * _PASS_SECONDS)

@@ -135,7 +135,6 @@ def strip_route(strip: Strip, classes: Classes = ISOTROPIC, field: int | None = 
     )
 
 
-@lru_cache(maxsize=64)
 def graph_route(
     graph: Graph,
     merge: bool = True,
@@ -147,6 +146,16 @@ def graph_route(
 
     To `merge` it must have no loops and no field. Only states that join all `terminals` survive.
     """
+    found = _route_or_width(graph, merge, field, terminals, passes)
+    if isinstance(found, int):
+        raise _too_wide(str(graph), f"{found} along the best path that was found")
+    return found
+
+
+@lru_cache(maxsize=64)
+def _route_or_width(
+    graph: Graph, merge: bool, field: int | None, terminals: tuple[int, ...], passes: float
+) -> Route | int:
     vertices, edges = list(range(graph.vertex_count)), graph.coupled_edges()
     merges: tuple[Merge, ...] = ()
     if merge:
@@ -156,7 +165,7 @@ def graph_route(
     inner = tuple((number[a], number[b]) for a, b, _ in edges if a in number and b in number)
     path = narrow_path(Graph(len(vertices), inner), passes)
     if (width := path.width + len(terminals)) > WIDEST:
-        raise _too_wide(str(graph), f"about {width}")
+        return width
     order = [vertices[index] for index in path.order.tolist()]
     is_planar = not terminals and len(edges) <= _MOST_TESTED_EDGES and graph.is_planar()
     crossing = 0.0 if is_planar else min(1.0, len(edges) / (len(vertices) + len(terminals)) / 4)

@@ -8,7 +8,7 @@ order of the vertices gives a tree: each vertex in its turn joins the tables tha
 from collections.abc import Iterator
 from functools import cache, lru_cache
 from itertools import count, islice
-from math import comb, sqrt
+from math import comb, inf, sqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +17,14 @@ from numpy.typing import NDArray
 from pottstm._graphs import tree_of
 from pottstm.errors import TooLargeError
 from pottstm.geometry.graph import Graph
-from pottstm.geometry.ordering import WIDEST, Order, orders_of, search_seconds, turns_in
+from pottstm.geometry.ordering import (
+    MOST_NEIGHBOURS,
+    Path,
+    VertexOrder,
+    orders_of,
+    search_seconds,
+    turns_in,
+)
 from pottstm.geometry.strip import Strip, graph_of, length_of
 
 #: The most vertices of two tables that are joined. native/graphs/join.hpp has this too.
@@ -27,6 +34,10 @@ COMPILE_SECONDS, TERM_SECONDS = 4e-8, 2e-9
 #: Seconds for each leaf: to rotate the tree's nodes once, and to make the tree of an order.
 _ROUND_SECONDS, _ORDER_SECONDS = 5e-7, 2e-6
 _FEWEST_ROUNDS = 3
+#: An elimination that goes on until it is too wide takes about so many times as long.
+_COST_OF_GIVING_UP = 6
+#: A tree that never joins more vertices than these is as good as any.
+_NARROW = 4
 #: A strip of more vertices is judged by a corner of this many sites each way, and this width.
 _FEW_VERTICES, _CORNER, _WIDEST_CORNER = 5000, 48, 20
 
@@ -35,7 +46,7 @@ class JoinTree(NamedTuple):
     """The nodes are numbered on from the leaves, and each comes after its children."""
 
     #: The place of each of the graph's vertices in the order. The leaves name them by that.
-    turns: Order
+    turns: VertexOrder
     #: (leaves, 2): the ends of each edge, and then twice the vertex of each site.
     leaves: NDArray[np.int32]
     #: (nodes, 2): the children of each node.
@@ -49,7 +60,7 @@ class JoinTree(NamedTuple):
     cost: float
 
 
-class Search(NamedTuple):
+class TreeSearch(NamedTuple):
     """The trees of a graph without loops."""
 
     graph: Graph
@@ -58,7 +69,9 @@ class Search(NamedTuple):
     #: The vertices that are leaves of their own, because they have weights or no edges.
     sites: range | tuple[int, ...] = ()
 
-    def tree(self, order: Order, rounds: int, seed: int, balance: bool = False) -> JoinTree | None:
+    def tree(
+        self, order: VertexOrder, rounds: int, seed: int, balance: bool = False
+    ) -> JoinTree | None:
         """None if the order is incomplete, or its tree too wide."""
         size = self.graph.vertex_count
         if len(order) < size:
@@ -74,48 +87,71 @@ class Search(NamedTuple):
         tree = JoinTree(turns, leaves, nodes.reshape(-1, 2), *rest)  # type: ignore[arg-type]
         return tree if tree.held <= MOST_HELD else None
 
-    def attempts(self) -> Iterator[tuple[Order, int, float]]:
-        """Ever more laborious ones: an order, rounds of rotations, and the seconds that they take.
+    def seconds(self, rounds: int) -> float:
+        leaves = self.graph.edge_count + len(self.sites)
+        return leaves * (_ORDER_SECONDS + _ROUND_SECONDS * rounds)
 
-        Least fill suits real networks, and a path suits grids.
-        """
-        orders, leaves = orders_of(self.graph), self.graph.edge_count + len(self.sites)
-        paths = orders.restarts()
-        best = orders.quick[0]
-        for attempt in count():
+    def restarts(self) -> Iterator[tuple[JoinTree | None, float]]:
+        """Ever more laborious attempts, each with the seconds that it took."""
+        orders = orders_of(self.graph)
+        paths, best = orders.restarts(), orders.quick
+        for attempt in count(1):
             rounds = _FEWEST_ROUNDS * 2 ** (attempt // 4)
-            seconds = leaves * (_ORDER_SECONDS + _ROUND_SECONDS * rounds)
+            seconds = self.seconds(rounds)
             if attempt % 4:
-                yield orders.adjacency.least_fill(WIDEST, attempt - 1), rounds, seconds
-                continue
-            for _ in range(4 if attempt else 0):
-                path, more = next(paths)
-                best, seconds = min(best, path, key=type(path).states), seconds + more
-            yield best.order, rounds, seconds
+                order = orders.adjacency.least_fill(MOST_NEIGHBOURS, attempt)
+            else:
+                for path, more in islice(paths, 4):
+                    best, seconds = min(best, path, key=Path.states), seconds + more
+                order = best.order
+            yield self.tree(order, rounds, attempt), seconds
+
+
+def _cheaper(first: JoinTree | None, second: JoinTree | None) -> JoinTree | None:
+    return min(filter(None, (first, second)), key=lambda tree: tree.cost, default=None)
+
+
+def run_seconds(tree: JoinTree | None, passes: float) -> float:
+    return tree.cost * (COMPILE_SECONDS + passes * TERM_SECONDS) if tree else inf
 
 
 @lru_cache(maxsize=16)
-def join_tree(search: Search, passes: float) -> JoinTree:
-    """The best that a search finds, for a run that takes so many batches of lanes along it."""
-    best, spent = None, 0.0
-    for attempt, (order, rounds, seconds) in enumerate(search.attempts()):
-        if tree := search.tree(order, rounds, attempt):
-            best = tree if best is None or tree.cost < best.cost else best
-        run_seconds = (best.cost if best else np.inf) * (COMPILE_SECONDS + passes * TERM_SECONDS)
+def quick_tree(search: TreeSearch) -> JoinTree | None:
+    """The better of two: that of a path, which suits grids, and that by least fill."""
+    orders = orders_of(search.graph)
+    tree = search.tree(orders.quick.order, _FEWEST_ROUNDS, 0)
+    if tree and tree.held <= _NARROW:
+        return tree
+    order = orders.adjacency.least_fill(MOST_NEIGHBOURS, 0)
+    return _cheaper(tree, search.tree(order, _FEWEST_ROUNDS, 0))
+
+
+@lru_cache(maxsize=16)
+def _searched(search: TreeSearch, passes: float) -> JoinTree | None:
+    best, edges = quick_tree(search), search.graph.edge_count
+    spent, seconds, restarts = 0.0, search.seconds(_FEWEST_ROUNDS), search.restarts()
+    while not (best and best.held <= _NARROW):
+        seconds *= 1 if best else _COST_OF_GIVING_UP
         spent += seconds
-        is_spent = spent + seconds > search_seconds(run_seconds, search.graph.edge_count)
-        if (best and best.held <= 4) or (attempt and is_spent):
+        if spent + seconds > search_seconds(run_seconds(best, passes), edges):
             break
-    if best is None:
+        tree, seconds = next(restarts)
+        best = _cheaper(best, tree)
+    return best
+
+
+def join_tree(search: TreeSearch, passes: float) -> JoinTree:
+    """The best that a search finds, for a run that takes so many batches of lanes along it."""
+    if (best := _searched(search, passes)) is None:
         raise TooLargeError(
-            f"{search.graph} is too wide: the best tree that was found for it joins over "
-            f"{MOST_HELD} vertices at once. A width of about 14 is the most that fits"
+            f"{search.graph} is too wide to sweep: its width is {MOST_NEIGHBOURS} or more along "
+            "every tree that was found. Try a width of 12 or less"
         )
     return best
 
 
 @lru_cache(maxsize=4)
-def balanced_tree(search: Search, passes: float) -> JoinTree | None:
+def balanced_tree(search: TreeSearch, passes: float) -> JoinTree | None:
     """That tree with its long chains joined in pairs, which doubles their boundaries.
 
     On a long and narrow graph that pays: long numbers meet others of their own length, and
@@ -131,9 +167,8 @@ def require_narrow(strip: Strip) -> None:
     along, across = (_CORNER - _CORNER % size or size for size in strip.lattice.size)
     sizes = min(strip.width, across), min(length_of(strip), along)
     corner = graph_of(Strip(strip.lattice, *sizes, strip.boundary))
-    search = Search(corner.without_loops(), 0)
-    trees = (search.tree(order, rounds, 0) for order, rounds, _ in islice(search.attempts(), 3))
-    if not any(tree and tree.width <= _WIDEST_CORNER for tree in trees):
+    tree = quick_tree(TreeSearch(corner.without_loops(), 0))
+    if not tree or tree.width > _WIDEST_CORNER:
         raise TooLargeError(
             f"{strip} is too wide: every tree that was found for it has a width over "
             f"{_WIDEST_CORNER}. Try a width of 12 or less"

@@ -12,7 +12,7 @@ from typing import Any
 
 from pottstm.algebra.numbers import exact_numbers, narrowed, number_text
 from pottstm.algebra.shifts import IntegerTerms, shifted
-from pottstm.algebra.terms import Terms
+from pottstm.algebra.terms import Terms, times_powers
 from pottstm.arguments import one_of
 from pottstm.errors import InputError
 from pottstm.model.slices import Slice
@@ -104,11 +104,7 @@ class Variables(Struct):
             }
         else:
             changed = self._from_shifted(shifted(terms, [1, 0], 1), components, rank)
-        scale = Fraction(1)
-        for base, exponent in self.prefactor(components, rank, nullity):
-            scale *= base**exponent
-        factor = narrowed(scale)
-        return changed if factor == 1 else {e: narrowed(c * factor) for e, c in changed.items()}
+        return times_powers(changed, self.prefactor(components, rank, nullity))
 
     def _from_shifted(self, terms: IntegerTerms, components: int, rank: int) -> Terms:
         """From the terms in x − 1 = q/v and y − 1 = v, where a flow has v = −q."""

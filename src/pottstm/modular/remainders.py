@@ -38,14 +38,14 @@ def from_residues(residues: Residues, primes: Sequence[int]) -> list[int]:
 
 
 @lru_cache(maxsize=1)
-def _prepared(primes: tuple[int, ...]) -> tuple["_Tree", Residues]:
+def _prepared(primes: tuple[int, ...]) -> tuple["_ProductTree", Residues]:
     """The inverse of M/p modulo each p. There M/p is the sum of all such quotients."""
     lift: Callable[[int], Any] = int
     if len(primes) > DIRECT:
         from flint import fmpz
 
         lift = fmpz
-    tree, moduli = _Tree(primes, lift), np.array(primes)[:, None]
+    tree, moduli = _ProductTree(primes, lift), np.array(primes)[:, None]
     (quotients,) = tree.sums(np.ones_like(moduli))
     return tree, power(np.array(tree.remainders(quotients))[:, None], moduli - 2, moduli)
 
@@ -89,12 +89,12 @@ def _combinations(rows: Residues, numbers: list[int]) -> list[int]:
     return [int.from_bytes(data[start : start + 2 * count], "little") for start in starts]
 
 
-class _Tree:
+class _ProductTree:
     def __init__(self, primes: Sequence[int], lift: Callable[[int], Any]) -> None:
         self.primes, middle = primes, len(primes) // 2
         self.halves = None
         if len(primes) > DIRECT:
-            self.halves = _Tree(primes[:middle], lift), _Tree(primes[middle:], lift)
+            self.halves = _ProductTree(primes[:middle], lift), _ProductTree(primes[middle:], lift)
             self.modulus: Any = self.halves[0].modulus * self.halves[1].modulus
         else:
             self.modulus = prod(map(lift, primes))

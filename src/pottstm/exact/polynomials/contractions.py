@@ -1,16 +1,15 @@
 """The circuits that can evaluate a target, for the methods `tree` and `symbolic`."""
 
-from collections.abc import Iterator
-from dataclasses import replace
 from functools import lru_cache
+from math import inf
 from typing import NamedTuple
 
 from pottstm.errors import TooLargeError
-from pottstm.exact.polynomials.parts import Part
 from pottstm.exact.polynomials.targets import Target
 from pottstm.geometry.graph import Graph
-from pottstm.geometry.steps import ABSENT, Edge
-from pottstm.geometry.trees import Search, balanced_tree, join_tree
+from pottstm.geometry.steps import ABSENT, PLAIN
+from pottstm.geometry.strip import Strip
+from pottstm.geometry.trees import TreeSearch, balanced_tree, join_tree, quick_tree, run_seconds
 from pottstm.runtime.circuits import circuit_size
 from pottstm.transfer.circuit import Blueprint
 
@@ -20,6 +19,8 @@ MOST_COLOURS = 5
 _NARROWEST_FOR_COLOURS = 5
 #: A tree is worth balancing if it has so many leaves, and no more than this width.
 _FEWEST_TO_BALANCE, _WIDEST_TO_BALANCE = 200, 4
+#: A long search seldom finds a tree that is cheaper than a quick one by more than this factor.
+_GAIN_OF_SEARCHING = 50
 
 
 class Contraction(NamedTuple):
@@ -37,19 +38,39 @@ class Contraction(NamedTuple):
     is_rooted: bool
     #: The vertices, but for the root.
     vertices: int
+    #: That of the graph's best tree, before any balancing.
+    width: int
+
+
+class _Leaves(NamedTuple):
+    """A part as the leaves of a tree, with the class of each edge and of each loop."""
+
+    search: TreeSearch
+    couplings: tuple[int, ...]
+    loops: tuple[int, ...]
+
+
+def least_tree_seconds(target: Target) -> float:
+    """A low guess for a method on trees, without a search. For a strip it is the last resort."""
+    part = target.part
+    if isinstance(part.graph, Strip):
+        return inf
+    every = (_leaves(part.graph, part.field_class, colours) for colours in _colours(target))
+    least = min(run_seconds(quick_tree(leaves.search), part.passes) for leaves in every)
+    return least / _GAIN_OF_SEARCHING
 
 
 def contractions(target: Target) -> list[Contraction]:
     """Raises TooLargeError if there is none."""
-    part = target.part
-    rooted = replace(part, is_rooted=part.is_rooted or target.plane is not None)
-    colours = target.colours if target.colours and target.colours <= MOST_COLOURS else 0
-    found, refusal = list[Contraction](), None
-    for q in dict.fromkeys((0, colours)):
-        if q and found and found[0].blueprint.tree.width < _NARROWEST_FOR_COLOURS:
+    part, found, refusal = target.part, list[Contraction](), None
+    is_rooted, graph = part.is_rooted or target.plane is not None, part.listed()
+    for colours in _colours(target):
+        if found and found[0].width < _NARROWEST_FOR_COLOURS:
             break
         try:
-            found += _contractions(_listed(rooted), part.name, q)
+            found += _contractions(
+                graph, part.name, part.field_class, colours, is_rooted, part.terminals, part.passes
+            )
         except TooLargeError as error:
             refusal = error
     if refusal and not found:
@@ -57,45 +78,47 @@ def contractions(target: Target) -> list[Contraction]:
     return found
 
 
-class _Listed(NamedTuple):
-    """What decides a part's circuits."""
-
-    graph: Graph
-    field: int | None
-    is_rooted: bool
-    terminals: tuple[int, ...]
-    passes: float
+def _colours(target: Target) -> list[int]:
+    """The kinds of table: 0 for partitions, and q for colourings."""
+    return [0, target.colours] if target.colours and target.colours <= MOST_COLOURS else [0]
 
 
-def _listed(part: Part) -> _Listed:
-    return _Listed(part.listed(), part.field_class, part.is_rooted, part.terminals, part.passes)
+@lru_cache(maxsize=8)
+def _leaves(graph: Graph, field: int | None, colours: int) -> _Leaves:
+    size, classes = graph.vertex_count, graph.couplings or (PLAIN,) * graph.edge_count
+    present = [(ends, c) for ends, c in zip(graph.edges, classes, strict=True) if c != ABSENT]
+    loops = tuple(c for (a, b), c in present if a == b)
+    present = [(ends, c) for ends, c in present if ends[0] != ends[1]]
+    has_ghost = field is not None and not colours
+    if field is not None and not colours:
+        present += [((vertex, size), field) for vertex in range(size)]
+    sites = range(size) if (field is not None and colours) or not present else ()
+    simple = Graph(size + has_ghost, tuple(ends for ends, _ in present))
+    return _Leaves(TreeSearch(simple, colours, sites), tuple(c for _, c in present), loops)
 
 
 @lru_cache(maxsize=16)
-def _contractions(part: _Listed, name: str, colours: int) -> list[Contraction]:
-    size, field = part.graph.vertex_count, part.field
-    present = [edge for edge in part.graph.coupled_edges() if edge.coupling != ABSENT]
-    edges = [edge for edge in present if edge.start != edge.end]
-    loops = tuple(edge.coupling for edge in present if edge.start == edge.end)
-    has_ghost = field is not None and not colours
-    if field is not None and not colours:
-        edges += [Edge(vertex, size, field) for vertex in range(size)]
-    classes = tuple(sorted({edge.coupling for edge in edges}))
+def _contractions(
+    graph: Graph,
+    name: str,
+    field: int | None,
+    colours: int,
+    is_rooted: bool,
+    terminals: tuple[int, ...],
+    passes: float,
+) -> list[Contraction]:
+    search, couplings, loops = _leaves(graph, field, colours)
+    best, classes = join_tree(search, passes), tuple(sorted(set(couplings)))
+    trees = {name + " spins" * bool(colours): best}
+    if len(best.leaves) >= _FEWEST_TO_BALANCE and best.width <= _WIDEST_TO_BALANCE:
+        trees |= {f"{way} balanced": balanced_tree(search, passes) or best for way in trees}
     number = {coupling: index for index, coupling in enumerate(classes)}
-    graph = Graph(size + has_ghost, tuple(edge[:2] for edge in edges))
-    has_weights = field is not None and not has_ghost
-    search = Search(graph, colours, range(size) if has_weights or not edges else ())
-
-    def each() -> Iterator[tuple[str, Blueprint]]:
-        best = join_tree(search, part.passes)
-        trees = {"": best}
-        if len(best.leaves) >= _FEWEST_TO_BALANCE and best.width <= _WIDEST_TO_BALANCE:
-            trees[" balanced"] = balanced_tree(search, part.passes) or best
-        own = [number[edge.coupling] for edge in edges]
-        for suffix, tree in trees.items():
-            blueprint = Blueprint(tree, own, colours, part.terminals, part.is_rooted or has_ghost)
-            circuit_size(blueprint)  # which refuses one that is too wide
-            yield name + " spins" * bool(colours) + suffix, blueprint
-
-    common = classes, loops, has_weights, part.is_rooted, size - part.is_rooted
-    return [Contraction(direction, blueprint, *common) for direction, blueprint in each()]
+    own, has_ghost = [number[c] for c in couplings], search.graph.vertex_count > graph.vertex_count
+    has_site_weights, vertices = field is not None and not has_ghost, graph.vertex_count - is_rooted
+    found = []
+    for direction, tree in trees.items():
+        blueprint = Blueprint(tree, own, colours, terminals, is_rooted or has_ghost)
+        circuit_size(blueprint)  # which refuses one that is too wide
+        details = classes, loops, has_site_weights, is_rooted, vertices, best.width
+        found.append(Contraction(direction, blueprint, *details))
+    return found

@@ -26,7 +26,9 @@ MOST_EDGES = 10**18
 #: Python with its libraries loaded.
 START_SECONDS, START_BYTES = 0.4, 45e6
 #: Loading networkx; and for each edge, reading a graph, finding its blocks and a first order.
-GRAPH_SECONDS, EDGE_SECONDS, EDGE_BYTES = 0.15, 3e-5, 1500
+GRAPH_SECONDS, GRAPH_BYTES, EDGE_SECONDS, EDGE_BYTES = 0.15, 15e6, 6e-5, 1900
+#: Planning and starting one block, however small.
+BLOCK_SECONDS = 1e-3
 
 
 @public
@@ -117,7 +119,7 @@ def start_seconds(request: Request, is_listed: bool = True) -> float:
 
 def start_bytes(request: Request, is_listed: bool = True) -> float:
     is_listed |= isinstance(request.graph, Graph)
-    return START_BYTES + is_listed * EDGE_BYTES * request.graph.edge_count
+    return START_BYTES + is_listed * (GRAPH_BYTES + EDGE_BYTES * request.graph.edge_count)
 
 
 def plan_for(request: Request, method: str | None = None, threads: int | None = None) -> Plan:
@@ -144,7 +146,7 @@ def _plan(request: Request, policy: Policy, threads: int) -> Plan:
     serial += 4e-8 * output + 1.5e-5 * terms if terms > 1 else 2e-7 * output
     targets = [target for target, _ in problem.targets]
     is_listed = any(isinstance(target.part.graph, Graph) for target in targets)
-    serial += start_seconds(request, is_listed)
+    serial += start_seconds(request, is_listed) + BLOCK_SECONDS * len(targets)
     widths = (m.width or t.part.width for m, t in zip(methods, targets, strict=True))
     jobs, result_bytes = sum(cost.job_seconds for cost in costs), 4 * output + 600 * terms
     needs = (cost.lane_bytes + cost.process_bytes + threads * cost.thread_bytes for cost in costs)

@@ -75,7 +75,7 @@ class Part(Struct):
     def width(self) -> int:
         """The most vertices in play, in a sweep that is found at once."""
         if isinstance(self.graph, Graph):
-            return orders_of(self.graph).quick[0].width
+            return orders_of(self.graph).quick.width
         return min((route.width for route in self.strip_routes.values()), default=self.graph.width)
 
     def to_find(self, terms: float, bits: float) -> "Part":

@@ -9,12 +9,10 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
 from fractions import Fraction
-from math import prod
 
-from pottstm.algebra.numbers import narrowed
 from pottstm.algebra.polynomial import Polynomial
 from pottstm.algebra.shifts import IntegerTerms, shifted
-from pottstm.algebra.terms import Terms, product_of, renamed
+from pottstm.algebra.terms import Terms, product_of, renamed, times_powers
 from pottstm.exact.polynomials.parts import Part, graph_part, strip_part
 from pottstm.exact.polynomials.targets import Problem, Size
 from pottstm.exact.polynomials.weighted_target import WeightedTarget, expected_terms
@@ -165,9 +163,7 @@ class WeightedProblem(Problem):
             for summand in summands:
                 total += Polynomial.variable(summand) if isinstance(summand, str) else summand
             factors.append((total.terms(), exponent))
-        product: Terms = product_of(factors, self.names)
-        scale = narrowed(prod((base**count for base, count in self._scales()), start=Fraction(1)))
-        return product if scale == 1 else {e: narrowed(c * scale) for e, c in product.items()}
+        return times_powers(product_of(factors, self.names), self._scales())
 
 
 def _distinct(values: Iterable[Coupling]) -> list[Coupling]:

@@ -146,7 +146,7 @@ class Listing:
             raise GraphFileError(f"an end of the edge is missing{cure}", line)
         if _UNDECODED.search(label):
             raise GraphFileError("a label is not in UTF-8; save the file as UTF-8", line)
-        if not is_quoted(word):
+        if not (word.isalnum() or is_quoted(word)):
             self._check_bare_label(word, line)
         if NUMBER.fullmatch(label) and (word == label or PLAIN_INTEGER.fullmatch(label)):
             self._check_spelling(label, line)

@@ -14,6 +14,7 @@ COUNT = re.compile(r"[0-9]{1,30}")
 
 _ENTRY = re.compile(r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]{1,4})?")
 _CONTENT = re.compile(r'[^\s,;"]')
+_ENCLOSED = re.compile(QUOTED + r"|\([^()]*\)|\{[^{}]*\}")
 _COMMENT = re.compile(r"\s*(?:%|//|#(?!N/A|NAME\?|[A-Z/0]+!))")  # #REF! is a spreadsheet's error
 
 
@@ -55,8 +56,7 @@ def tokens(text: str, pattern: str) -> Iterator[TextLine]:
 
 def outside_quotes(text: str) -> str:
     """The text with each quoted or bracketed part overwritten, so that a search skips them."""
-    enclosed = QUOTED + r"|\([^()]*\)|\{[^{}]*\}"
-    return re.sub(enclosed, lambda match: "_" * len(match[0]), text)
+    return _ENCLOSED.sub(lambda match: "_" * len(match[0]), text)
 
 
 def split(text: str, separator: str) -> list[str]:
@@ -68,8 +68,8 @@ def split(text: str, separator: str) -> list[str]:
 
 def without_comment(line: TextLine) -> TextLine:
     """Cut off a closing ` # comment`."""
-    comment = re.search(r"\s#", outside_quotes(line.text))
-    if comment is None:
+    comment = "#" in line.text and re.search(r"\s#", outside_quotes(line.text))
+    if not comment:
         return line
     before, after = line.text[: comment.start()], line.text[comment.end() :]
     if after[:1].strip() and not re.search(r"[^\s,;](?:[\s,;]+|--)[^\s,;]", before):
@@ -82,11 +82,13 @@ def without_comment(line: TextLine) -> TextLine:
 
 def is_quoted(word: str) -> bool:
     """Whether the whole word stands in quotation marks."""
-    return re.fullmatch(QUOTED, word) is not None
+    return not word.isalnum() and re.fullmatch(QUOTED, word) is not None
 
 
 def unquoted(word: str) -> str:
     """The word without its quotation marks, and with accents and digits in one spelling."""
+    if word.isalnum() and word.isascii():
+        return word
     if is_quoted(word):
         word = word[1:-1].replace('""', '"').strip()
     return unicodedata.normalize("NFKC" if word.isdecimal() else "NFC", word)

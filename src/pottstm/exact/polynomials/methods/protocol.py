@@ -2,11 +2,10 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from math import ceil, inf
+from math import ceil
 from typing import ClassVar, NamedTuple, Self
 
 from pottstm.algebra.shifts import IntegerTerms
-from pottstm.exact.polynomials.parts import Part
 from pottstm.exact.polynomials.targets import Target
 from pottstm.geometry.ordering import orders_of
 from pottstm.geometry.strip import Strip
@@ -149,17 +148,12 @@ class DirectMethod(Method):
         raise NotImplementedError
 
 
-def listing_seconds(part: Part) -> float:
-    """The least time of a method that lists the edges. For a strip it is the last resort."""
-    return inf if isinstance(part.graph, Strip) else 1e-5 * part.graph.edge_count
-
-
 def sweeping_seconds(target: Target) -> float:
     """The least time of a method that follows a path, if a longer search found a far better one."""
     part = target.part
     if isinstance(part.graph, Strip):
         return 0
     growth = min(2.3 if target.is_frozen else 3, target.colours or 3)
-    states = orders_of(part.graph).quick[0].states(growth) / _GAIN_OF_SEARCHING
+    states = orders_of(part.graph).quick.states(growth) / _GAIN_OF_SEARCHING
     states *= growth ** min(len(part.terminals), 40)
     return 1e-4 * part.graph.edge_count + states * (5e-8 + 2e-9 * part.passes)

@@ -15,8 +15,8 @@ import numpy as np
 
 from pottstm.algebra.shifts import IntegerTerms
 from pottstm.algebra.terms import balanced_product, flint_polynomial, flint_terms
-from pottstm.exact.polynomials.contractions import Contraction, contractions
-from pottstm.exact.polynomials.methods.protocol import DirectMethod, Share, listing_seconds
+from pottstm.exact.polynomials.contractions import Contraction, contractions, least_tree_seconds
+from pottstm.exact.polynomials.methods.protocol import DirectMethod, Share
 from pottstm.exact.polynomials.targets import Target
 from pottstm.exact.polynomials.weighted_target import WeightedTarget, expected_terms
 from pottstm.runtime.circuits import circuit_of, circuit_size
@@ -28,14 +28,14 @@ _TERM_SECONDS, _COEFFICIENT_SECONDS, _WORD_SECONDS = 6e-7, 3e-8, 3e-9
 _START_SECONDS = 0.03
 
 
-class Quotient(NamedTuple):
+class Scaled(NamedTuple):
     """An integer, or a polynomial over the integers, and a whole number that divides it."""
 
     top: Any
     bottom: int = 1
 
-    def plus(self, number: int) -> "Quotient":
-        return Quotient(self.top + number * self.bottom, self.bottom)
+    def plus(self, number: int) -> "Scaled":
+        return Scaled(self.top + number * self.bottom, self.bottom)
 
 
 class Symbolic(DirectMethod):
@@ -48,7 +48,7 @@ class Symbolic(DirectMethod):
 
     @classmethod
     def least_seconds(cls, target: Target) -> float:
-        return _START_SECONDS + listing_seconds(target.part)
+        return _START_SECONDS + least_tree_seconds(target) / target.part.passes
 
     @classmethod
     def offers(cls, target: Target) -> Sequence[Self]:
@@ -60,7 +60,7 @@ class Symbolic(DirectMethod):
 
     @property
     def width(self) -> int:
-        return self.contraction.blueprint.tree.width
+        return self.contraction.width
 
     def shares(self) -> Sequence[Share]:
         """A table of some of the leaves has that share of the answer's bits and of its degrees."""
@@ -86,8 +86,8 @@ class Symbolic(DirectMethod):
         return [Share(1, 0, float(seconds), held + 400 * self.answer_terms, size.build_bytes)]
 
     def terms(self, target: Target) -> IntegerTerms:
-        _, blueprint, classes, loops, has_site_weights, is_rooted, _ = self.contraction
-        circuit, values = circuit_of(blueprint), _Values(target, bool(blueprint.colours))
+        _, blueprint, classes, loops, has_site_weights, is_rooted, *_ = self.contraction
+        circuit, values = circuit_of(blueprint), _Elements(target, bool(blueprint.colours))
         operations, length = circuit.packed
         x, divisors = [values.one] * length, Counter[int]()
         for place, coupling in enumerate(classes):
@@ -124,15 +124,15 @@ def _names(target: Target) -> tuple[str, ...]:
     return ("x",) * target.plane.x_is_free + ("y",) * (target.plane.y is None)
 
 
-class _Values:
+class _Elements:
     """A target's numbers in the quickest of FLINT's rings that holds them."""
 
     def __init__(self, target: Target, on_spins: bool) -> None:
         self.names, self._target = _names(target), target
         self.one = self._element(Fraction(1)).top
         #: The factors of a cluster and of a cycle, and the weight of each class's joining edges.
-        self.cluster = self.cycle = Quotient(self.one)
-        self.couplings: list[Quotient]
+        self.cluster = self.cycle = Scaled(self.one)
+        self.couplings: list[Scaled]
         #: The bases and exponents that make the target whole.
         self.scale: Counter[int] = Counter()
         if isinstance(target, WeightedTarget):
@@ -158,22 +158,22 @@ class _Values:
             self.scale[int(v.top)] -= part.rank
         else:
             self.cluster = self._element("x" if plane.x is None else plane.x).plus(-1)
-            self.cycle, self.couplings = v, [Quotient(self.one)]
+            self.cycle, self.couplings = v, [Scaled(self.one)]
 
-    def _element(self, value: Fraction | str) -> Quotient:
+    def _element(self, value: Fraction | str) -> Scaled:
         from flint import fmpz, fmpz_poly
 
         top, bottom = (1, 1) if isinstance(value, str) else value.as_integer_ratio()
         if len(self.names) > 1:
             powers = tuple(int(name == value) for name in self.names)
-            return Quotient(flint_polynomial({powers: top}, self.names, rational=False), bottom)
+            return Scaled(flint_polynomial({powers: top}, self.names, rational=False), bottom)
         if self.names:
-            return Quotient(fmpz_poly([0, 1] if isinstance(value, str) else [top]), bottom)
-        return Quotient(fmpz(top), bottom)
+            return Scaled(fmpz_poly([0, 1] if isinstance(value, str) else [top]), bottom)
+        return Scaled(fmpz(top), bottom)
 
-    def loop(self, coupling: int) -> Quotient:
+    def loop(self, coupling: int) -> Scaled:
         v = self.couplings[coupling]
-        return Quotient(v.top * self.cycle.top, v.bottom * self.cycle.bottom).plus(1)
+        return Scaled(v.top * self.cycle.top, v.bottom * self.cycle.bottom).plus(1)
 
     def factors(self, indices: list[int]) -> tuple[list[Any], int]:
         """The factors of one join over a common denominator. Those that are 1 are None."""

@@ -12,8 +12,8 @@ from typing import Self
 import numpy as np
 
 from pottstm.exact.polynomials.bounds import bits_by_colourings
-from pottstm.exact.polynomials.contractions import Contraction, contractions
-from pottstm.exact.polynomials.methods.protocol import Method, Share, listing_seconds
+from pottstm.exact.polynomials.contractions import Contraction, contractions, least_tree_seconds
+from pottstm.exact.polynomials.methods.protocol import Method, Share
 from pottstm.exact.polynomials.targets import Target
 from pottstm.exact.residues import couplings_in, q_in
 from pottstm.geometry.trees import TERM_SECONDS
@@ -34,7 +34,7 @@ class Tree(Method):
 
     @classmethod
     def least_seconds(cls, target: Target) -> float:
-        return listing_seconds(target.part)
+        return least_tree_seconds(target)
 
     @classmethod
     def offers(cls, target: Target) -> Sequence[Self]:
@@ -42,7 +42,7 @@ class Tree(Method):
 
     @property
     def width(self) -> int:
-        return self.contraction.blueprint.tree.width
+        return self.contraction.width
 
     def bits(self, target: Target) -> float:
         return bits_by_colourings(target.plane, target.part, target.bits)
@@ -70,7 +70,7 @@ class Tree(Method):
 
     def run(self, share: int, pieces: slice, lanes: Lanes, stop: StopFlag) -> Residues:
         """Tutte's factors give Z/v^vertices. With colours or terminals, v is divided out."""
-        _, blueprint, classes, loops, has_site_weights, is_rooted, vertices = self.contraction
+        _, blueprint, classes, loops, has_site_weights, is_rooted, vertices, _ = self.contraction
         circuit, moduli, v = self.prepare(share), lanes.moduli, couplings_in(lanes)
         one, y, own = np.ones_like(moduli), (v + 1) % moduli, list(classes)
         is_tutte = not blueprint.colours and not len(blueprint.terminals)

@@ -41,7 +41,7 @@ def number_bytes(bits: int) -> int:
     return 16 if bits == NARROW else bits // 8 + 16
 
 
-class Floats:
+class FloatKind:
     """One kind of float. Balls must be made within a `precision` above its bits."""
 
     def __init__(self, bits: int) -> None:

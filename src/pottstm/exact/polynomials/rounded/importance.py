@@ -16,14 +16,14 @@ from math import inf
 import numpy as np
 
 from pottstm import _floating
-from pottstm.algebra.numbers import check_digits, rounded_decimal
+from pottstm.algebra.numbers import Exact, check_digits, from_flint, rounded_decimal
 from pottstm.algebra.precision import precision
 from pottstm.algebra.wide_floats import WIDE
 from pottstm.errors import InputError, TooLargeError
 from pottstm.exact.polynomials import estimates
 from pottstm.exact.polynomials.estimates import Estimate, Plan
 from pottstm.exact.polynomials.rounded import floats
-from pottstm.exact.polynomials.rounded.floats import Floats
+from pottstm.exact.polynomials.rounded.floats import FloatKind
 from pottstm.exact.polynomials.rounded.summation import listed, network, value_of
 from pottstm.exact.polynomials.rounded.values import float_estimate
 from pottstm.model.request import Request
@@ -98,10 +98,10 @@ class ImportanceRun:
         self, circuit: Circuit, edges: list[int], report: Progress, force: bool
     ) -> Iterator[tuple[int, Decimal]]:
         chances = self._chances[: circuit.inputs // 2]
-        passes, undecided = _Passes(circuit, chances, report), edges
+        passes, undecided = _BothWays(circuit, chances, report), edges
         ladder = floats.precisions(self.digits + _LOST_DIGITS, passes.roundings)
         for attempt, bits in enumerate(ladder):
-            found = passes.in_floats(Floats(bits), undecided, self.digits)
+            found = passes.in_floats(FloatKind(bits), undecided, self.digits)
             yield from ((edge, value) for edge, value in found.items() if value is not None)
             undecided = [edge for edge, value in found.items() if value is None]
             if undecided and not attempt:  # no interval can show that a difference is 0
@@ -112,7 +112,7 @@ class ImportanceRun:
             yield edge, rounded_decimal(exact, self.digits)
 
 
-class _Passes:
+class _BothWays:
     """Edge e has the inputs 1 + 2e, if it fails, and 2 + 2e."""
 
     def __init__(self, circuit: Circuit, chances: Sequence[Fraction], report: Progress) -> None:
@@ -122,7 +122,9 @@ class _Passes:
         # On its way back a term also takes part in one sum over each table's partner.
         self.roundings = circuit.failure_roundings + 2 * self._length + 3 * len(self._operations)
 
-    def in_floats(self, kind: Floats, edges: list[int], digits: int) -> dict[int, Decimal | None]:
+    def in_floats(
+        self, kind: FloatKind, edges: list[int], digits: int
+    ) -> dict[int, Decimal | None]:
         circuit, length, total = self._circuit, self._length, 3.0 * self._circuit.terms.sum()
         self._require_room(2 * length * floats.number_bytes(kind.bits))
         x = kind.vector(length, [Fraction(1), *(w for p in self._chances for w in (1 - p, p))])
@@ -165,7 +167,7 @@ class _Passes:
         _floating.run_circuit_back(circuit.words, self._operations, x, slopes, lambda _: None)
         return [edge for edge in edges if slopes[1 + 2 * edge] != slopes[2 + 2 * edge]]
 
-    def exactly(self, edges: list[int], force: bool) -> Iterator[tuple[int, Fraction]]:
+    def exactly(self, edges: list[int], force: bool) -> Iterator[tuple[int, Exact]]:
         """Each edge's weights are multiplied by the denominator of its p."""
         from flint import fmpq, fmpz
 
@@ -183,7 +185,7 @@ class _Passes:
         scale = x[self._last + circuit.answer] + x[self._last + circuit.failure]
         for edge in edges:
             value = fmpq((slopes[2 + 2 * edge] - slopes[1 + 2 * edge]) * ratios[edge][1], scale)
-            yield edge, Fraction(int(value.p), int(value.q))
+            yield edge, from_flint(value)
 
     def _require_room(self, needed: float) -> None:
         require_memory("the backward pass", needed, "Ask for fewer digits")

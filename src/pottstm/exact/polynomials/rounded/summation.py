@@ -7,7 +7,7 @@ from typing import NamedTuple
 from pottstm.exact.polynomials.contractions import MOST_COLOURS
 from pottstm.geometry.graph import Graph
 from pottstm.geometry.strip import Strip, graph_of
-from pottstm.geometry.trees import Search, join_tree, require_narrow
+from pottstm.geometry.trees import TreeSearch, join_tree, require_narrow
 from pottstm.model.couplings import Coupling
 from pottstm.model.request import Request
 from pottstm.transfer.circuit import Blueprint
@@ -85,7 +85,7 @@ def network(
         return None
     kept = [k for k, (a, b) in enumerate(graph.edges) if a != b and a in reached]
     simple = Graph(graph.vertex_count, tuple(graph.edges[k] for k in kept))
-    tree = join_tree(Search(simple, 0), passes)
+    tree = join_tree(TreeSearch(simple, 0), passes)
     return Blueprint(tree, [classes[k] for k in kept], terminals=sorted(ends)), kept
 
 
@@ -108,7 +108,7 @@ def _tutte(request: Request) -> Summation | None:
     edges = tuple((glued.get(a, a), glued.get(b, b)) for a, b in graph.edges if a != b)
     if not edges:
         return None
-    tree = join_tree(Search(Graph(graph.vertex_count, edges), 0), 1)
+    tree = join_tree(TreeSearch(Graph(graph.vertex_count, edges), 0), 1)
     x, y = request.fixed["x"], request.fixed["y"]
     weights = Weights([ONE] * 3, x - 1, y - 1, [(y, graph.loop_count)])
     return Summation(Blueprint(tree, [0] * len(edges), is_rooted=True), lambda _: weights)
@@ -131,7 +131,7 @@ def _potts(request: Request, colours: int) -> Summation | None:
     powers.append((q - 1 + w, size - len(touched)))
     sites = tuple(sorted(touched)) if w != 1 and colours else ()
     simple = Graph(size + has_ghost, tuple(edge[:2] for edge in edges))
-    tree, classes = join_tree(Search(simple, colours, sites), 1), [c for *_, c in edges]
+    tree, classes = join_tree(TreeSearch(simple, colours, sites), 1), [c for *_, c in edges]
     inputs = [ONE, *(x for v in values[: max(classes) + 1] for x in (ONE, v + bool(colours)))]
     inputs += [w, *[ONE] * (colours - 1)] if sites else []
     weights = Weights(inputs, q, ONE, powers)

@@ -18,9 +18,10 @@ from pottstm.exact.polynomials import estimates
 from pottstm.exact.polynomials.computation import compute
 from pottstm.exact.polynomials.estimates import Estimate, Plan, plan_for
 from pottstm.exact.polynomials.methods import methods_named
+from pottstm.exact.polynomials.methods.dense import MOST_VERTICES
 from pottstm.exact.polynomials.methods.tree import Tree
 from pottstm.exact.polynomials.rounded import floats
-from pottstm.exact.polynomials.rounded.floats import Floats
+from pottstm.exact.polynomials.rounded.floats import FloatKind
 from pottstm.exact.polynomials.rounded.summation import Summation, summations
 from pottstm.geometry.strip import Strip
 from pottstm.model.request import Request
@@ -37,7 +38,7 @@ _QUICK_EXACT_SECONDS, _QUICK_FLOAT_SECONDS = 1.0, 5.0
 _MOST_TRIES = 2
 
 
-class Values(NamedTuple):
+class Evaluation(NamedTuple):
     """How to find the values of requests that differ only in p."""
 
     requests: Sequence[Request]
@@ -91,7 +92,7 @@ class Values(NamedTuple):
                 for factor in circuit.factors.tolist()
             }
             for bits in list(floats.precisions(digits, roundings))[:_MOST_TRIES]:
-                kind = Floats(bits)
+                kind = FloatKind(bits)
                 x = kind.vector(length, inputs[: circuit.inputs])
                 kind.forward(circuit, operations, x, factors, lambda n, own=own: own(n / total))  # type: ignore[misc]
                 with precision(bits + 64):
@@ -115,16 +116,17 @@ def plan_values(
     method: str | None = None,
     threads: int | None = None,
     needs_jobs: bool = False,
-) -> Values:
+) -> Evaluation:
     """For the request, or for it at each p of `chances`. A checkpoint or a cluster `needs_jobs`."""
     requests = [request] if chances is None else [request.at(p) for p in chances]
     if digits is not None:
         check_digits(digits)
         requests[0].require_value()
-    # A plan is quick to make for a strip that is not listed, and slow for a large graph.
-    is_strip = isinstance(request.graph, Strip) and not request.terminals
+    # An exact plan is quick to make for a small graph, and for a strip that need not be listed.
+    is_simple = isinstance(request.graph, Strip) and not request.terminals
+    is_simple |= request.graph.vertex_count <= MOST_VERTICES
     exact = (
-        _exact_values(request, requests, digits, method, threads, needs_jobs) if is_strip else None
+        _exact_values(request, requests, digits, method, threads, needs_jobs) if is_simple else None
     )
     is_quick = exact is not None and exact.plan.estimate.seconds < _QUICK_EXACT_SECONDS
     ways = []
@@ -135,7 +137,7 @@ def plan_values(
     return min([*ways, exact] if exact else ways, key=_preference)
 
 
-def _preference(values: Values) -> tuple[bool, float]:
+def _preference(values: Evaluation) -> tuple[bool, float]:
     estimate = values.plan.estimate
     return not fits(estimate.memory_bytes), estimate.seconds
 
@@ -147,11 +149,11 @@ def _exact_values(
     method: str | None,
     threads: int | None,
     needs_jobs: bool,
-) -> Values:
+) -> Evaluation:
     longest = max(requests, key=lambda each: each.fixed.get("p", Fraction(0)).denominator)
     plan, count = plan_for(longest, method, threads), len(requests)
     if count == 1:
-        return Values(requests, digits, plan)
+        return Evaluation(requests, digits, plan)
     one, start = plan.estimate, estimates.start_seconds(request, is_listed=False)
     every = replace(
         one,
@@ -159,12 +161,12 @@ def _exact_values(
         core_seconds=start + count * (one.core_seconds - start),
         output_bytes=count * one.output_bytes,
     )
-    whole = Values(requests, digits, plan_for(request, method, threads), polynomial=request)
-    each = Values(requests, digits, plan._replace(estimate=every))
+    whole = Evaluation(requests, digits, plan_for(request, method, threads), polynomial=request)
+    each = Evaluation(requests, digits, plan._replace(estimate=every))
     return whole if needs_jobs else min(whole, each, key=_preference)
 
 
-def _float_values(requests: list[Request], digits: int, threads: int) -> Iterator[Values]:
+def _float_values(requests: list[Request], digits: int, threads: int) -> Iterator[Evaluation]:
     first = requests[0]
     for planned in summations(first):
         try:
@@ -178,7 +180,7 @@ def _float_values(requests: list[Request], digits: int, threads: int) -> Iterato
         except TooLargeError:  # the exact plan says why
             continue
         estimate = replace(estimate, output_bytes=(digits + 12.0) * len(requests))
-        yield Values(requests, digits, Plan.of(first, estimate), summation)
+        yield Evaluation(requests, digits, Plan.of(first, estimate), summation)
         if estimate.seconds < _QUICK_EXACT_SECONDS:
             return
 
