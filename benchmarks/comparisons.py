@@ -20,6 +20,7 @@ from checks import oracles
 from measure import POTTSTM, Measurement, median, pottstm, require, run
 
 import pottstm as pt
+from oracles.networks import planar_network
 from pottstm.geometry.route import strip_route
 from pottstm.modular import kernels
 from pottstm.transfer.level import Level
@@ -76,6 +77,35 @@ def reliability(full: bool) -> Iterator[Row]:
         ratio = float(Fraction(ours.output["value"])) / theirs.output
         require(abs(ratio - 1) < 1e-9, "Graphillion differs")
         yield _row(f"reliability of a {size}x{size} grid: pottstm, Graphillion", ours, theirs)
+
+
+def networks(full: bool) -> Iterator[Row]:
+    """Generated look-alikes of a power grid, a water network and a larger grid."""
+    for size, edges in [(500, 1060), (3356, 6150), (1354, 2700)][: 3 if full else 1]:
+        with tempfile.NamedTemporaryFile("w", suffix=".txt") as file:
+            networkx.write_edgelist(planar_network(size, edges, 1), file.name, data=False)
+            command = [*POTTSTM, "reliability", "--graph", file.name, "--quiet", "--p", "0.99"]
+            ours, every = (
+                median([run([*command, "--digits", "12", *more]) for _ in range(3)])
+                for more in ([], ["--importance"])
+            )
+            exact = pottstm(" ".join(command[len(POTTSTM) :]) + " --digits 12")
+            require(exact.output["decimal"] == ours.output.strip(), "the exact value differs")
+            name = f"{size:,} vertices, {edges:,} edges"
+            yield _row(f"{name}: 12 digits, the exact fraction", ours, exact)
+            yield _row(f"{name}: 12 digits, all importances", ours, every)
+            if size != 1354:  # which would take plain Python too long
+                theirs = _peer("python_tree", file.name)
+                require(abs(float(ours.output) / theirs.output - 1) < 1e-10, "Python differs")
+                yield _row(f"{name}: 12 digits, a tree in plain Python", ours, theirs)
+    if full:
+        request = "reliability square 12x12 --boundary free --p 0.99 --digits 12"
+        grid = [*POTTSTM, *request.split()]
+        every, two = (
+            median([run([*grid, *more]) for _ in range(3)])
+            for more in ([], ["--terminals", "0:0,11:11"])
+        )
+        yield _row("free 12x12 grid, 12 digits: all terminals, two corners", every, two)
 
 
 def many_graphs(full: bool) -> Iterator[Row]:
@@ -227,6 +257,7 @@ ALL = [
     peers,
     numpy_spins,
     reliability,
+    networks,
     many_graphs,
     root_finders,
     variants,

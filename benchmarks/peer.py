@@ -2,6 +2,8 @@
 
 import json
 import sys
+from collections import defaultdict
+from functools import reduce
 from typing import Any
 
 
@@ -70,6 +72,42 @@ def numpy_free_energy(width: int) -> float:
     return float(np.log(eigsh(matrix, 1, v0=half)[0][0]) / width)
 
 
+def python_tree(path: str) -> float:
+    """The reliability at p = 0.99, by elimination along networkx's least fill, in doubles."""
+    import networkx
+    from networkx.algorithms.approximation import treewidth_min_fill_in
+
+    def joined(a: frozenset[Any], b: frozenset[Any]) -> frozenset[Any]:
+        blocks = set(a)
+        for block in b:
+            met = {other for other in blocks if other & block}
+            blocks = blocks - met | {block.union(*met)}
+        return frozenset(blocks)
+
+    def product(first: dict[Any, float], second: dict[Any, float]) -> dict[Any, float]:
+        table: dict[Any, float] = defaultdict(float)
+        for a, x in first.items():
+            for b, y in second.items():
+                table[joined(a, b)] += x * y
+        return table
+
+    graph = networkx.read_edgelist(path)
+    bags = treewidth_min_fill_in(graph)[1]
+    order = dict.fromkeys(v for bag in networkx.dfs_preorder_nodes(bags) for v in sorted(bag))
+    turn = {vertex: k for k, vertex in enumerate(reversed(order))}
+    waiting = defaultdict(list)
+    for a, b in (sorted(map(turn.get, edge)) for edge in graph.edges):
+        apart = frozenset(map(frozenset, ([a], [b])))
+        waiting[a].append({apart: 0.01, frozenset([frozenset([a, b])]): 0.99})
+    for vertex in range(len(turn) - 1):
+        table: dict[Any, float] = defaultdict(float)
+        for state, chance in reduce(product, sorted(waiting.pop(vertex), key=len)).items():
+            if frozenset([vertex]) not in state:
+                table[frozenset(block - {vertex} for block in state)] += chance
+        waiting[min(map(min, next(iter(table))))].append(table)
+    return sum(reduce(product, waiting[len(turn) - 1]).values())
+
+
 if __name__ == "__main__":
-    jobs: list[Any] = [sage, networkx, graphillion, numpy_density, numpy_free_energy]
+    jobs: list[Any] = [sage, networkx, graphillion, numpy_density, numpy_free_energy, python_tree]
     print(json.dumps({job.__name__: job for job in jobs}[sys.argv[1]](json.loads(sys.argv[2]))))

@@ -28,14 +28,14 @@ _TERM_SECONDS, _COEFFICIENT_SECONDS, _WORD_SECONDS = 6e-7, 3e-8, 3e-9
 _START_SECONDS = 0.03
 
 
-class Scaled(NamedTuple):
+class OverWhole(NamedTuple):
     """An integer, or a polynomial over the integers, and a whole number that divides it."""
 
     top: Any
     bottom: int = 1
 
-    def plus(self, number: int) -> "Scaled":
-        return Scaled(self.top + number * self.bottom, self.bottom)
+    def plus(self, number: int) -> "OverWhole":
+        return OverWhole(self.top + number * self.bottom, self.bottom)
 
 
 class Symbolic(DirectMethod):
@@ -131,8 +131,8 @@ class _Elements:
         self.names, self._target = _names(target), target
         self.one = self._element(Fraction(1)).top
         #: The factors of a cluster and of a cycle, and the weight of each class's joining edges.
-        self.cluster = self.cycle = Scaled(self.one)
-        self.couplings: list[Scaled]
+        self.cluster = self.cycle = OverWhole(self.one)
+        self.couplings: list[OverWhole]
         #: The bases and exponents that make the target whole.
         self.scale: Counter[int] = Counter()
         if isinstance(target, WeightedTarget):
@@ -158,22 +158,22 @@ class _Elements:
             self.scale[int(v.top)] -= part.rank
         else:
             self.cluster = self._element("x" if plane.x is None else plane.x).plus(-1)
-            self.cycle, self.couplings = v, [Scaled(self.one)]
+            self.cycle, self.couplings = v, [OverWhole(self.one)]
 
-    def _element(self, value: Fraction | str) -> Scaled:
+    def _element(self, value: Fraction | str) -> OverWhole:
         from flint import fmpz, fmpz_poly
 
         top, bottom = (1, 1) if isinstance(value, str) else value.as_integer_ratio()
         if len(self.names) > 1:
             powers = tuple(int(name == value) for name in self.names)
-            return Scaled(flint_polynomial({powers: top}, self.names, rational=False), bottom)
+            return OverWhole(flint_polynomial({powers: top}, self.names, rational=False), bottom)
         if self.names:
-            return Scaled(fmpz_poly([0, 1] if isinstance(value, str) else [top]), bottom)
-        return Scaled(fmpz(top), bottom)
+            return OverWhole(fmpz_poly([0, 1] if isinstance(value, str) else [top]), bottom)
+        return OverWhole(fmpz(top), bottom)
 
-    def loop(self, coupling: int) -> Scaled:
+    def loop(self, coupling: int) -> OverWhole:
         v = self.couplings[coupling]
-        return Scaled(v.top * self.cycle.top, v.bottom * self.cycle.bottom).plus(1)
+        return OverWhole(v.top * self.cycle.top, v.bottom * self.cycle.bottom).plus(1)
 
     def factors(self, indices: list[int]) -> tuple[list[Any], int]:
         """The factors of one join over a common denominator. Those that are 1 are None."""
