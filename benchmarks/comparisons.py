@@ -94,7 +94,7 @@ def networks(full: bool) -> Iterator[Row]:
             name = f"{size:,} vertices, {edges:,} edges"
             yield _row(f"{name}: 12 digits, the exact fraction", ours, exact)
             yield _row(f"{name}: 12 digits, all importances", ours, every)
-            if size != 1354:  # which would take plain Python too long
+            if size == 500:  # the others would take plain Python many minutes
                 theirs = _peer("python_tree", file.name)
                 require(abs(float(ours.output) / theirs.output - 1) < 1e-10, "Python differs")
                 yield _row(f"{name}: 12 digits, a tree in plain Python", ours, theirs)

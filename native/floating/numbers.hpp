@@ -101,19 +101,19 @@ struct Residue {
 };
 
 // A power series, cut after N terms.
-template <int N>
+template <int N, typename Number = double>
 struct Series {
-    double terms[N];
+    Number terms[N];
 
     Series operator+(Series other) const {
-        for (int k = 0; k < N; ++k) other.terms[k] += terms[k];
+        for (int k = 0; k < N; ++k) other.terms[k] = other.terms[k] + terms[k];
         return other;
     }
     Series operator*(const Series &other) const {
         Series product;
         for (int k = 0; k < N; ++k) {
             product.terms[k] = terms[0] * other.terms[k];
-            for (int j = 1; j <= k; ++j) product.terms[k] += terms[j] * other.terms[k - j];
+            for (int j = 1; j <= k; ++j) product.terms[k] = product.terms[k] + terms[j] * other.terms[k - j];
         }
         return product;
     }

@@ -12,6 +12,11 @@ from pottstm.analysis.locus.results import Region as Region
 from pottstm.analysis.spectra.spectrum import Eigenvalue as Eigenvalue
 from pottstm.analysis.spectra.spectrum import Spectrum as Spectrum
 from pottstm.analysis.spectra.spectrum import spectrum as spectrum
+from pottstm.analysis.spins.functions import ground_state as ground_state
+from pottstm.analysis.spins.functions import marginals as marginals
+from pottstm.analysis.spins.functions import sample as sample
+from pottstm.analysis.spins.results import GroundState as GroundState
+from pottstm.analysis.spins.results import Marginals as Marginals
 from pottstm.analysis.thermo.functions import thermodynamics as thermodynamics
 from pottstm.analysis.thermo.results import Scan as Scan
 from pottstm.analysis.thermo.results import Thermodynamics as Thermodynamics

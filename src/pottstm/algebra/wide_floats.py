@@ -2,24 +2,35 @@
 
 #: The bits of the wide floats. Whatever needs more digits takes the next of these.
 WIDE = (128, 320, 576, 1088, 2112, 4160)
+#: The bits of the quickest floats with an unbounded exponent. They are never negative.
+NARROW = 64
 
 
-def wide_bytes(mantissa: int, power: int, bits: int) -> bytes:
-    """mantissa · 2^power, rounded down."""
-    limbs = bits // 64 + 1
-    exponent = (mantissa.bit_length() + power) // 64 + 1 - limbs if mantissa else 0
-    shift = power - 64 * exponent
+def float_size(bits: int) -> int:
+    """In bytes."""
+    return 16 if bits == NARROW else bits // 8 + 16
+
+
+def float_bytes(mantissa: int, power: int, bits: int) -> bytes:
+    """mantissa · 2^power, rounded down. The exponent of a wide float counts whole words."""
+    if bits == NARROW:
+        exponent = mantissa.bit_length() + power - NARROW
+        shift = power - exponent
+    else:
+        exponent = (mantissa.bit_length() + power) // 64 - bits // 64 if mantissa else 0
+        shift = power - 64 * exponent
     mantissa = mantissa << shift if shift >= 0 else mantissa >> -shift
-    data = mantissa.to_bytes(8 * limbs, "little", signed=True)
+    data = mantissa.to_bytes(float_size(bits) - 8, "little", signed=bits > NARROW)
     return data + exponent.to_bytes(8, "little", signed=True)
 
 
-def read_wide(data: bytes) -> tuple[int, int]:
+def read_float(data: bytes) -> tuple[int, int]:
     """The mantissa and the power of 2.
 
-    >>> mantissa, power = read_wide(wide_bytes(-3, 70, 128))
+    >>> mantissa, power = read_float(float_bytes(-3, 70, 128))
     >>> mantissa * 2.0**power == -3 * 2.0**70
     True
     """
-    exponent = int.from_bytes(data[-8:], "little", signed=True)
-    return int.from_bytes(data[:-8], "little", signed=True), 64 * exponent
+    is_wide, exponent = len(data) > 16, int.from_bytes(data[-8:], "little", signed=True)
+    mantissa = int.from_bytes(data[:-8], "little", signed=is_wide)
+    return mantissa, exponent * (64 if is_wide else 1) * bool(mantissa)

@@ -45,35 +45,43 @@ class Varying(ABC):
 
 @dataclass(frozen=True)
 class Exponential(Varying):
-    """1 + v = base^exponent · exp(rate·t). The base None stands for e."""
+    """1 + v = base^exponent · exp(offset + rate·t). The base None stands for e."""
 
     base: Fraction | None
     exponent: Fraction
     rate: Fraction
+    offset: Fraction = Fraction(0)
 
-    def series(self, terms: int, shift: arb) -> arb_poly:
+    def weight(self) -> arb:
+        """1 + v at t = 0."""
         if self.base is None:
             y = ball(self.exponent).exp()
         else:
             y = ball(self.base) if self.exponent == 1 else ball(self.base) ** ball(self.exponent)
-        rate = ball(self.rate)
+        return y * ball(self.offset).exp() if self.offset else y
+
+    def series(self, terms: int, shift: arb) -> arb_poly:
+        y, rate = self.weight(), ball(self.rate)
         growth = arb_poly([rate**k / math.factorial(k) for k in range(terms)])
         return growth * y * (rate * shift).exp() - 1
 
     @property
     def exact(self) -> Fraction | None:
         """v at t = 0, if it was given as a rational number."""
-        return self.base - 1 if self.base is not None and self.exponent == 1 else None
+        is_plain = self.exponent == 1 and not self.offset
+        return self.base - 1 if self.base is not None and is_plain else None
 
     @property
     def log(self) -> float | None:
         """ln(1 + v) at t = 0, where that is real."""
+        exponent = self.exponent.numerator / self.exponent.denominator
+        offset = float(self.offset) if self.offset else 0.0
         if self.base is None:
-            return float(self.exponent)
+            return exponent + offset
         if self.base <= 0:
             return None if self.base else -math.inf
         near_1 = Fraction(1, 2) < self.base < 2
-        return float(self.exponent) * (math.log1p(self.base - 1) if near_1 else math.log(self.base))
+        return offset + exponent * (math.log1p(self.base - 1) if near_1 else math.log(self.base))
 
 
 #: None is the free variable of a plane.
@@ -91,6 +99,8 @@ class System:
     fields: tuple[Weight, ...] = ()
     #: Whether the length grows before q reaches its whole value, so that no amplitude vanishes.
     approaches_q: bool = False
+    #: The same as `fields` for each further colour of a graph. Only the method `tree` takes them.
+    other_fields: tuple[tuple[Weight, ...], ...] = ()
 
     @property
     def strip(self) -> Strip:
@@ -154,7 +164,7 @@ class System:
     @property
     def colours(self) -> int | None:
         """q, if Z is a sum over colourings. The limit of nearby q is that only in a ferromagnet."""
-        q, is_same = self.q, self.is_ferromagnetic or not self.approaches_q
+        q, is_same = self.q, not self.approaches_q or self.is_ferromagnetic
         return (
             int(q) if isinstance(q, Fraction) and q.denominator == 1 and q > 0 and is_same else None
         )

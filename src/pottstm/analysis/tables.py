@@ -3,8 +3,11 @@
 import math
 from abc import abstractmethod
 from collections.abc import Iterator, Sequence
+from fractions import Fraction
 from html import escape
 from typing import TypeVar, overload
+
+from pottstm.algebra.numbers import number_text
 
 Item = TypeVar("Item")
 
@@ -31,6 +34,30 @@ def number_cell(value: complex | None, error: float = 0) -> str:
         return "-"
     re, im = (rounded(part, error) + 0.0 for part in (value.real, value.imag))
     return f"{re:.{MOST_DIGITS}g}" + (f"{im:+.{MOST_DIGITS}g}i" if im else "")
+
+
+def decimal_or_fraction(number: int | Fraction) -> str:
+    """An exact number, in full.
+
+    >>> decimal_or_fraction(Fraction(-81, 20)), decimal_or_fraction(Fraction(1, 3))
+    ('-4.05', '1/3')
+    """
+    places = number.denominator.bit_length()
+    if (scaled := abs(number) * 10**places).denominator != 1:
+        return number_text(number)
+    digits = number_text(scaled).zfill(places + 1)
+    return "-" * (number < 0) + f"{digits[:-places]}.{digits[-places:]}".rstrip("0").rstrip(".")
+
+
+def vertex_label(vertex: object) -> str:
+    """As a command spells it."""
+    return ":".join(map(vertex_label, vertex)) if isinstance(vertex, tuple) else str(vertex)
+
+
+def shown_vertex(vertex: object) -> str:
+    """The same without anything that a terminal would obey."""
+    label = vertex_label(vertex)
+    return label if label.isprintable() else ascii(label)
 
 
 def text_table(rows: Sequence[Sequence[str]]) -> str:

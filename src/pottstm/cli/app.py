@@ -30,6 +30,7 @@ GROUPS = {
         "zeros": "zeros",
         "locus": "infinite",
     },
+    "One system of spins": {"marginals": "spins", "sample": "spins", "ground-state": "spins"},
     "Transfer matrices": {
         "closed-form": "closed_forms",
         "matrix": "matrices",

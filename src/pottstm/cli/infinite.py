@@ -13,7 +13,6 @@ from pottstm.cli.options import (
     Plot,
     Q,
     Scheduler,
-    Strengths,
     V,
     read_range,
     read_whole,
@@ -22,6 +21,8 @@ from pottstm.cli.options import (
 from pottstm.cli.output import NumbersOutput
 from pottstm.cli.progress import activity_bar, progress_bar
 from pottstm.cli.run import EstimateOnly, report_estimate
+from pottstm.cli.source import AnySource
+from pottstm.cli.spins import Energy, Point
 from pottstm.errors import InputError
 
 LimitName = Annotated[
@@ -72,19 +73,12 @@ def spectrum(
 
 def thermo(
     *,
-    family: AnyStrip,
-    q: Q = None,
-    v: V = None,
-    K: Annotated[str | None, text_option("--K", "NUMBER", "Fix K = J/kT = ln(1 + v).")] = None,
-    temperature: Annotated[
-        str | None,
-        text_option("--temperature", "NUMBER", "Fix kT/J = 1/K; negative for an antiferromagnet."),
-    ] = None,
-    h: Annotated[
-        str | None,
-        text_option("--h", "NUMBER", "A field on the first colour; 0 gives m and χ too."),
-    ] = None,
-    J: Strengths = None,
+    source: AnySource,
+    point: Point,
+    energy: Energy,
+    moments: Annotated[
+        bool, typer.Option("--moments", help="Add <m> to <m^4> and the Binder ratio.")
+    ] = False,
     limit: LimitName = "q-first",
     correlation_length: Annotated[
         bool | None,
@@ -105,7 +99,8 @@ def thermo(
     """Free energy, energy, specific heat and correlation length.
 
     Values are per site: f = ln Z / N, E = -df/dK and C = K^2 d^2f/dK^2, with W = exp(f) at v = -1.
-    Without a length the strip is infinite. One parameter may be a range FROM:TO:POINTS.
+    --h 0 adds m and χ. Without a length the strip is infinite. One parameter may be a range
+    FROM:TO:POINTS.
 
     \b
     Examples:
@@ -113,22 +108,21 @@ def thermo(
       pottstm thermo triangular 4x1000 --q 2 --temperature 0.5:4:200 -o C.csv --plot C.pdf
       pottstm thermo square 10 --q 2 --K 0.88 --h -0.1:0.1 --J 1,0.5 --plot m.pdf
       pottstm thermo honeycomb 4 --q 2 --v -1 --limit length-first
+      pottstm thermo --graph glass.txt --weights --ising --K 1 --moments
     """
-    strip = family.read()
+    given = point.given(energy.ising)
+    graph, model = energy.read(source, output.output, plot)
     from pottstm.analysis.thermo.functions import ThermoRequest
     from pottstm.runtime.executors import connect
 
-    if q is None or [v, K, temperature].count(None) != 2:
-        raise InputError("give --q and one of --v, --K and --temperature, as in --q 3 --v 1.7")
-    given = {"q": q, "v": v, "K": K, "temperature": temperature, "h": h}
-    values: dict[str, object] = {
-        k: read_range(text, k) for k, text in given.items() if text is not None
-    }
-    request = ThermoRequest(strip, values, J, limit, correlation_length, method)
+    values: dict[str, object] = {name: read_range(text, name) for name, text in given.items()}
+    J = model.pop("J")
+    request = ThermoRequest(graph, values, J, limit, correlation_length, method, moments, **model)
     if estimate:
+        output.spare(source.graph)
         report_estimate(request.estimate(), request.request, request.require_room, output)
         return
-    format = output.prepare(plot=plot)
+    format = output.prepare(source=source.graph, plot=plot)
     if plot is not None and not any(isinstance(value, list) for value in values.values()):
         raise InputError("--plot needs a range, such as --temperature 0.5:4:100")
     with connect(scheduler) as client, progress_bar("thermo") as progress:

@@ -218,7 +218,10 @@ class Family(Struct):
         return read_strip(self.lattice, self.size, self.boundary, self.shift, needs_length=False)
 
 
+AnySize = Annotated[
+    str | None, typer.Argument(metavar="W[xL]", help="The width, and perhaps a length.")
+]
+
+
 class AnyStrip(Family):
-    size: Annotated[
-        str | None, typer.Argument(metavar="W[xL]", help="The width, and perhaps a length.")
-    ] = None
+    size: AnySize = None

@@ -44,8 +44,7 @@ class Output(Struct):
         format = names.choose_format(self.format, self.output, "text", self.formats)
         if self.output is not None and self.output != "-":
             check_writable(self.output)
-            if source and source != "-" and _same_file(source, self.output):
-                raise InputError(f"-o would overwrite the input {source!r}; choose another name")
+            self.spare(source)
         if plot is not None:
             from pottstm.plot.figure import check_picture_path
 
@@ -55,9 +54,18 @@ class Output(Struct):
         if self.format is None and (self.output or "").lower().endswith(_PICTURE_SUFFIXES):
             raise InputError(
                 f"-o writes text, but {self.output!r} is the name of a picture; "
-                "zeros, locus, thermo, critical, reliability and basis draw one with --plot FILE"
+                "commands such as zeros, locus and thermo draw one with --plot FILE"
             )
         return format
+
+    def spare(self, source: str | None) -> None:
+        if (
+            source
+            and self.output
+            and "-" not in (source, self.output)
+            and _same_file(source, self.output)
+        ):
+            raise InputError(f"-o would overwrite the input {source!r}; choose another name")
 
     @property
     def is_file(self) -> bool:
@@ -73,8 +81,10 @@ class Output(Struct):
 
         self.write(result_text(result, format))
 
-    def write(self, text: str) -> None:
+    def write(self, text: str | bytes) -> None:
+        """Bytes need a file."""
         if self.output is None or self.output == "-":
+            assert isinstance(text, str)
             _write_standard_output(text)
         else:
             write_file(self.output, text)
@@ -96,6 +106,11 @@ class ReportOutput(Output):
 
 class NumbersOutput(Output):
     formats = names.NUMBER_FORMATS
+    format: Annotated[str | None, _format_option(formats)] = None
+
+
+class SamplesOutput(Output):
+    formats = names.SAMPLE_FORMATS
     format: Annotated[str | None, _format_option(formats)] = None
 
 

@@ -72,9 +72,9 @@ def reliability(
 
 
 def _labels(text: str) -> Any:
-    from pottstm.model.couplings import Labels
+    from pottstm.model.couplings import Label
 
-    return Labels(word.strip() for word in next(csv.reader([text], skipinitialspace=True), []))
+    return [Label(word.strip()) for word in next(csv.reader([text], skipinitialspace=True), [])]
 
 
 def _write_curve(

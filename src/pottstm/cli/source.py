@@ -3,11 +3,19 @@
 import sys
 from collections.abc import Iterator
 from functools import cached_property
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 
 import typer
 
-from pottstm.cli.options import BoundaryName, LatticeName, Shift, SizeText, read_strip, text_option
+from pottstm.cli.options import (
+    AnySize,
+    BoundaryName,
+    LatticeName,
+    Shift,
+    SizeText,
+    read_strip,
+    text_option,
+)
 from pottstm.errors import FileError, InputError
 from pottstm.structs import Struct
 
@@ -19,6 +27,7 @@ if TYPE_CHECKING:
 class GraphSource(Struct):
     """The option group that names a finite strip or a graph file."""
 
+    needs_length: ClassVar[bool] = True
     lattice: LatticeName = None
     size: SizeText = None
     boundary: BoundaryName = None
@@ -61,7 +70,8 @@ class GraphSource(Struct):
             )
         if self.lattice is None:
             raise InputError("give a lattice and a size, as in 'square 4x10', or --graph FILE")
-        return read_strip(self.lattice, self.size, self.boundary, self.shift)
+        sides = self.boundary, self.shift
+        return read_strip(self.lattice, self.size, *sides, needs_length=self.needs_length)
 
     def stream(self) -> "tuple[bool, Iterator[Graph | FileError]]":
         """Whether there are several graphs, and each graph or its fault. A strip gives none.
@@ -95,3 +105,10 @@ class GraphSource(Struct):
     def say(self, message: str) -> None:
         if not self.quiet and sys.stderr is not None:
             print(f"pottstm: {message}", file=sys.stderr)
+
+
+class AnySource(GraphSource):
+    """The same, where a strip may be infinite."""
+
+    needs_length = False
+    size: AnySize = None

@@ -71,6 +71,14 @@ class Graph(Struct):
     def component_count(self) -> int:
         return len(self.components())
 
+    def glued(self) -> "Graph":
+        """Its components with one vertex in common, which changes neither T nor Z/q^components."""
+        shared = {min(component) for component in self.components()}
+        others = (vertex for vertex in range(self.vertex_count) if vertex not in shared)
+        number = dict.fromkeys(shared, 0) | {vertex: k for k, vertex in enumerate(others, 1)}
+        edges = tuple((number[a], number[b]) for a, b in self.edges)
+        return Graph(self.vertex_count - len(shared) + 1, edges, self.couplings)
+
     def split(self) -> list["Graph"]:
         """The components, as graphs."""
         components, edges = self.components(), defaultdict(list)

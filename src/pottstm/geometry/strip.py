@@ -1,7 +1,7 @@
 """Strips: a lattice, a width, a length and a boundary."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from math import ceil
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -174,7 +174,7 @@ class Strip:
         import networkx
 
         edges = graph_of(self, CLASSES).coupled_edges()
-        nodes = list(map(_node_at, positions_of(self)))
+        nodes = nodes_of(self)
         graph: networkx.MultiGraph[Any] = networkx.MultiGraph(name=str(self))
         graph.add_nodes_from((node, {"pos": node}) for node in nodes)
         graph.add_edges_from((nodes[a], nodes[b], {"coupling": c}) for a, b, c in edges)
@@ -223,6 +223,13 @@ def positions_of(strip: Strip) -> list[Position]:
     return [(x + x0, y) for x0 in starts for x, y in slab(strip).positions if x + x0 < length]
 
 
+def nodes_of(strip: Strip) -> list[tuple[float, ...]]:
+    """Those of `to_networkx`."""
+    _require_listable(strip)
+    return list(map(_node_at, positions_of(strip)))
+
+
+@lru_cache(maxsize=4)
 def nodes_in_cell(strip: Strip, cell: int) -> dict[tuple[float, ...], int]:
     """The nodes of `to_networkx` in the so-manyth cell along, with their numbers."""
     _require_listable(strip)

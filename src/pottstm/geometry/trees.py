@@ -31,6 +31,8 @@ from pottstm.geometry.strip import Strip, graph_of, length_of
 MOST_HELD = 32
 #: Seconds to compile one term of a join, and to pass one batch of lanes through it.
 COMPILE_SECONDS, TERM_SECONDS = 4e-8, 2e-9
+#: Seconds for one product of dense tables.
+_DENSE_SECONDS = 1e-9
 #: Seconds for each leaf: to rotate the tree's nodes once, and to make the tree of an order.
 _ROUND_SECONDS, _ORDER_SECONDS = 5e-7, 2e-6
 _FEWEST_ROUNDS = 3
@@ -68,6 +70,8 @@ class TreeSearch(NamedTuple):
     colours: int
     #: The vertices that are leaves of their own, because they have weights or no edges.
     sites: range | tuple[int, ...] = ()
+    #: Whether the tables are dense arrays, which need no compiling.
+    is_dense: bool = False
 
     def tree(
         self, order: VertexOrder, rounds: int, seed: int, balance: bool = False
@@ -133,7 +137,11 @@ def _searched(search: TreeSearch, passes: float) -> JoinTree | None:
     while not (best and best.held <= _NARROW):
         seconds *= 1 if best else _COST_OF_GIVING_UP
         spent += seconds
-        if spent + seconds > search_seconds(run_seconds(best, passes), edges):
+        if search.is_dense:  # such a run may be far briefer than the least search for any other
+            allowed = search_seconds(best.cost * passes * _DENSE_SECONDS if best else inf, 0)
+        else:
+            allowed = search_seconds(run_seconds(best, passes), edges)
+        if spent + seconds > allowed:
             break
         tree, seconds = next(restarts)
         best = _cheaper(best, tree)
@@ -160,7 +168,7 @@ def balanced_tree(search: TreeSearch, passes: float) -> JoinTree | None:
     return search.tree(turns_in(join_tree(search, passes).turns), 0, 0, balance=True)
 
 
-def require_narrow(strip: Strip) -> None:
+def require_narrow(strip: Strip, widest: int = _WIDEST_CORNER) -> None:
     """Refuse a large strip before it is listed, if even a corner of it is too wide for a tree."""
     if strip.vertex_count < _FEW_VERTICES:
         return
@@ -168,10 +176,10 @@ def require_narrow(strip: Strip) -> None:
     sizes = min(strip.width, across), min(length_of(strip), along)
     corner = graph_of(Strip(strip.lattice, *sizes, strip.boundary))
     tree = quick_tree(TreeSearch(corner.without_loops(), 0))
-    if not tree or tree.width > _WIDEST_CORNER:
+    if not tree or tree.width > widest:
         raise TooLargeError(
             f"{strip} is too wide: every tree that was found for it has a width over "
-            f"{_WIDEST_CORNER}. Try a width of 12 or less"
+            f"{widest}. Try a width of 12 or less"
         )
 
 

@@ -1,9 +1,9 @@
 """The coupling of each bond, as an exact number or the name of a variable."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
-from functools import partial
+from functools import cache
 from itertools import islice
 from typing import Any, TypeVar
 
@@ -82,32 +82,41 @@ def coupling_text(coupling: Coupling) -> str:
     return coupling if isinstance(coupling, str) else number_text(coupling)
 
 
-class Labels(tuple[str, ...]):
-    """Vertices as a command spells them. Those of a strip are x:y, or their numbers."""
+class Label(str):
+    """A vertex as a command spells it. One of a strip is x:y, or its number."""
 
 
-def terminal_numbers(graph: Any, terminals: Any) -> tuple[int, ...]:
-    """The numbers of some vertices, which a strip names by their positions (x, y)."""
-    if isinstance(terminals, str) or not isinstance(terminals, Iterable):
-        raise InputError(f"terminals must be a list of vertices, not {quoted(terminals)}")
-    are_labels, numbers = isinstance(terminals, Labels), set()
-    if isinstance(graph, Strip):
-        find: Any = partial(_number_of_label if are_labels else _number_of_position, graph)
-        vertices: Iterable[Any] = nodes_in_cell(graph, 0)
-    else:
-        vertices = graph
-        find = {str(name) if are_labels else name: k for k, name in enumerate(graph)}.get
-    for terminal in terminals:
+def vertex_finder(graph: Any, role: str) -> Callable[[Any], int]:
+    """From a vertex to its number. A strip names its vertices by their positions (x, y)."""
+    is_strip = isinstance(graph, Strip)
+
+    @cache
+    def numbers(are_labels: bool) -> dict[Any, int]:
+        return {str(name) if are_labels else name: k for k, name in enumerate(graph)}
+
+    def find(vertex: Any) -> int:
+        is_label = isinstance(vertex, Label)
         try:
-            number = find(terminal)
+            if is_strip:
+                number = (_number_of_label if is_label else _number_of_position)(graph, vertex)
+            else:
+                number = numbers(is_label).get(vertex)
         except (TypeError, ValueError, OverflowError):  # it is no position, or has no hash
             number = None
         if number is None:
-            example = "".join(f"; its vertices are like {quoted(v)}" for v in islice(vertices, 1))
-            example += ", which a command spells x:y" * isinstance(graph, Strip)
-            raise InputError(f"the terminal {quoted(terminal)} is not in the graph{example}")
-        numbers.add(number)
-    if not numbers:
+            first = islice(nodes_in_cell(graph, 0) if is_strip else graph, 1)
+            example = "".join(f"; its vertices are like {quoted(name)}" for name in first)
+            example += ", which a command spells x:y" * is_strip
+            raise InputError(f"the {role} {quoted(vertex)} is not in the graph{example}")
+        return number
+
+    return find
+
+
+def terminal_numbers(graph: Any, terminals: Any) -> tuple[int, ...]:
+    if isinstance(terminals, str) or not isinstance(terminals, Iterable):
+        raise InputError(f"terminals must be a list of vertices, not {quoted(terminals)}")
+    if not (numbers := set(map(vertex_finder(graph, "terminal"), terminals))):
         raise InputError("give at least one terminal, or leave them out to join all vertices")
     return tuple(sorted(numbers))
 

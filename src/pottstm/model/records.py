@@ -8,14 +8,16 @@ from pottstm.geometry.lattice import Lattice, is_shipped, needs_classes
 from pottstm.geometry.strip import Strip
 
 _NEW_KEYS = {"field", "anisotropic", "weights", "terminals", "J"}
+_KEYS_OF_FORMAT_3 = {"failure", "ising", "negate", "site_weights"}
 
 
 def format_for(request: Mapping[str, Any] | None) -> int:
     """The least format version of a file about this request: a reader of format 1 would take a
     request with a field or couplings for one without, and one of format 2 a chance of failure for
-    a reliability."""
+    a reliability, or Ising spins for colours."""
     fields = request or {}
-    if fields.get("failure"):
+    is_thermal_graph = "graph" in fields and "polynomial" not in fields
+    if is_thermal_graph or fields.keys() & _KEYS_OF_FORMAT_3:
         return 3
     is_new = fields.get("polynomial") == "reliability" or fields.keys() & _NEW_KEYS
     return 2 if is_new else 1

@@ -105,6 +105,12 @@ def request_title(request: Mapping[str, Any]) -> str:
         surface = _SURFACES.get(boundary, boundary)
         sized = f"{width}×{length} {surface}" if length else f"{surface} of width {width}"
         parts.append(f"{name} {sized}")
+    elif "graph" in request:
+        parts.append(
+            f"{request['graph']['vertices']} vertices, {len(request['graph']['edges'])} edges"
+        )
+    parts += ["Ising spins"] * bool(request.get("ising"))
+    parts += ["signs reversed"] * bool(request.get("negate"))
     if request.get("shift"):
         parts.append(f"shift {request['shift']}")
     if request.get("polynomial", "partition") != "partition":

@@ -36,10 +36,7 @@ def plot_reliability(curve: "ReliabilityCurve", ax: "Axes | None" = None, **styl
     least = min(filter(None, values), default=1)
     if is_new and request.get("failure") and max(values) > _WIDE_SPAN * least:
         ax.set_yscale("log", nonpositive="mask")
-    if graph := request.get("graph"):
-        subject = f"{graph['vertices']} vertices, {len(graph['edges'])} edges"
-    else:
-        subject = request_title(request | {"polynomial": "partition"})
+    subject = request_title(request | {"polynomial": "partition"})
     terminals = len(request.get("terminals", ()))
     describe(ax, f"{subject}, {terminals or 'all'} terminals", is_new=is_new)
     return ax

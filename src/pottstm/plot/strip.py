@@ -40,11 +40,7 @@ def plot_strip(strip: Strip, ax: "Axes | None" = None) -> "Axes":
     >>> pt.plot.strip(pt.Strip("honeycomb", 4, 8, boundary="mobius")).get_title()
     'honeycomb 4×8 Möbius strip'
     """
-    if not isinstance(strip, Strip):
-        raise InputError(f"expected a Strip, not a {type(strip).__name__}")
-    length, width = length_of(strip), strip.width
-    if max(strip.vertex_count, width, length) > MOST_SITES:
-        raise TooLargeError(f"a picture holds up to {MOST_SITES} sites; draw a shorter strip")
+    length, width = length_of(checked_for_drawing(strip)), strip.width
     from matplotlib.collections import LineCollection
 
     layout = layout_of(strip.lattice)
@@ -80,6 +76,14 @@ def plot_strip(strip: Strip, ax: "Axes | None" = None) -> "Axes":
     ax.set_aspect("equal")
     ax.set_axis_off()
     return ax
+
+
+def checked_for_drawing(strip: object) -> Strip:
+    if not isinstance(strip, Strip):
+        raise InputError(f"expected a Strip, not a {type(strip).__name__}")
+    if max(length_of(strip), strip.vertex_count, strip.width) > MOST_SITES:
+        raise TooLargeError(f"a picture holds up to {MOST_SITES} sites; draw a shorter strip")
+    return strip
 
 
 def drawn_bonds(strip: Strip) -> Iterator[DrawnBond]:

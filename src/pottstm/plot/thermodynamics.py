@@ -29,7 +29,13 @@ _QUANTITIES = {
     "w": "ground-state degeneracy $W$",
     "magnetisation": "magnetisation $m$",
     "susceptibility": r"susceptibility $\chi$",
+    "binder": "Binder ratio $U$",
+    "m1": r"$\langle m\rangle$",
+    **{f"m{k}": rf"$\langle m^{k}\rangle$" for k in (2, 3, 4)},
+    "log-z": r"$\ln Z$",
 }
+#: The overview leaves these out.
+_MINOR = ("m1", "m3", "m4", "log-z")
 
 
 def plot_thermodynamics(
@@ -37,8 +43,9 @@ def plot_thermodynamics(
 ) -> "Axes":
     """Draw one quantity against the parameter of a scan, with a gap wherever it is undefined.
 
-    `quantity` is free_energy, energy, specific_heat, correlation_length, W, magnetisation or
-    susceptibility. Further keywords go to `Axes.plot`. A title is set only on a new Axes.
+    `quantity` is free_energy, energy, specific_heat, correlation_length, W, magnetisation,
+    susceptibility, binder, m1 to m4, or log_z. Further keywords go to `Axes.plot`. A title is set
+    only on a new Axes.
 
     >>> import pottstm as pt
     >>> scan = pt.thermodynamics(pt.Strip("square", 3), q=2, K=[0.5, 1, 1.5])
@@ -64,7 +71,8 @@ def overview(scan: "Scan") -> "Figure":
     """A figure with a panel for each quantity that the scan has, other than 0 throughout."""
     import numpy as np
 
-    keys = [key for key in _QUANTITIES if np.nan_to_num(scan.column(_column(key))).any()]
+    keys = [key for key in _QUANTITIES if key not in _MINOR]
+    keys = [key for key in keys if np.nan_to_num(scan.column(_column(key))).any()]
     keys = keys or ["free-energy"]
     columns = 2 if len(keys) == 4 else min(3, len(keys))
     rows = -(-len(keys) // columns)

@@ -10,12 +10,16 @@ from typing import Any
 from pottstm.analysis.locus.results import Locus, point_text
 from pottstm.analysis.spectra.spectrum import Spectrum
 from pottstm.analysis.thermo.results import (
+    BINDER,
+    EXTENSIVE,
     FIELD,
     MAGNETIC,
+    MOMENTS,
     PARAMETERS,
     QUANTITIES,
     Scan,
     Thermodynamics,
+    value_of,
 )
 from pottstm.results.documents import Rows, document_text
 from pottstm.results.tables import csv_text
@@ -50,12 +54,24 @@ def thermodynamics_text(result: Thermodynamics | Scan, format: str) -> str:
     has_field = states[0].h is not None
     quantities = QUANTITIES + MAGNETIC * has_field
     names = (*PARAMETERS, *FIELD * has_field, *quantities, "level", "limit")
+    is_finite, has_moments = states[0].log_z is not None, any(s.moments for s in states)
     if format == "csv":
+        later = (
+            EXTENSIVE * is_finite + (MOMENTS + BINDER) * has_moments
+        )  # after the released columns
         rows = [
-            (*(getattr(s, n) for n in names), *map(s.errors.get, quantities), "; ".join(s.notes))
+            (
+                *(getattr(s, n) for n in names),
+                *map(s.errors.get, quantities),
+                "; ".join(s.notes),
+                *(value_of(s, n) for n in later),
+                *map(s.errors.get, later),
+            )
             for s in states
         ]
-        return csv_text((*names, *(f"{name}_error" for name in quantities), "notes"), rows)
+        errors, later_errors = ([f"{name}_error" for name in some] for some in (quantities, later))
+        return csv_text((*names, *errors, "notes", *later, *later_errors), rows)
+    names += EXTENSIVE * is_finite + ("moments", *BINDER) * has_moments
     fields = [
         {name: _finite(getattr(state, name)) for name in names}
         | {"errors": dict(state.errors), "notes": state.notes}

@@ -9,6 +9,7 @@ FORMATS = ("text", "json", "csv", "latex", "mathematica", "maple", "sage")
 #: Those of reports, of tables of numbers, of tables of states or formulas, and of closed forms.
 REPORT_FORMATS, NUMBER_FORMATS, TABLE_FORMATS = FORMATS[:2], FORMATS[:3], FORMATS[:4]
 FORMULA_FORMATS = tuple(name for name in FORMATS if name != "csv")
+SAMPLE_FORMATS = (*NUMBER_FORMATS, "npy")
 
 _SHORT_NAMES = {
     "txt": "text",

@@ -1,19 +1,16 @@
 """A network's tables as text, JSON or CSV, and back from JSON. Numbers are strings there."""
 
-import re
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
 from pottstm.algebra.numbers import decimal_string, narrowed, number_text
-from pottstm.analysis.tables import MOST_DIGITS, text_table
+from pottstm.analysis.tables import MOST_DIGITS, decimal_or_fraction, shown_vertex, text_table
 from pottstm.exact.polynomials.rounded.results import Importances, ReliabilityCurve
 from pottstm.results.documents import Rows, document_text
 from pottstm.results.parsing import read_as, require
 from pottstm.results.tables import csv_text
-
-#: What a spreadsheet would run as a formula. A plain number is none.
-_FORMULA = re.compile(r"(?![-+][0-9.]+$)[-+=@\t\r]")
+from pottstm.results.vertices import vertex_cell, vertex_from_json, vertex_to_json
 
 
 def curve_text(curve: ReliabilityCurve, format: str) -> str:
@@ -31,25 +28,25 @@ def curve_text(curve: ReliabilityCurve, format: str) -> str:
 
 def _chance_text(p: Fraction) -> str:
     """In full if it is a decimal, since all that tells p from 1 may lie in its last digits."""
-    places = p.denominator.bit_length()
-    scaled = p * 10**places
-    if scaled.denominator != 1:
-        return f"{float(p):.{MOST_DIGITS + 2}g}"
-    digits = number_text(scaled).zfill(places + 1)
-    return f"{digits[:-places]}.{digits[-places:]}".rstrip("0").rstrip(".")
+    text = decimal_or_fraction(p)
+    return f"{float(p):.{MOST_DIGITS + 2}g}" if "/" in text else text
 
 
 def importances_text(edges: Importances, format: str) -> str:
     """Text has the most critical edge first. The other formats keep the graph's order."""
     if format == "text":
         ranked = sorted(edges, key=lambda edge: edge[2], reverse=True)
-        rows = [(_shown(a), _shown(b), _value_text(value)) for a, b, value in ranked]
+        rows = [(shown_vertex(a), shown_vertex(b), _value_text(value)) for a, b, value in ranked]
         return text_table([("a", "b", "importance"), *rows]) + "\n"
     if format == "csv":
-        cells = ((_as_cell(a), _as_cell(b), _value_text(value)) for a, b, value in edges)
+        cells = ((vertex_cell(a), vertex_cell(b), _value_text(value)) for a, b, value in edges)
         return csv_text(("a", "b", "importance"), cells)
     listed = (
-        [_as_json(a), _as_json(b), _value_text(value) if isinstance(value, Decimal) else value]
+        [
+            vertex_to_json(a),
+            vertex_to_json(b),
+            _value_text(value) if isinstance(value, Decimal) else value,
+        ]
         for a, b, value in edges
     )
     return document_text("importances", edges.request, edges=Rows(listed))
@@ -57,32 +54,6 @@ def importances_text(edges: Importances, format: str) -> str:
 
 def _value_text(value: float | Decimal) -> str:
     return decimal_string(value) if isinstance(value, Decimal) else repr(value)
-
-
-def _label(vertex: object) -> str:
-    return ":".join(map(_label, vertex)) if isinstance(vertex, tuple) else str(vertex)
-
-
-def _shown(vertex: object) -> str:
-    label = _label(vertex)
-    return label if label.isprintable() else ascii(label)
-
-
-def _as_cell(vertex: object) -> str:
-    label = _label(vertex)
-    return f"'{label}" if _FORMULA.match(label) else label
-
-
-def _as_json(vertex: object) -> Any:
-    if isinstance(vertex, tuple):
-        return list(map(_as_json, vertex))
-    is_plain = type(vertex) is int or (type(vertex) is float and vertex - vertex == 0)
-    return vertex if is_plain else str(vertex)
-
-
-def _vertex(label: Any) -> Any:
-    require(type(label) in (list, str, int, float), "a vertex is no name, number or list")
-    return tuple(map(_vertex, label)) if isinstance(label, list) else label
 
 
 def reliability_curve_from(document: dict[str, Any]) -> ReliabilityCurve:
@@ -100,7 +71,11 @@ def reliability_curve_from(document: dict[str, Any]) -> ReliabilityCurve:
 
 def importances_from(document: dict[str, Any]) -> Importances:
     edges = (
-        (_vertex(a), _vertex(b), read_as(Decimal if isinstance(value, str) else float, value))
+        (
+            vertex_from_json(a),
+            vertex_from_json(b),
+            read_as(Decimal if isinstance(value, str) else float, value),
+        )
         for a, b, value in read_as(tuple[tuple[Any, Any, Any], ...], document["edges"])
     )
     return Importances(edges, read_as(dict, document["request"]))

@@ -8,7 +8,14 @@ import numpy as np
 
 from pottstm.analysis.locus.results import Locus, Shading, Window
 from pottstm.analysis.spectra.spectrum import Eigenvalue, Spectrum
-from pottstm.analysis.thermo.results import FIELD, LIMIT_TEXT, PARAMETERS, Scan, Thermodynamics
+from pottstm.analysis.thermo.results import (
+    FIELD,
+    LIMIT_TEXT,
+    MOMENTS,
+    PARAMETERS,
+    Scan,
+    Thermodynamics,
+)
 from pottstm.analysis.zeros.results import Zero, Zeros
 from pottstm.model.records import strip_from_json
 from pottstm.results.parsing import read_as, read_record, require
@@ -36,15 +43,21 @@ def spectrum_from(document: dict[str, Any]) -> Spectrum:
 def thermodynamics_from(document: dict[str, Any]) -> Thermodynamics:
     # A quantity that has an error is known, so null stands for an infinity there.
     infinite = dict.fromkeys(read_as(dict, document["errors"]), inf) | {"free_energy": -inf}
+    infinite = {name: value for name, value in infinite.items() if name not in MOMENTS} | {"v": inf}
+    infinite |= {"log_z": -inf} if "log_z" in document else {}
     if document["K"] == 0:
         infinite["temperature"] = inf
     if document["temperature"] == 0:
         infinite["K"] = -inf
     known = {name: value for name, value in infinite.items() if document[name] is None}
     _check_limit(document)
-    return read_record(
-        Thermodynamics, document, strip=strip_from_json(document["request"]), **known
+    request = document["request"]
+    is_strip = not request.keys() & {"graph", "site_weights"}
+    state = read_record(
+        Thermodynamics, document, strip=strip_from_json(request) if is_strip else None, **known
     )
+    require(state.moments is None or len(state.moments) == len(MOMENTS), "it needs four moments")
+    return state
 
 
 def scan_from(document: dict[str, Any]) -> Scan:

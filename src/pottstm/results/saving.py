@@ -13,6 +13,7 @@ from pottstm.results.names import (
     FORMATS,
     FORMULA_FORMATS,
     NUMBER_FORMATS,
+    SAMPLE_FORMATS,
     TABLE_FORMATS,
     choose_format,
 )
@@ -33,6 +34,8 @@ _WRITERS = {
     "CriticalCurve": ("critical", "critical_text", NUMBER_FORMATS),
     "ReliabilityCurve": ("networks", "curve_text", NUMBER_FORMATS),
     "Importances": ("networks", "importances_text", NUMBER_FORMATS),
+    "Marginals": ("spins", "marginals_text", NUMBER_FORMATS),
+    "GroundState": ("spins", "ground_state_text", NUMBER_FORMATS),
 }
 #: For each further kind of JSON result, the module that has the function `KIND_from`.
 _READERS = {
@@ -40,14 +43,15 @@ _READERS = {
     **dict.fromkeys(("zeros", "spectrum", "thermodynamics", "scan", "locus"), "numeric_readers"),
     **dict.fromkeys(("critical_point", "critical_curve"), "critical"),
     **dict.fromkeys(("reliability_curve", "importances"), "networks"),
+    **dict.fromkeys(("marginals", "ground_state", "samples"), "spins"),
 }
 
 
 def save(result: object, path: PathLike, format: str | None = None) -> None:
     """Write a result to a file, whole or not at all.
 
-    The format is text, json, csv, latex, mathematica, maple or sage. By default it follows the
-    suffix of the path, and is json, which `load` reads, if the suffix names none.
+    The format is text, json, csv, latex, mathematica, maple or sage, or npy for samples. By default
+    it follows the suffix of the path, and is json, which `load` reads, if the suffix names none.
 
     >>> import pathlib, tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
@@ -55,6 +59,13 @@ def save(result: object, path: PathLike, format: str | None = None) -> None:
     ...     print(pathlib.Path(folder, "P.tex").read_text(), end="")
     q^{2} - q
     """
+    if type(result).__name__ == "ndarray":
+        from pottstm.results.spins import samples_data
+
+        samples: Any = result
+        chosen = choose_format(format, path_text(path), "json", SAMPLE_FORMATS)
+        write_file(path, samples_data(samples, chosen))
+        return
     write_file(path, result_text(result, choose_format(format, path_text(path), "json")))
 
 

@@ -12,7 +12,7 @@ import pottstm
 from pottstm.errors import ComputationError, InputError, PottsError, TooLargeError
 from pottstm.runtime.limits import Room
 from pottstm.runtime.machine import available_memory, available_threads
-from pottstm.runtime.progress import reporter
+from pottstm.runtime.progress import part_of, reporting_to, rising
 from pottstm.runtime.workers import room_of, stalled_workers
 
 Item = TypeVar("Item")
@@ -42,11 +42,14 @@ def map_in_order(
     ...     map_in_order(abs, [-3, 1, -2], pool)
     [3, 1, 2]
     """
-    calls, report = [partial(function, item) for item in items], reporter(progress)
+    calls, report = [partial(function, item) for item in items], rising(progress)
 
     def finished() -> Iterator[tuple[int, Value]]:
         if executor is None:
-            yield from enumerate(call() for call in calls)
+            for place, call in enumerate(calls):
+                with reporting_to(part_of(report, place / len(calls), (place + 0.99) / len(calls))):
+                    value = call()
+                yield place, value
             return
         queue: CallQueue[int, Value]
         with queue_on(executor) as queue:

@@ -4,7 +4,7 @@ import numpy as np
 from flint import arb
 from numpy.typing import NDArray
 
-from pottstm.algebra.wide_floats import read_wide, wide_bytes
+from pottstm.algebra.wide_floats import float_bytes, float_size, read_float
 from pottstm.analysis.arrays import Balls, Reals, Wides
 from pottstm.transfer.operator import Vectors
 
@@ -24,13 +24,13 @@ def is_wide(numbers: Vectors) -> bool:
 def widened(balls: Balls, bits: int) -> Wides:
     """The midpoints of an array of real balls."""
     halves = (map(int, arb(x).mid().man_exp()) for x in balls.ravel())
-    data = bytearray().join(wide_bytes(mantissa, power, bits) for mantissa, power in halves)
-    return np.frombuffer(data, f"V{bits // 8 + 16}").reshape(balls.shape)
+    data = bytearray().join(float_bytes(mantissa, power, bits) for mantissa, power in halves)
+    return np.frombuffer(data, f"V{float_size(bits)}").reshape(balls.shape)
 
 
 def as_balls(wide: Wides) -> Balls:
     balls = np.empty(wide.size, object)
-    balls[:] = [arb(read_wide(bytes(data))) for data in wide.ravel().tolist()]
+    balls[:] = [arb(read_float(bytes(data))) for data in wide.ravel().tolist()]
     return balls.reshape(wide.shape)
 
 

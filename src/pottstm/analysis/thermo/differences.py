@@ -25,7 +25,7 @@ _TIED, _REAL = 1e-60, 1e-9
 class Root(NamedTuple):
     modulus: arb
     is_positive: bool
-    level: int
+    level: int | None
 
 
 #: From a precision and a shift of t to the roots, largest first, each as often as it occurs.
@@ -41,7 +41,7 @@ def in_order(values: Iterable[tuple[acb, int]]) -> list[Root]:
     ]
     roots.sort(key=lambda root: root.modulus, reverse=True)
     tied = [root for root in roots if root.modulus >= roots[0].modulus * (1 - arb(_TIED))]
-    first = min(tied, key=lambda root: (not root.is_positive, root.level), default=None)
+    first = min(tied, key=lambda root: (not root.is_positive, root.level or 0), default=None)
     return [first._replace(modulus=roots[0].modulus), *roots[1:]] if first else []
 
 

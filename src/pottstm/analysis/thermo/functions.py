@@ -1,28 +1,24 @@
-"""Free energy, energy, specific heat and correlation length, of finite and infinite strips."""
+"""Free energy, energy, specific heat and correlation length, of graphs and of strips."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from fractions import Fraction
 from functools import partial
-from itertools import product
 from typing import Any, overload
 
+from pottstm.analysis.hamiltonian import Subject
+from pottstm.analysis.point import ThermalPoint, read_points
+from pottstm.analysis.thermo.methods.protocol import ThermoMethod
 from pottstm.analysis.thermo.planner import Forced, require_room
-from pottstm.analysis.thermo.point import ThermalPoint
-from pottstm.analysis.thermo.quantities import first_offers, state_at
+from pottstm.analysis.thermo.quantities import Wishes, first_offers, state_at
 from pottstm.analysis.thermo.results import Scan, Thermodynamics
 from pottstm.analysis.values import (
-    cell_sites,
-    is_list,
     read_limit,
-    read_strengths,
-    read_values,
     value_text,
 )
+from pottstm.arguments import yes_or_no
 from pottstm.errors import InputError, TooLargeError
 from pottstm.exact.polynomials.estimates import START_BYTES, START_SECONDS, Estimate
-from pottstm.geometry.strip import Strip, checked_strip
-from pottstm.model.couplings import merged_classes
-from pottstm.model.records import strip_to_json
+from pottstm.geometry.strip import Strip
 from pottstm.runtime.executors import map_in_order
 
 Scalar = float | Fraction | str
@@ -35,23 +31,27 @@ _OUTPUT_BYTES = 400
 
 
 @overload
-def thermodynamics(  # type: ignore[overload-overlap]
-    strip: Strip, *, q: Scalar, v: Scalar | None = ..., K: Scalar | None = ...,
+def thermodynamics(
+    strip: Any, *, q: Scalar | None = ..., v: Scalar | None = ..., K: Scalar | None = ...,
     temperature: Scalar | None = ..., h: Scalar | None = ..., J: object = ...,
     limit: str = ..., correlation_length: bool | None = ..., method: str | None = ...,
     executor: Any = ..., progress: Callable[[float], None] | None = ...,
+    weight: str | None = ..., site_weight: object = ..., ising: bool = ..., negate: bool = ...,
+    moments: bool = ...,
 ) -> Thermodynamics: ...  # fmt: skip
 @overload
 def thermodynamics(
-    strip: Strip, *, q: object, v: object = ..., K: object = ..., temperature: object = ...,
+    strip: Any, *, q: object = ..., v: object = ..., K: object = ..., temperature: object = ...,
     h: object = ..., J: object = ...,
     limit: str = ..., correlation_length: bool | None = ..., method: str | None = ...,
     executor: Any = ..., progress: Callable[[float], None] | None = ...,
+    weight: str | None = ..., site_weight: object = ..., ising: bool = ..., negate: bool = ...,
+    moments: bool = ...,
 ) -> Scan: ...  # fmt: skip
 def thermodynamics(
-    strip: Strip,
+    strip: Any,
     *,
-    q: object,
+    q: object = None,
     v: object = None,
     K: object = None,
     temperature: object = None,
@@ -62,12 +62,21 @@ def thermodynamics(
     method: str | None = None,
     executor: Any = None,
     progress: Callable[[float], None] | None = None,
+    weight: str | None = None,
+    site_weight: object = None,
+    ising: bool = False,
+    negate: bool = False,
+    moments: bool = False,
 ) -> Thermodynamics | Scan:
-    """The thermodynamics of a strip, which is infinite if it has no length, at real parameters.
+    """The thermodynamics of a graph, or of a strip, which is infinite if it has no length.
 
     Give one of v, K = ln(1 + v) and temperature = 1/K; an antiferromagnet has them negative. `J`
     has a number for each class of the lattice's bonds, whose coupling is then J·K. A field `h` on
     the first colour, 0 too, adds the magnetisation and the susceptibility; it needs a whole q.
+
+    `weight` and `site_weight` name the attributes that hold each edge's J and each vertex's b. With
+    `ising` the spins are ±1 and q is not given, and `negate` reverses every J and b. `moments` adds
+    ⟨m⟩ to ⟨m⁴⟩ and Binder's ratio.
 
     If q, h or the coupling is a list of values, the result is a `Scan`, whose points can run on an
     `executor`. At a whole q the infinite strip has two limits: "q-first" is the spin model, and
@@ -81,7 +90,9 @@ def thermodynamics(
     (4.0, -0.5)
     """
     given = {"q": q, "v": v, "K": K, "temperature": temperature, "h": h}
-    return ThermoRequest(strip, given, J, limit, correlation_length, method).run(executor, progress)
+    model = {"weight": weight, "site_weight": site_weight, "ising": ising, "negate": negate}
+    request = ThermoRequest(strip, given, J, limit, correlation_length, method, moments, **model)
+    return request.run(executor, progress)
 
 
 class ThermoRequest:
@@ -89,48 +100,31 @@ class ThermoRequest:
 
     def __init__(
         self,
-        strip: Strip,
+        graph: Any,
         given: dict[str, object],
         J: object,
         limit: str,
         wants_length: bool | None,
         method: str | None,
+        moments: bool = False,
+        **model: object,
     ) -> None:
-        strip, limit = checked_strip(strip), read_limit(limit)
-        self._forced, self._wants_length = Forced.read(method), wants_length
-        if not (cell_sites(strip) if strip.length is None else strip.vertex_count):
-            raise InputError(f"{strip} has no sites; make it larger")
-        if wants_length and strip.length is not None:
+        subject, limit = Subject(graph), read_limit(limit)
+        self._wishes = Wishes(Forced.read(method), wants_length, yes_or_no(moments, "moments"))
+        length = subject.graph.length if isinstance(subject.graph, Strip) else 1
+        if wants_length and length is not None:
             raise InputError(
                 "the correlation length is that of the infinite strip; drop the length"
             )
-        if (strip.length or 0) > LONGEST:
+        if (length or 0) > LONGEST:
             raise TooLargeError(
                 "the length may be at most 10^12; leave it out for the infinite strip"
             )
-        given = {name: value for name, value in given.items() if value is not None or name == "q"}
-        if len(couplings := given.keys() & {"v", "K", "temperature"}) != 1:
-            raise InputError("give exactly one of v, K and temperature")
-        (name,), scanned = couplings, [key for key, value in given.items() if is_list(value)]
-        if len(scanned) > 1:
-            raise InputError(
-                f"only one parameter can run through a list; fix {scanned[0]} or {scanned[1]}"
-            )
-        values = {key: read_values(value, key) for key, value in given.items()}
-        strengths = read_strengths(strip, J)
-        classes, distinct = merged_classes(strip, strengths)
-        fields: Sequence[Fraction | None] = values.get("h", (None,))
-        self._points = [
-            ThermalPoint(strip, q, name, coupling, classes, distinct, limit, h)
-            for q, coupling, h in product(values["q"], values[name], fields)
-        ]
-        for point in self._points:
-            point.check()
-        self._record: dict[str, Any] = {} if J is None else {"J": list(map(value_text, strengths))}
-        self._record |= {"field": True} if "h" in given else {}
-        self._scan = {key: list(map(value_text, values[key])) for key in scanned}
-        fixed = {key: value_text(some[0]) for key, some in values.items() if key not in scanned}
-        self.request = {**strip_to_json(strip), **self._record, "fixed": fixed, "limit": limit}
+        self._points, scanned = read_points(subject.hamiltonian(J, **model), given, limit)
+        self._scan = {key: list(map(value_text, values)) for key, values in scanned.items()}
+        self.request: dict[str, Any] = self._points[0].request
+        for key in scanned:
+            del self.request["fixed"][key]
         self.request |= {"scan": self._scan} if scanned else {}
 
     def _priced_points(self) -> list[ThermalPoint]:
@@ -138,12 +132,12 @@ class ThermoRequest:
 
     def estimate(self) -> Estimate:
         points = self._priced_points()
-        plans = [list(first_offers(point, self._forced, self._wants_length)) for point in points]
+        plans = [list(first_offers(point, self._wishes)) for point in points]
         offers = [offer for plan in plans for offer in plan]
         seconds = sum(offer.price.seconds for offer in offers) * len(self._points) / len(points)
         return Estimate(
             method=" and ".join(dict.fromkeys(str(plan[0]) for plan in plans)),
-            width=max((offer.system.route.width for offer in offers if offer.space), default=0),
+            width=max(map(_width, offers)),
             threads=1,
             seconds=START_SECONDS + seconds,
             core_seconds=START_SECONDS + seconds,
@@ -154,16 +148,24 @@ class ThermoRequest:
     def require_room(self) -> None:
         """Refuse at once what would be refused after other work."""
         for point in self._priced_points():
-            for offer in first_offers(point, self._forced, self._wants_length):
+            for offer in first_offers(point, self._wishes):
                 require_room(offer)
 
     def run(
         self, executor: Any = None, progress: Callable[[float], None] | None = None
     ) -> Thermodynamics | Scan:
-        if self._wants_length:
+        if self._wishes.length or self._wishes.moments:
             self.require_room()
-        each = partial(state_at, self._forced, self._wants_length, self._record)
+        each = partial(state_at, self._wishes)
         states = map_in_order(each, self._points, executor, progress)
         return (
             Scan(next(iter(self._scan)), tuple(states), self.request) if self._scan else states[0]
         )
+
+
+def _width(offer: ThermoMethod) -> int:
+    """0 if it is too wide to plan."""
+    try:
+        return offer.width
+    except TooLargeError:
+        return 0

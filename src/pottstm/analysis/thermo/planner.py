@@ -2,23 +2,28 @@
 give enough digits runs first. If it falls short, the others follow in the order of their prices.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from math import inf
 from typing import NamedTuple
 
 from pottstm.analysis.spectra.matrix import Unresolved
 from pottstm.analysis.system import System
 from pottstm.analysis.thermo.growth import CHEAP_SECONDS, DEAR_SECONDS, ENOUGH, ZERO, Growth
-from pottstm.analysis.thermo.methods import GAP_METHODS, GROWTH_METHODS
+from pottstm.analysis.thermo.methods import GAP_METHODS, GROWTH_METHODS, TREE_METHODS
+from pottstm.analysis.thermo.methods.formula import ByFormula
 from pottstm.analysis.thermo.methods.polynomial import vanishes
 from pottstm.analysis.thermo.methods.protocol import ThermoMethod
 from pottstm.arguments import one_of
 from pottstm.errors import ComputationError, InputError, TooLargeError
 from pottstm.exact.polynomials.methods.protocol import NotApplicable
+from pottstm.geometry.graph import Graph
 from pottstm.runtime.limits import duration, fits, require_memory
 
 #: A finite strip that no method does in this time is refused.
 MOST_SECONDS = 3600
+#: A graph's tree is taken without a look at the other methods, if it takes less than this.
+_QUICK_SECONDS = 5.0
 SPACES = ("clusters", "spins", "orbits")
 
 
@@ -45,6 +50,11 @@ def growth_offers(system: System, forced: Forced = Forced()) -> list[ThermoMetho
     """The offers for ln Z, or for ln λ₁ on the infinite strip, with the one to try first in
     front."""
     kinds = [kind for kind in GROWTH_METHODS if forced.method in (None, kind.name)]
+    if isinstance(system.graph, Graph) and not any(forced):
+        # Planning a path for the other methods would take longer than most trees run.
+        trees = sorted(_offered([ByFormula, *TREE_METHODS], system)[0], key=lambda o: o.price)
+        if trees and not _QUICK_SECONDS < trees[0].price.seconds < inf:
+            return trees
     offers, reasons = _offered(kinds, system)
     if forced.space:
         offers = [offer for offer in offers if offer.space and offer.space.name == forced.space]
@@ -65,7 +75,7 @@ def gap_offers(system: System, forced: Forced = Forced()) -> list[ThermoMethod]:
 
 
 def _offered(
-    kinds: Iterable[type[ThermoMethod]], system: System
+    kinds: Sequence[type[ThermoMethod]], system: System
 ) -> tuple[list[ThermoMethod], list[str]]:
     offers: list[ThermoMethod] = []
     reasons = []
@@ -74,6 +84,9 @@ def _offered(
             offers += kind.offers(system)
         except NotApplicable as reason:
             reasons.append(str(reason))
+        except TooLargeError:  # a graph may be too wide for any path, and yet have a tree
+            if not isinstance(system.graph, Graph) or kinds[-1] not in TREE_METHODS:
+                raise
     return offers, reasons
 
 
@@ -101,6 +114,9 @@ def _in_order(system: System, offers: list[ThermoMethod]) -> list[ThermoMethod]:
 def require_room(offer: ThermoMethod) -> None:
     """Refuse what this machine should not start."""
     graph, (seconds, memory, *_) = offer.system.graph, offer.price
+    if (seconds > MOST_SECONDS and isinstance(graph, Graph)) or seconds == inf:
+        time = "" if seconds == inf else f", and would take {duration(seconds)}"
+        raise TooLargeError(f"{graph} is too wide{time}. Try a narrower one")
     if seconds > MOST_SECONDS and not offer.system.is_infinite:
         raise TooLargeError(
             f"{graph} is too wide for its length, and would take {duration(seconds)}. "

@@ -17,6 +17,11 @@ PARAMETERS = ("q", "v", "K", "temperature")
 QUANTITIES = ("free_energy", "energy", "specific_heat", "correlation_length", "W")
 #: Only a result in a field has this parameter and these quantities.
 FIELD, MAGNETIC = ("h",), ("magnetisation", "susceptibility")
+#: Only a finite system has the first. The others are asked for; `moments` holds the four powers.
+EXTENSIVE, MOMENTS, BINDER = ("log_z",), ("m1", "m2", "m3", "m4"), ("binder",)
+_SHOWN = QUANTITIES + MAGNETIC + MOMENTS + BINDER + EXTENSIVE
+_WORDS = {"log_z": "ln Z", "binder": "Binder ratio", "m1": "<m>"}
+_WORDS |= {name: f"<m^{name[1]}>" for name in MOMENTS[1:]}
 LIMIT_TEXT = {
     "q-first": "q-first: q is fixed before the length grows, as in the spin model",
     "length-first": "length-first: the length grows before q reaches its value",
@@ -26,15 +31,17 @@ LIMIT_TEXT = {
 @public
 @dataclass(frozen=True, repr=False)
 class Thermodynamics:
-    """The state of a strip of N sites with H = −J·Σ δ(s, s'), K = J/kT and v = e^K − 1.
+    """The state of a strip or a graph of N sites with H = −J·Σ δ(s, s'), K = J/kT and v = e^K − 1.
 
     `free_energy` is f = ln|Z|/N, `energy` is ⟨H⟩/NJ = −∂f/∂K, `specific_heat` is K²·∂²f/∂K² in
     units of k, and `temperature` is kT/J = 1/K. `correlation_length` is that of the infinite
     strip in units of length, and `W` = e^f is given at v = −1. In a field `h`, `magnetisation` is
-    ∂f/∂h, the share of sites in the first colour, and `susceptibility` is ∂²f/∂h². A quantity
-    that is undefined or was not computed is None.
+    ∂f/∂h, the share of sites in the first colour, and `susceptibility` is ∂²f/∂h². A finite
+    system has `log_z`, and if they were asked for the `moments` ⟨m⟩ to ⟨m⁴⟩ of m = M/N and the
+    ratio `binder`. A quantity that is undefined or was not computed is None, as is the `strip` of
+    a graph.
 
-    `errors` estimates the absolute error of each, `limit` names the
+    `errors` estimates the absolute error of each (m1 to m4 are the moments), `limit` names the
     order of limits where it matters, `level` is that of the dominant eigenvalue, and `notes`
     says what else a reader should know.
 
@@ -44,7 +51,7 @@ class Thermodynamics:
     (3.0, 'q-first')
     """
 
-    strip: Strip
+    strip: Strip | None
     q: float
     v: float
     K: float | None
@@ -62,22 +69,26 @@ class Thermodynamics:
     h: float | None = None
     magnetisation: float | None = None
     susceptibility: float | None = None
+    log_z: float | None = None
+    moments: tuple[float, ...] | None = None
+    binder: float | None = None
 
     def __str__(self) -> str:
         return "\n".join([text_table(self._rows()), *(f"note: {note}" for note in self.notes)])
 
     def __repr__(self) -> str:
         place = f"q = {self.q:g}, v = {self.v:g}"
-        return f"<Thermodynamics of {self.strip} at {place}: f = {_cell(self, 'free_energy')}>"
+        subject = self.strip or "a graph"
+        return f"<Thermodynamics of {subject} at {place}: f = {_cell(self, 'free_energy')}>"
 
     def _repr_html_(self) -> str:
-        return html_table(str(self.strip), self._rows() + [("note", n) for n in self.notes])
+        return html_table(
+            str(self.strip or "graph"), self._rows() + [("note", n) for n in self.notes]
+        )
 
     def _rows(self) -> list[tuple[str, str]]:
-        names = [
-            name for name in (*QUANTITIES, *MAGNETIC, "level") if getattr(self, name) is not None
-        ]
-        rows = [(name.replace("_", " "), _cell(self, name)) for name in names]
+        names = [name for name in (*_SHOWN, "level") if value_of(self, name) is not None]
+        rows = [(words_for(name), _cell(self, name)) for name in names]
         return rows + ([("limit", LIMIT_TEXT[self.limit])] if self.limit else [])
 
 
@@ -98,9 +109,9 @@ class Scan(Listed[Thermodynamics]):
 
     def column(self, name: str) -> "NDArray[np.float64]":
         """One parameter or quantity of every state, with NaN where it is None."""
-        if name not in (names := PARAMETERS + FIELD + QUANTITIES + MAGNETIC):
+        if name not in (names := PARAMETERS + FIELD + _SHOWN):
             raise InputError(f"no column {name!r}; choose from {', '.join(names)}")
-        values = (getattr(state, name) for state in self)
+        values = (value_of(state, name) for state in self)
         return np.array([math.nan if value is None else value for value in values], float)
 
     @property
@@ -113,10 +124,12 @@ class Scan(Listed[Thermodynamics]):
         return "\n".join(lines + [f"note: {note}" for note in self._notes()])
 
     def __repr__(self) -> str:
-        return f"<Scan of {self[0].strip} at {len(self)} values of {self.parameter}>"
+        return f"<Scan of {self[0].strip or 'a graph'} at {len(self)} values of {self.parameter}>"
 
     def _repr_html_(self) -> str:
-        return html_table(str(self[0].strip), self._rows() + [(n,) for n in self._notes()])
+        return html_table(
+            str(self[0].strip or "graph"), self._rows() + [(n,) for n in self._notes()]
+        )
 
     def _notes(self) -> list[str]:
         places: dict[str, list[str]] = {}
@@ -129,12 +142,21 @@ class Scan(Listed[Thermodynamics]):
         ]
 
     def _rows(self) -> list[tuple[str, ...]]:
-        known = (
-            n for n in QUANTITIES + MAGNETIC if any(getattr(state, n) is not None for state in self)
-        )
+        known = (n for n in _SHOWN if any(value_of(state, n) is not None for state in self))
         names = (self.parameter, *known)
         return [names] + [tuple(_cell(state, name) for name in names) for state in self]
 
 
+def value_of(state: Thermodynamics, name: str) -> Any:
+    """A field, or one of the moments."""
+    if name in MOMENTS:
+        return state.moments and state.moments[MOMENTS.index(name)]
+    return getattr(state, name)
+
+
+def words_for(name: str) -> str:
+    return _WORDS.get(name) or name.replace("_", " ")
+
+
 def _cell(state: Thermodynamics, name: str) -> str:
-    return number_cell(getattr(state, name), state.errors.get(name, 0))
+    return number_cell(value_of(state, name), state.errors.get(name, 0))

@@ -34,7 +34,8 @@ def has_real_temperature(system: System) -> bool:
 
 def is_polynomial(system: System) -> bool:
     """Whether Z is a polynomial in q and one v, so that exact algebra can take it."""
-    return len(system.couplings) == 1 and not system.fields
+    first, *others = system.couplings or (None,)
+    return first is not None and not system.fields and all(other == first for other in others)
 
 
 def cell_weights(system: System) -> list[Exponential]:

@@ -54,6 +54,20 @@ def read_counted(rows: list[Row], options: Options, first: int | None = None) ->
     return listing
 
 
+def looks_like_gset(rows: list[Row]) -> bool:
+    """Whether `n m` comes before m rows of three cells. Without a weight, it is no edge."""
+    if not rows or len(rows[0].words) != 2 or not all(map(COUNT.fullmatch, rows[0].words)):
+        return False
+    return int(rows[0].words[1]) == len(rows) - 1 and all(len(row.words) == 3 for row in rows[1:])
+
+
+def read_gset(rows: list[Row], options: Options) -> Listing:
+    """The same as a counted list, with the vertices in the order of their numbers."""
+    listing = read_counted(rows, options)
+    listing.vertices = dict.fromkeys(sorted(listing.vertices))
+    return listing
+
+
 def looks_like_dimacs(lines: list[TextLine]) -> bool:
     """Whether a problem line such as `p edge 5 6` follows the comments."""
     words = next((words for s in lines if (words := s.text.split())[0] != "c"), [])

@@ -6,7 +6,17 @@ from pottstm.errors import InputError
 from pottstm.structs import Struct
 
 GRAPH_FORMATS = (
-    *("edgelist", "counted", "pairs", "pair-lines", "adjlist", "matrix", "multimatrix", "mtx"),
+    *(
+        "edgelist",
+        "counted",
+        "gset",
+        "pairs",
+        "pair-lines",
+        "adjlist",
+        "matrix",
+        "multimatrix",
+        "mtx",
+    ),
     *("graph6", "sparse6", "dimacs", "metis", "pajek", "tgf"),
     *("graphml", "gml", "dot", "json", "printed"),
 )

@@ -8,8 +8,10 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
+from pottstm.errors import InputError
 from pottstm.formats.graphs.files import GraphFile
 from pottstm.formats.graphs.options import Options
+from pottstm.formats.graphs.sites import move_loops_to_sites
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -24,6 +26,7 @@ def read_graph(
     columns: Sequence[int | str] | None = None,
     simple: bool = False,
     weight: str | None = None,
+    site_weight: str | None = None,
 ) -> nx.MultiGraph:
     r"""Read one undirected graph from a file, or from standard input if `path` is "-".
 
@@ -42,6 +45,7 @@ def read_graph(
         simple: keep only the first of the edges that have the same ends.
         weight: keep each edge's weight, as its text, in the attribute of this name. It comes from
             the column or attribute of this name, or else the third column or the matrix entry.
+        site_weight: with weights, a row `i i b` is no loop, but this attribute b of vertex i.
 
     >>> import pathlib, tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
@@ -51,7 +55,12 @@ def read_graph(
     [(0, 1), (0, 1), (1, 'hub')]
     """
     options = Options(format, header, extra_columns, columns, simple, weight)
-    return GraphFile(path, options, partial(warnings.warn, stacklevel=4)).only()
+    if site_weight is not None and not (weight and isinstance(site_weight, str)):
+        raise InputError("site_weight names an attribute of the vertices, and needs weight too")
+    graph = GraphFile(path, options, partial(warnings.warn, stacklevel=4)).only()
+    if weight and site_weight is not None:
+        move_loops_to_sites(graph, weight, site_weight)
+    return graph
 
 
 def read_graphs(

@@ -74,6 +74,7 @@ def _read_matrix(document: Document, options: Options) -> Listing:
 READERS: dict[str, Callable[[Document, Options], Listing]] = {
     "edgelist": lambda d, options: read_edge_list(d.rows, options),
     "counted": lambda d, options: numbered.read_counted(d.rows, options),
+    "gset": lambda d, options: numbered.read_gset(d.rows, options),
     "pairs": lambda d, options: pairs.read_pairs(d.lines, options),
     "pair-lines": lambda d, options: pairs.read_pairs(d.lines, options),
     "adjlist": lambda d, options: adjacency.read_adjacency_list(d.lines, options),
@@ -137,6 +138,8 @@ def recognise(document: Document, suffix: str, options: Options) -> str:
 
 def _table_format(document: Document, suffix: str, options: Options) -> str:
     rows = document.rows
+    if options.weight and options.header is None and numbered.looks_like_gset(rows):
+        return "gset"
     if adjacency.looks_like_metis(document.text):
         if any(len(row.words) != 2 for row in rows):
             return "metis"

@@ -13,7 +13,9 @@ from pottstm.analysis.thermo.methods.powers import ByPowers
 from pottstm.analysis.thermo.methods.protocol import ThermoMethod
 from pottstm.analysis.thermo.methods.slope import BySlope
 from pottstm.analysis.thermo.methods.sweep import BySweep
+from pottstm.analysis.thermo.methods.tree import ByClusterTree, ByTree
 
+TREE_METHODS: list[type[ThermoMethod]] = [ByTree, ByClusterTree]
 #: For ln λ₁ of the infinite strip, and for ln Z of a finite strip or a graph.
 GROWTH_METHODS: list[type[ThermoMethod]] = [
     ByFormula,
@@ -29,6 +31,7 @@ GROWTH_METHODS: list[type[ThermoMethod]] = [
     ByLeadingTerms,
     BySlope,
     ByRecurrence,
+    *TREE_METHODS,
 ]
 #: For ln|λ₁/λ₂| of the infinite strip with closed ends and no seam.
 GAP_METHODS: list[type[ThermoMethod]] = [

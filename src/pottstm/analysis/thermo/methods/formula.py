@@ -68,7 +68,8 @@ def _product(weights: list[Exponential], counts: list[int]) -> Growth:
                 size = abs(weight.base)
                 log = ball(size - 1).log1p() if size > 0.5 else ball(size).log()
                 is_positive ^= weight.base < 0 and count % 2 == 1
-            value, slope = value + log * ball(weight.exponent * count), slope + weight.rate * count
+            value += log * ball(weight.exponent * count) + ball(weight.offset * count)
+            slope += weight.rate * count
         return Growth([value, ball(slope), arb(0)], is_positive)
 
 

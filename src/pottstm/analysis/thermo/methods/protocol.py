@@ -52,6 +52,11 @@ class ThermoMethod(Struct, ABC):
     def price(self) -> Price:
         return self.priced()
 
+    @property
+    def width(self) -> int:
+        """The most vertices in play at once."""
+        return self.system.route.width
+
     @abstractmethod
     def priced(self) -> Price: ...
 

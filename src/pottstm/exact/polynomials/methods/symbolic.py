@@ -16,7 +16,7 @@ import numpy as np
 from pottstm.algebra.shifts import IntegerTerms
 from pottstm.algebra.terms import balanced_product, flint_polynomial, flint_terms
 from pottstm.exact.polynomials.contractions import Contraction, contractions, least_tree_seconds
-from pottstm.exact.polynomials.methods.protocol import DirectMethod, Share
+from pottstm.exact.polynomials.methods.protocol import DirectMethod, NotApplicable, Share
 from pottstm.exact.polynomials.targets import Target
 from pottstm.exact.polynomials.weighted_target import WeightedTarget, expected_terms
 from pottstm.runtime.circuits import circuit_of, circuit_size
@@ -52,6 +52,8 @@ class Symbolic(DirectMethod):
 
     @classmethod
     def offers(cls, target: Target) -> Sequence[Self]:
+        if target.plane is None and not isinstance(target, WeightedTarget):
+            raise NotApplicable("cannot count energies")
         terms, bits, *_ = target.size()
         if isinstance(target, WeightedTarget):
             terms = expected_terms(target.degrees, target.q, target.w)

@@ -14,15 +14,13 @@ from flint import arb, fmpz
 from numpy.typing import NDArray
 
 from pottstm import _floating
-from pottstm.algebra.wide_floats import WIDE, read_wide, wide_bytes
+from pottstm.algebra.wide_floats import NARROW, WIDE, float_bytes, float_size, read_float
 from pottstm.transfer.circuit import Circuit, Longs
 
 #: One row of words for each number.
 Numbers = NDArray[np.uint64]
 Report = Callable[[int], object]
 
-#: The bits of the quickest floats, which have a mantissa of one word.
-NARROW = 64
 #: An interval is this many bits narrower than the last digit, so that it seldom holds a tie.
 _SPARE_BITS = 2
 
@@ -37,15 +35,11 @@ def term_seconds(bits: int) -> float:
     return 5e-9 if bits == NARROW else 8e-9 + 1.5e-9 * (bits / 64 + 1) ** 2
 
 
-def number_bytes(bits: int) -> int:
-    return 16 if bits == NARROW else bits // 8 + 16
-
-
 class FloatKind:
     """One kind of float. Balls must be made within a `precision` above its bits."""
 
     def __init__(self, bits: int) -> None:
-        self.bits, self.words = bits, number_bytes(bits) // 8
+        self.bits, self.words = bits, float_size(bits) // 8
 
     def vector(self, length: int, values: Mapping[int, Fraction] | Sequence[Fraction]) -> Numbers:
         """The values at their places, or from the start, and zeros elsewhere."""
@@ -63,11 +57,7 @@ class FloatKind:
         top, bottom = value.as_integer_ratio()
         power = top.bit_length() - bottom.bit_length() - self.bits - 66
         mantissa = (top << -power) // bottom if power < 0 else top // (bottom << power)
-        if self.bits > NARROW:
-            return wide_bytes(mantissa, power, self.bits)
-        cut = max(0, mantissa.bit_length() - NARROW)
-        exponent = (power + cut).to_bytes(8, "little", signed=True)
-        return (mantissa >> cut).to_bytes(8, "little") + exponent
+        return float_bytes(mantissa, power, self.bits)
 
     def balls(self, numbers: Numbers, roundings: float) -> Iterator[arb]:
         """Intervals that hold the true values, whose terms were rounded at most so often."""
@@ -75,10 +65,7 @@ class FloatKind:
         loss = arb(int(roundings) + 1) * arb((1, 2 - self.bits))
         widened = 1 + loss + arb(0, loss)
         for data in np.ascontiguousarray(numbers).view(f"V{8 * self.words}").ravel().tolist():
-            mantissa, power = read_wide(data)
-            if self.bits == NARROW:
-                mantissa, power = mantissa % 2**64, power // 64
-            yield arb((mantissa, power)) * widened
+            yield arb(read_float(data)) * widened
 
     def forward(
         self,

@@ -18,7 +18,7 @@ import numpy as np
 from pottstm import _floating
 from pottstm.algebra.numbers import Exact, check_digits, from_flint, rounded_decimal
 from pottstm.algebra.precision import precision
-from pottstm.algebra.wide_floats import WIDE
+from pottstm.algebra.wide_floats import WIDE, float_size
 from pottstm.errors import InputError, TooLargeError
 from pottstm.exact.polynomials import estimates
 from pottstm.exact.polynomials.estimates import Estimate, Plan
@@ -67,7 +67,7 @@ class ImportanceRun:
         blueprint = self._network[0]
         bits = next(floats.precisions(self.digits + _LOST_DIGITS, 1e6), WIDE[-1])
         estimate = float_estimate(request, blueprint, bits, 1 + _BACKWARD_PASSES, 1)
-        tables = 2 * floats.number_bytes(bits) * float(circuit_size(blueprint).states.sum())
+        tables = 2 * float_size(bits) * float(circuit_size(blueprint).states.sum())
         seconds = estimate.seconds + _EDGE_SECONDS * count
         memory = estimate.memory_bytes + tables + 500 * count
         return replace(
@@ -126,7 +126,7 @@ class _BothWays:
         self, kind: FloatKind, edges: list[int], digits: int
     ) -> dict[int, Decimal | None]:
         circuit, length, total = self._circuit, self._length, 3.0 * self._circuit.terms.sum()
-        self._require_room(2 * length * floats.number_bytes(kind.bits))
+        self._require_room(2 * length * float_size(kind.bits))
         x = kind.vector(length, [Fraction(1), *(w for p in self._chances for w in (1 - p, p))])
         kind.forward(circuit, self._operations, x, {}, lambda n: self._report(n / total))
         ends = [self._last + circuit.answer, self._last + circuit.failure]

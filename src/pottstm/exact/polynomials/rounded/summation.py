@@ -101,17 +101,13 @@ def _reliability(request: Request) -> Summation | None:
 
 
 def _tutte(request: Request) -> Summation | None:
-    """Gluing the components together at one vertex does not change T."""
-    graph, _ = listed(request)
-    first, *others = [min(component) for component in graph.components()] or [0]
-    glued = dict.fromkeys(others, first)
-    edges = tuple((glued.get(a, a), glued.get(b, b)) for a, b in graph.edges if a != b)
-    if not edges:
+    graph = listed(request)[0]
+    if not (glued := graph.without_loops().glued()).edges:
         return None
-    tree = join_tree(TreeSearch(Graph(graph.vertex_count, edges), 0), 1)
+    tree = join_tree(TreeSearch(glued, 0), 1)
     x, y = request.fixed["x"], request.fixed["y"]
     weights = Weights([ONE] * 3, x - 1, y - 1, [(y, graph.loop_count)])
-    return Summation(Blueprint(tree, [0] * len(edges), is_rooted=True), lambda _: weights)
+    return Summation(Blueprint(tree, [0] * glued.edge_count, is_rooted=True), lambda _: weights)
 
 
 def _potts(request: Request, colours: int) -> Summation | None:

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 
 from pottstm.algebra.numbers import Exact, check_digits, rounded_decimal
 from pottstm.algebra.precision import ball, precision
+from pottstm.algebra.wide_floats import float_size
 from pottstm.errors import TooLargeError
 from pottstm.exact.polynomials import estimates
 from pottstm.exact.polynomials.computation import compute
@@ -192,6 +193,6 @@ def float_estimate(
     size = circuit_size(blueprint)
     each = size.terms.sum() * floats.term_seconds(bits) + 3e-6 * blueprint.inputs + 3e-4
     seconds = estimates.start_seconds(request) + size.build_seconds + float(passes * each)
-    meanwhile = max(size.build_bytes, size.length * floats.number_bytes(bits))
+    meanwhile = max(size.build_bytes, size.length * float_size(bits))
     memory = estimates.start_bytes(request) + size.held_bytes + meanwhile
     return Estimate(Tree.name, blueprint.tree.width, threads, seconds, seconds, memory, 0)

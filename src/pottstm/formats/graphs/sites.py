@@ -1,0 +1,75 @@
+"""Weights on the vertices: from a table of their own, or from the loops of a weighted graph."""
+
+import os
+from fractions import Fraction
+from typing import Any
+
+from pottstm.algebra.numbers import exact_number, number_text
+from pottstm.errors import FileError, InputError
+from pottstm.formats.graphs.recognition import Document
+from pottstm.formats.graphs.streams import cleaned, open_text
+from pottstm.formats.graphs.text import GraphFileError, shown
+
+#: Characters. No graph that is read has vertices enough for more.
+_LONGEST = 2 * 10**8
+
+
+def move_loops_to_sites(graph: Any, weight: str, site_weight: str) -> int:
+    """Replace each row `i i b` by the attribute b of vertex i, and give their number."""
+    loops = [edge for edge in graph.edges(keys=True, data=weight) if edge[0] == edge[1]]
+    sums: dict[Any, Fraction] = dict.fromkeys(graph, Fraction(0))
+    for vertex, _, _, text in loops:
+        sums[vertex] += exact_number(text, f"the field of the vertex {shown(str(vertex))}")
+    graph.remove_edges_from(edge[:3] for edge in loops)
+    for vertex, total in sums.items():
+        graph.nodes[vertex][site_weight] = number_text(total)
+    return len(loops)
+
+
+def read_site_weights(path: str | os.PathLike[str]) -> dict[str, list[Fraction]]:
+    """A table with a vertex's label, and then its one weight or one for each colour, on each line.
+
+    A first line in which no weight is a number is a header.
+    """
+    name, weights = os.fspath(path), dict[str, list[Fraction]]()
+    with open_text(path, name) as stream:
+        text = stream.read(_LONGEST + 1)
+    try:
+        if len(text) > _LONGEST:
+            raise GraphFileError("it is too long for a table of weights")
+        document = Document(cleaned(text))
+        for index, row in enumerate(document.rows if document.lines else ()):
+            (label, *cells), numbers = row.labels, list(map(_number, row.labels[1:]))
+            if cells and not index and not any(map(_may_be_number, cells)):
+                continue
+            if not cells or None in numbers:
+                raise GraphFileError(
+                    f"{row} is not a vertex and its weight, as '3 -0.5' is", row.line
+                )
+            if label in weights:
+                raise GraphFileError(f"the vertex {shown(label)} has a second line", row.line)
+            weights[label] = [number for number in numbers if number is not None]
+        if not weights:
+            raise GraphFileError("it holds no weights; write a vertex and its weight on each line")
+    except GraphFileError as error:
+        raise FileError(f"{name}{f', line {error.line}' if error.line else ''}: {error}") from None
+    return weights
+
+
+def _number(text: str) -> Fraction | None:
+    try:
+        return exact_number(text, "a weight")
+    except InputError:
+        return None
+
+
+def _may_be_number(text: str) -> bool:
+    """Also a mistyped or a missing one, whose line must not pass for a header."""
+    return not text[:1].isalpha() or text.lower() in (
+        "nan",
+        "inf",
+        "infinity",
+        "na",
+        "null",
+        "none",
+    )
