@@ -108,6 +108,46 @@ def networks(full: bool) -> Iterator[Row]:
         yield _row("free 12x12 grid, 12 digits: all terminals, two corners", every, two)
 
 
+def _glass(program: str, case: str) -> Measurement:
+    """Its time is that after start-up, and its output the values to compare."""
+    command = [sys.executable, str(Path(__file__).with_name("glasses.py")), program, *case.split()]
+    runs = [run(command)]
+    runs += [run(command) for _ in range(4 * (runs[0].seconds < 3))]
+    read = [(json.loads(each.output), each.megabytes) for each in runs]
+    return median([Measurement(own["seconds"], size, own["values"]) for own, size in read])
+
+
+def glasses(full: bool) -> Iterator[Row]:
+    """Each is checked against the other program, or against NumPy's ln Z, or by its own state."""
+    cases = [("log_z 16 16 free", "numpy"), ("log_z 16 16 free", "dwave")]
+    cases += [("samples 16 16 free", "dwave"), ("ground 8 100 torus", "")]
+    longer = [("samples 10 10 torus", "dwave"), ("marginals 20 20 free", "numpy")]
+    for case, other in cases + [*longer, ("marginals 24 24 free", "numpy")] * full:
+        ours = _glass("pottstm", case)
+        if not other:
+            require(ours.output[0] == ours.output[1], "the state has another energy")
+            yield f"{case}: pottstm", f"{ours.seconds:.2f} s, {ours.megabytes:.0f} MB", "", ""
+            continue
+        theirs = _glass(other, case)
+        pairs = zip(ours.output, theirs.output, strict=False)
+        require(all(abs(a / b - 1) < 1e-10 for a, b in pairs), f"{other} differs")
+        yield _row(
+            f"{case}: pottstm, {other}" + " for ln Z alone" * (other == "numpy"), ours, theirs
+        )
+
+
+def ising_torus(full: bool) -> Iterator[Row]:
+    """Samples and Binder's ratio at the critical point, which check each other's ⟨m²⟩."""
+    size = 16 if full else 12
+    request = f"square {size}x{size} --ising --K 0.4406867935"
+    drawn = pottstm(f"sample {request} --count 1000 --seed 1")
+    summed = pottstm(f"thermo {request} --moments")
+    squares = np.mean(drawn.output["samples"], axis=1) ** 2
+    deviation = abs(squares.mean() - summed.output["moments"][1])
+    require(deviation < 4 * squares.std() / 1000**0.5, "the samples have another <m^2>")
+    yield _row(f"{size}x{size} Ising torus: 1,000 samples, Binder's ratio", drawn, summed)
+
+
 def many_graphs(full: bool) -> Iterator[Row]:
     """As many connected graphs as there are on 8 vertices, but drawn at random."""
     chance = random.Random(8)
@@ -258,6 +298,8 @@ ALL = [
     numpy_spins,
     reliability,
     networks,
+    glasses,
+    ising_torus,
     many_graphs,
     root_finders,
     variants,

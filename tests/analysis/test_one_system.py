@@ -72,12 +72,12 @@ def case_of(seed, has_given=False):
     return Case(graph, options | {"negate": negate}, states, vertices, K, h)
 
 
-@pytest.fixture(params=["whole", "in slices"])
+@pytest.fixture(params=["whole", "cut"])
 def both_ways(request, monkeypatch):
     """A closed strip is cut at its first row, however small it is."""
-    if request.param == "in slices":
+    if request.param == "cut":
         monkeypatch.setattr(plans, "_FEW_TERMS", 0)
-        monkeypatch.setattr(plans, "_preference", lambda slicing: -len(slicing.cut))
+        monkeypatch.setattr(plans, "_preference", lambda plan: -len(plan.cut))
 
 
 def assert_within(found, error, expected, most):

@@ -15,7 +15,7 @@ from oracles import spin_limit
 from pottstm.analysis.thermo.methods import GROWTH_METHODS
 
 FINITE = ["cumulants", "moments", "polynomial", "powers:clusters", "powers:spins", "sweep:clusters"]
-FINITE += ["sweep:spins", "factors:clusters", "factors:spins"]
+FINITE += ["sweep:spins", "factors:clusters", "factors:spins", "tree"]
 INFINITE = [
     f"{method}:{space}"
     for method in ("perron", "leaders", "balls", "factors")
@@ -49,6 +49,7 @@ def ladder_quantities(length, is_closed, q, K, J=(1, 1), h=0):
         d, e = (f(K, h + k) for k in (-step, step))
         return {
             "free_energy": b,
+            "log_z": b * 3 * length,
             "energy": (a - c) / step / 2,
             "specific_heat": K**2 * (a - 2 * b + c) / step**2,
             "magnetisation": (e - d) / step / 2,
@@ -88,7 +89,7 @@ def test_on_the_infinite_strip(method):
 
 
 @pytest.mark.parametrize("seed", seeds(30, 500))
-@pytest.mark.parametrize("method", ["cumulants", "moments"])
+@pytest.mark.parametrize("method", ["cumulants", "moments", "tree"])
 def test_the_errors_of_doubles_on_spins_hold(method, seed):
     chance = random.Random(seed)
     length, is_closed = chance.choice([3, 15, 16, 33, 70, 400]), chance.random() < 0.5

@@ -9,6 +9,7 @@ import re
 from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
+from math import isfinite
 from numbers import Rational, Real
 from typing import Any, NamedTuple
 
@@ -47,6 +48,8 @@ def exact_number(value: object, name: str) -> Fraction:
         return _read_text(value, name)
     if isinstance(value, Fraction):
         return value
+    if type(value) is float and isfinite(value):  # a graph may have a million of these
+        return Fraction(*Decimal(repr(value)).as_integer_ratio())
     number: Any = value
     if not isinstance(value, bool):
         if isinstance(value, Rational) or type(value).__name__ in ("fmpz", "fmpq"):

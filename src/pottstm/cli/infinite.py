@@ -22,7 +22,7 @@ from pottstm.cli.output import NumbersOutput
 from pottstm.cli.progress import activity_bar, progress_bar
 from pottstm.cli.run import EstimateOnly, report_estimate
 from pottstm.cli.source import AnySource
-from pottstm.cli.spins import Energy, Point
+from pottstm.cli.spins import Energy, Thermal
 from pottstm.errors import InputError
 
 LimitName = Annotated[
@@ -74,7 +74,7 @@ def spectrum(
 def thermo(
     *,
     source: AnySource,
-    point: Point,
+    point: Thermal,
     energy: Energy,
     moments: Annotated[
         bool, typer.Option("--moments", help="Add <m> to <m^4> and the Binder ratio.")

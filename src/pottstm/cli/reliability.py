@@ -72,9 +72,9 @@ def reliability(
 
 
 def _labels(text: str) -> Any:
-    from pottstm.model.couplings import Label
+    from pottstm.model.couplings import Spelling
 
-    return [Label(word.strip()) for word in next(csv.reader([text], skipinitialspace=True), [])]
+    return [Spelling(word.strip()) for word in next(csv.reader([text], skipinitialspace=True), [])]
 
 
 def _write_curve(

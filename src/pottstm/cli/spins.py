@@ -45,7 +45,7 @@ class Energy(Struct):
         if not source.weights and self.site_weights is None:
             return graph, model
         from pottstm.formats.graphs.sites import move_loops_to_sites, read_site_weights
-        from pottstm.model.couplings import Label
+        from pottstm.model.couplings import Spelling
 
         fields = move_loops_to_sites(graph, "weight", "b") if source.weights else 0
         model |= {"weight": "weight"} if source.weights else {}
@@ -56,7 +56,7 @@ class Energy(Struct):
             for output in outputs:
                 Output(None, output).spare(self.site_weights)
             table = read_site_weights(self.site_weights)
-            model["site_weight"] = {Label(label): row for label, row in table.items()}
+            model["site_weight"] = {Spelling(label): row for label, row in table.items()}
         sign = "+" if self.negate else "-"
         bond, site = ("s s'", "s") if self.ising else ("[s = s']", "[s = 0]")
         terms = f"H = {sign}sum J {bond}" + f" {sign} sum b {site}" * ("site_weight" in model)
@@ -66,7 +66,7 @@ class Energy(Struct):
         return graph, model
 
 
-class Point(Struct):
+class Thermal(Struct):
     """The option group of the temperature and the field."""
 
     q: Q = None
@@ -131,7 +131,7 @@ class Asking(Struct):
 def marginals(
     *,
     source: GraphSource,
-    point: Point,
+    point: Thermal,
     energy: Energy,
     origin: Annotated[
         str | None, text_option("--origin", "V", "Add each vertex's chance to agree with this one.")
@@ -150,11 +150,11 @@ def marginals(
       pottstm marginals --graph glass.txt --weights --ising --K 1 --given 1=1,2=-1
     """
     from pottstm.analysis.spins.questions import MarginalsQuestion
-    from pottstm.model.couplings import Label
+    from pottstm.model.couplings import Spelling
 
     values = point.given(energy.ising)
     graph, model = energy.read(source, output.output, run.plot)
-    vertex = None if origin is None else Label(origin.strip())
+    vertex = None if origin is None else Spelling(origin.strip())
     question = MarginalsQuestion(graph, model | values | run.options(), _read_given(given), vertex)
     if format := run.prepare(question, graph, source, output):
         output.deliver(found := run.answer(question, "marginals"), format)
@@ -164,7 +164,7 @@ def marginals(
 def sample(
     *,
     source: GraphSource,
-    point: Point,
+    point: Thermal,
     energy: Energy,
     count: Annotated[str, text_option("--count", "N", "The number of samples.")] = "1",
     seed: Annotated[str | None, text_option("--seed", "S", "The same seed repeats them.")] = None,
@@ -235,7 +235,7 @@ def ground_state(
 
 
 def _read_given(text: str | None) -> dict[Any, int]:
-    from pottstm.model.couplings import Label
+    from pottstm.model.couplings import Spelling
 
     given: dict[Any, int] = {}
     for item in next(csv.reader([text or ""], skipinitialspace=True), []):
@@ -247,5 +247,5 @@ def _read_given(text: str | None) -> dict[Any, int]:
             )
         if vertex in given:
             raise InputError(f"--given names the vertex {quoted(vertex)} twice")
-        given[Label(vertex)] = int(number)
+        given[Spelling(vertex)] = int(number)
     return given

@@ -82,7 +82,7 @@ def coupling_text(coupling: Coupling) -> str:
     return coupling if isinstance(coupling, str) else number_text(coupling)
 
 
-class Label(str):
+class Spelling(str):
     """A vertex as a command spells it. One of a strip is x:y, or its number."""
 
 
@@ -95,7 +95,7 @@ def vertex_finder(graph: Any, role: str) -> Callable[[Any], int]:
         return {str(name) if are_labels else name: k for k, name in enumerate(graph)}
 
     def find(vertex: Any) -> int:
-        is_label = isinstance(vertex, Label)
+        is_label = isinstance(vertex, Spelling)
         try:
             if is_strip:
                 number = (_number_of_label if is_label else _number_of_position)(graph, vertex)

@@ -19,6 +19,7 @@ from pottstm.analysis.thermo.results import (
     QUANTITIES,
     Scan,
     Thermodynamics,
+    shows_log_z,
     value_of,
 )
 from pottstm.results.documents import Rows, document_text
@@ -57,7 +58,7 @@ def thermodynamics_text(result: Thermodynamics | Scan, format: str) -> str:
     is_finite, has_moments = states[0].log_z is not None, any(s.moments for s in states)
     if format == "csv":
         later = (
-            EXTENSIVE * is_finite + (MOMENTS + BINDER) * has_moments
+            EXTENSIVE * shows_log_z(states[0]) + (MOMENTS + BINDER) * has_moments
         )  # after the released columns
         rows = [
             (

@@ -31,44 +31,44 @@ class Chances(NamedTuple):
 
 
 def chances_of(total: SpinSum, origin: int | None, progress: Progress, bits: int) -> Chances:
-    slicing, encoded = total.slicing, total.encoded(bits, 1, goes_back=True)
-    q, size, edges = slicing.q, slicing.graph.vertex_count, slicing.graph.edge_count
+    plan, encoded = total.plan, total.encoded(bits, 1, goes_back=True)
+    q, size, edges = plan.q, plan.graph.vertex_count, plan.graph.edge_count
 
     def work(run: Run, _: int) -> tuple[tuple[bytes, int], Reals]:
         shares = np.zeros(len(encoded.words))
         return run.marginals(encoded.words, shares), shares
 
-    # The images of the origin lie in the cut or are given, so each slice knows their colours.
-    origins = [] if origin is None else np.unique(slicing.symmetries[:, origin]).tolist()
+    # The images of the origin lie in the cut or are given, so each case knows their colours.
+    origins = [] if origin is None else np.unique(plan.symmetries[:, origin]).tolist()
     sums, totals, heaviest = np.zeros(2 * edges + (q + len(origins)) * size + 1), [], arb(0)
-    results = total.each(work, total.slices, progress, MARGINAL_PASSES)
-    for index, (own, shares) in zip(total.slices, results, strict=True):
+    results = total.each(work, total.cases, progress, MARGINAL_PASSES)
+    for index, (own, shares) in zip(total.cases, results, strict=True):
         totals.append(own)
         with precision(128):
             weight = (encoded.series_in(*own)[0] * total.size_of(index)).mid()
             if weight > heaviest:
                 sums, heaviest = sums * float(heaviest / weight), weight
             factor = float(weight / heaviest) if weight else 0.0
-        alike = shares[1 + 2 * edges :].reshape(size, q)[:, slicing.colours_of(index)[origins]]
+        alike = shares[1 + 2 * edges :].reshape(size, q)[:, plan.colours_of(index)[origins]]
         sums += factor * np.concatenate([shares[1:], alike.T.ravel(), [1]])
     log_z = _log_of(total, encoded, totals)
     bonds, sites, alike = np.split(sums[:-1] / sums[-1], [2 * edges, 2 * edges + q * size])
-    sites, alike, images = sites.reshape(size, q), alike.reshape(-1, size), slicing.symmetries
+    sites, alike, images = sites.reshape(size, q), alike.reshape(-1, size), plan.symmetries
     sites = np.asarray(sum(sites[image] for image in images) / len(images))
-    sites = sites[:, slicing.renamings].mean(axis=1)
+    sites = sites[:, plan.renamings].mean(axis=1)
     bonds, agreement = bonds[1::2], None
     if len(images) > 1:  # edges with one key are alike, and so have one chance
-        keys = slicing.edge_keys(np.arange(size))
+        keys = plan.edge_keys(np.arange(size))
         order = np.argsort(keys)
-        moved = (order[np.searchsorted(keys[order], slicing.edge_keys(image))] for image in images)
+        moved = (order[np.searchsorted(keys[order], plan.edge_keys(image))] for image in images)
         bonds = np.asarray(sum(bonds[places] for places in moved) / len(images))
     if origin is not None:
         rows = (alike[origins.index(image[origin])][image] for image in images)
         agreement = np.minimum(sum(rows) / len(images), 1)
-    # A chance is a quotient of two sums, and in a slice it is weighed by another such.
+    # A chance is a quotient of two sums, and in a case it is weighed by another such.
     roundings = (2 + 2 * (len(totals) > 1)) * total.roundings(encoded)
-    roundings += 2 * slicing.tables.additions_back + 2
-    averaging = 4 * len(totals) + len(images) + len(slicing.renamings) + 2 * q * q + 4
+    roundings += 2 * plan.tables.additions_back + 2
+    averaging = 4 * len(totals) + len(images) + len(plan.renamings) + 2 * q * q + 4
     error = 1.001 * (roundings * float(encoded.unit) + averaging * _ROUNDING)
     return Chances(log_z, np.minimum(sites, 1), np.minimum(bonds, 1), agreement, error)
 
@@ -82,9 +82,9 @@ def _log_of(total: SpinSum, encoded: Encoded, totals: list[tuple[bytes, int]]) -
 
 
 def _no_state(total: SpinSum) -> InputError:
-    condition = " that has the given colours" * bool(total.slicing.given)
+    condition = " that has the given colours" * bool(total.plan.given)
     return InputError(
-        f"no state meets the conditions: at K = -inf, with q = {total.slicing.q}, "
+        f"no state meets the conditions: at K = -inf, with q = {total.plan.q}, "
         f"every colouring{condition} is forbidden"
     )
 
@@ -92,24 +92,24 @@ def _no_state(total: SpinSum) -> InputError:
 def samples_of(total: SpinSum, count: int, seed: int, progress: Progress, bits: int) -> Colours:
     """[sample, vertex]. Each sample has its own four random words, so neither the threads nor the
     number of samples change it."""
-    slicing, encoded = total.slicing, total.encoded(bits, 1, goes_back=True)
+    plan, encoded = total.plan, total.encoded(bits, 1, goes_back=True)
     keys, *others = np.random.PCG64(seed).random_raw(4 * count).reshape(count, 4).T
-    for_slice, for_symmetry, for_renaming = (
+    for_case, for_symmetry, for_renaming = (
         (words >> np.uint64(11)) * _ROUNDING for words in others
     )
     drawn = np.zeros(count, int)
-    if len(total.slices) != 1:
+    if len(total.cases) != 1:
         drawn, progress = (
-            _drawn_slices(total, encoded, for_slice, progress),
+            _drawn_cases(total, encoded, for_case, progress),
             part_of(progress, 0.5, 1),
         )
     order = np.argsort(drawn, kind="stable")
     places, firsts = np.unique(drawn[order], return_index=True)
-    members = dict(zip((total.slices[k] for k in places), np.split(order, firsts[1:]), strict=True))
-    samples = np.empty((count, slicing.graph.vertex_count), np.uint8)
+    members = dict(zip((total.cases[k] for k in places), np.split(order, firsts[1:]), strict=True))
+    samples = np.empty((count, plan.graph.vertex_count), np.uint8)
 
     def work(run: Run, index: int) -> tuple[bytes, int]:
-        colours = np.repeat(slicing.colours_of(index)[:, None], len(members[index]), axis=1)
+        colours = np.repeat(plan.colours_of(index)[:, None], len(members[index]), axis=1)
         found = run.samples(encoded.words, keys[members[index]], colours)
         samples[members[index]] = colours.T
         return found
@@ -118,28 +118,28 @@ def samples_of(total: SpinSum, count: int, seed: int, progress: Progress, bits: 
         with precision(128):
             if encoded.series_in(*found)[0].is_zero():
                 raise _no_state(total)
-    if slicing.cut:  # a slice stands for its whole orbit
-        for k, image in enumerate(slicing.symmetries):
-            rows = np.flatnonzero((for_symmetry * len(slicing.symmetries)).astype(int) == k)
+    if plan.cut:  # a case stands for its whole orbit
+        for k, image in enumerate(plan.symmetries):
+            rows = np.flatnonzero((for_symmetry * len(plan.symmetries)).astype(int) == k)
             samples[rows] = samples[rows][:, image]
-        renamings = (for_renaming * len(slicing.renamings)).astype(int)
-        samples = slicing.renamings[renamings[:, None], samples]
+        renamings = (for_renaming * len(plan.renamings)).astype(int)
+        samples = plan.renamings[renamings[:, None], samples]
     return samples
 
 
-def _drawn_slices(
+def _drawn_cases(
     total: SpinSum, encoded: Encoded, marks: Reals, progress: Progress
 ) -> NDArray[np.int64]:
-    """Places among the slices, from uniform numbers."""
+    """Places among the cases, from uniform numbers."""
     each = total.each(
-        lambda run, _: run.total(encoded.words), total.slices, part_of(progress, 0, 0.5)
+        lambda run, _: run.total(encoded.words), total.cases, part_of(progress, 0, 0.5)
     )
     totals = list(each)
     (z,) = total.summed(encoded, totals).terms
     if z.is_zero():
         raise _no_state(total)
     with precision(128):
-        pairs = zip(total.slices, totals, strict=True)
+        pairs = zip(total.cases, totals, strict=True)
         shares = [
             float(encoded.series_in(*own)[0] * total.size_of(k) / z.mid()) for k, own in pairs
         ]

@@ -28,17 +28,17 @@ def ground_of(total: SpinSum, progress: Progress) -> Ground:
     """Of a system in which t is a change of K. A float counts the states, and if it has too few
     digits, residues modulo primes give the others."""
     total.require_room(ENTRY_BYTES, goes_back=True)
-    (energies, unit, least), slices = total.inputs.energies(), total.slices
-    lowest, best = None, slices
-    if len(slices) > 1:
+    (energies, unit, least), cases = total.inputs.energies, total.cases
+    lowest, best = None, cases
+    if len(cases) > 1:
         each = total.each(
-            lambda run, _: run.lowest(energies, None), slices, part_of(progress, 0, 0.6)
+            lambda run, _: run.lowest(energies, None), cases, part_of(progress, 0, 0.6)
         )
-        found = dict(zip(slices, each, strict=True))
+        found = dict(zip(cases, each, strict=True))
         lowest = min(int.from_bytes(energy, "little") for energy, _ in found.values())
-        best = [k for k in slices if int.from_bytes(found[k][0], "little") == lowest]
-    state = total.slicing.colours_of(best[0])[:, None]
-    tracing = part_of(progress, 0.6 * (len(slices) > 1), 0.7)
+        best = [k for k in cases if int.from_bytes(found[k][0], "little") == lowest]
+    state = total.plan.colours_of(best[0])[:, None]
+    tracing = part_of(progress, 0.6 * (len(cases) > 1), 0.7)
     (first,) = total.each(lambda run, _: run.lowest(energies, state), best[:1], tracing, 2)
     counts = [read_float(first[1])] if lowest is None else [read_float(found[k][1]) for k in best]
     rough = sum(
@@ -50,19 +50,21 @@ def ground_of(total: SpinSum, progress: Progress) -> Ground:
     return Ground(least + unit * int.from_bytes(first[0], "little"), rough, state[:, 0])
 
 
-def _exact_count(total: SpinSum, slices: list[int], rough: int, progress: Progress) -> int:
-    """The rough count is too small, by less than one part in 2^24. Residues give that rest, and
-    with some bits to spare, so that a wrong one would show."""
+def _exact_count(total: SpinSum, cases: list[int], rough: int, progress: Progress) -> int:
+    """The rough count is too small, by at most its roundings. Residues give that rest, with some
+    bits to spare, so that a wrong one would show."""
     from flint import fmpz
 
-    energies, margin = total.inputs.energies()[0], (rough >> 24) + 1
+    roundings = int(total.factors + total.plan.tables.additions_up)
+    energies = total.inputs.energies[0]
+    margin = (2 * roundings * rough >> _PRIME_BITS) + sum(map(total.size_of, cases))
     needed = ceil((margin.bit_length() + 4) / _PRIME_BITS)
     primes = islice((p for p in count(2**_PRIME_BITS + 1, 2) if fmpz(p).is_prime()), needed)
     rest, modulus = 0, 1
     for k, prime in enumerate(primes):
         report = part_of(progress, k / needed, (k + 1) / needed)
-        each = total.each(lambda run, _, p=prime: run.lowest_modulo(energies, p), slices, report)  # type: ignore[misc]
-        pairs = zip(slices, each, strict=True)
+        each = total.each(lambda run, _, p=prime: run.lowest_modulo(energies, p), cases, report)  # type: ignore[misc]
+        pairs = zip(cases, each, strict=True)
         residue = sum(
             total.size_of(index) * int.from_bytes(own, "little") for index, (_, own) in pairs
         )

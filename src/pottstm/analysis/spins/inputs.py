@@ -6,9 +6,8 @@ error. The end is the one that the weights favour, which keeps the mean small be
 """
 
 import math
-from collections.abc import Iterator
 from fractions import Fraction
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -22,7 +21,7 @@ from pottstm.analysis.system import Exponential, System
 from pottstm.errors import TooLargeError
 from pottstm.geometry.graph import Graph
 
-Words = NDArray[np.uint64]
+NumberWords = NDArray[np.uint64]
 
 _UNIT = Exponential(None, Fraction(0), Fraction(0))
 #: Doubles hold a product of two weights if its logarithm is no larger than this.
@@ -35,7 +34,7 @@ class Encoded(NamedTuple):
     """Z(t) = exp(log + slope·t) · z(sign·t), where z is the total of the tables."""
 
     #: [input, power of t, word].
-    words: Words
+    words: NumberWords
     bits: int
     log: arb
     slope: arb
@@ -75,6 +74,11 @@ class Inputs:
         #: [factor, input]: places among the weights, for the number 1, the edges and the sites.
         self._groups = [np.zeros((1, 1), int), edges, sites]
         self._has_other_fields = bool(system.other_fields)
+
+    @property
+    def distinct(self) -> int:
+        """At most so many inputs differ."""
+        return 2 * len(self._weights)
 
     @cached_property
     def _logs(self) -> NDArray[np.float64]:
@@ -131,49 +135,47 @@ class Inputs:
         log, slope = (_sum_of(np.vstack(some).ravel()) for some in (tops, ends))
         return Encoded(words, DOUBLE, log, self._sign * slope, self._sign, float(roundings), drift)
 
-    def _each_factor(self, sign: int) -> Iterator[tuple[list[int], list[Fraction], Fraction]]:
-        """Its weights, their rates times the sign above the least of those, and that least."""
-        known: dict[tuple[int, ...], tuple[list[Fraction], Fraction]] = {}
-        for group in self._groups:
-            for row in group.tolist():
-                if (key := tuple(row)) not in known:
-                    rates = [sign * self._weights[place].rate for place in row]
-                    known[key] = [rate - min(rates) for rate in rates], min(rates)
-                yield row, *known[key]
-
     def _in_floats(self, bits: int, terms: int) -> Encoded:
-        data, slope, known = [], Fraction(0), dict[tuple[int, ...], bytes]()
-        with precision(bits + 128):
-            for row, rates, least in self._each_factor(self._sign):
-                if (key := tuple(row)) not in known:
-                    series = (
-                        y * ball(rate**k / math.factorial(k))
-                        for place, rate in zip(row, rates, strict=True)
-                        for y in [self._weights[place].weight()]
-                        for k in range(terms)
-                    )
-                    halves = (map(int, term.mid().man_exp()) for term in series)
-                    known[key] = b"".join(float_bytes(m, power, bits) for m, power in halves)
-                data.append(known[key])
-                slope += least
-            count = sum(group.size for group in self._groups)
-            words = np.frombuffer(b"".join(data), np.uint64).reshape(count, terms, -1)
-            return Encoded(words, bits, arb(0), ball(self._sign * slope), self._sign, 2 * len(data))
+        unit, ends, rates = self._whole_rates(self._sign)
+        places = np.concatenate([group.ravel() for group in self._groups]).tolist()
 
-    def energies(self) -> tuple[Words, Fraction, Fraction]:
+        @cache
+        def series(place: int, rate: int) -> bytes:
+            y = self._weights[place].weight()
+            powers = (y * ball((rate * unit) ** k / math.factorial(k)) for k in range(terms))
+            halves = (map(int, term.mid().man_exp()) for term in powers)
+            return b"".join(float_bytes(mantissa, power, bits) for mantissa, power in halves)
+
+        with precision(bits + 128):
+            data = b"".join(map(series, places, rates))
+            words = np.frombuffer(data, np.uint64).reshape(len(places), terms, -1)
+            factors, slope = sum(map(len, self._groups)), ball(self._sign * ends * unit)
+            return Encoded(words, bits, arb(0), slope, self._sign, 2 * factors)
+
+    def _whole_rates(self, sign: int) -> tuple[Fraction, int, list[int]]:
+        """The rates times the sign, exactly: a unit, the sum of each factor's least rate, and each
+        input's rate above the least of its factor."""
+        ratios = [weight.rate.as_integer_ratio() for weight in self._weights]
+        scale = math.lcm(*{bottom for _, bottom in ratios})
+        whole = np.array([sign * top * (scale // bottom) for top, bottom in ratios], object)
+        ends, above = 0, list[int]()
+        for rates in (whole[group] for group in self._groups):
+            least = rates.min(axis=1, keepdims=True)
+            ends, above = ends + least.sum(), above + (rates - least).ravel().tolist()
+        return Fraction(1, scale), ends, above
+
+    @cached_property
+    def energies(self) -> tuple[NumberWords, Fraction, Fraction]:
         """Where each rate is a gain −H: [input, word], each input's energy as a whole number of
         units above the least of its factor; that unit; and the sum of those least energies."""
-        factors = list(self._each_factor(-1))
-        scale = math.lcm(*{weight.rate.denominator for weight in self._weights})
-        rows = [[int(energy * scale) for energy in above] for _, above, _ in factors]
-        if (bits := sum(map(max, rows)).bit_length()) > 128:
+        unit, ends, energies = self._whole_rates(-1)
+        if (bits := sum(energies).bit_length()) > 128:
             raise TooLargeError(
                 "the weights span over 38 digits, too many to compare energies exactly; round them"
             )
         size = 8 if bits <= 64 else 16
-        data = b"".join(energy.to_bytes(size, "little") for row in rows for energy in row)
-        words = np.frombuffer(data, np.uint64).reshape(-1, size // 8)
-        return words, Fraction(1, scale), sum((least for *_, least in factors), Fraction(0))
+        data = b"".join(energy.to_bytes(size, "little") for energy in energies)
+        return np.frombuffer(data, np.uint64).reshape(-1, size // 8), unit, ends * unit
 
 
 def _sum_of(values: NDArray[np.float64]) -> arb:

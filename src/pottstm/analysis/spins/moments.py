@@ -14,7 +14,7 @@ from pottstm.runtime.progress import Progress
 #: Powers of the field, from 0 up.
 TERMS = 5
 #: An error that is small enough is sought for up to so many seconds.
-_SECONDS_FOR_ERROR = ((1e-14, 0.005), (1e-9, 0.1), (1e-6, 600.0))
+_SECONDS_FOR_ERROR = ((1e-14, 0.005), (1e-9, 0.1), (1e-6, 40.0))
 
 
 class Moments(NamedTuple):
@@ -42,10 +42,8 @@ def moments_of(total: SpinSum, is_ising: bool, progress: Progress) -> Moments:
         except FloatingPointError:
             continue
         with precision(bits + 64):
-            moments, _, binder = found = _moments(
-                series, total.slicing.graph.vertex_count, is_ising
-            )
-            if series.terms[0].is_zero() or series.terms[1].is_zero():  # M never varies
+            moments, _, binder = found = _moments(series, total, is_ising)
+            if series.terms[1].is_zero() and not total.is_mirrored:  # M never varies
                 break
             # An odd moment may be 0, so the even ones set the scale.
             errors = [binder.rad() / (1 + abs(binder.mid()))]
@@ -54,19 +52,27 @@ def moments_of(total: SpinSum, is_ising: bool, progress: Progress) -> Moments:
     return found
 
 
-def _moments(series: Series, sites: int, is_ising: bool) -> Moments:
+def _moments(series: Series, total: SpinSum, is_ising: bool) -> Moments:
     """The series has the moments of some n, and M is slope + sign·n, less N for Ising spins."""
-    z, encoded = series.terms, series.encoded
+    z, encoded, sites = series.terms, series.encoded, total.plan.graph.vertex_count
     raw = [arb(1), *(factorial(k) * z[k] / z[0] for k in range(1, TERMS))]
 
     def about(centre: arb, power: int) -> arb:
         """⟨(n − centre)^power⟩."""
-        total = arb(0)
+        found = arb(0)
         for k in range(power + 1):
-            total = total * -centre + comb(power, k) * raw[k]
-        return total
+            found = found * -centre + comb(power, k) * raw[k]
+        return found
 
-    centre = -encoded.sign * (encoded.slope - sites * is_ising)
+    if (
+        total.is_mirrored
+    ):  # about the middle of the range, the odd moments cancel those of the images
+        middle = arb(sites * (1 + is_ising)) / 2
+        second, fourth = about(middle, 2), about(middle, 4)
+        raw, centre = [arb(1), arb(0), second, arb(0), fourth], sites * is_ising - middle
+        centre *= encoded.sign
+    else:
+        second, fourth = about(raw[1], 2), about(raw[1], 4)
+        centre = -encoded.sign * (encoded.slope - sites * is_ising)
     moments = [about(centre, k) * (arb(encoded.sign) / sites) ** k for k in range(1, TERMS)]
-    second = about(raw[1], 2)
-    return Moments(moments, second, 1 - about(raw[1], 4) / (3 * second * second))
+    return Moments(moments, second, 1 - fourth / (3 * second * second))

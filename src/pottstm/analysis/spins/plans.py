@@ -1,7 +1,7 @@
-"""The dense tables of a graph, and the slices of one that is too wide for them.
+"""The dense tables of a graph, and the cases of one that is too wide for them.
 
-A *slice* is one colouring of a *cut* of vertices. With its first row cut, a closed strip is half as
-wide, and one slice stands for its whole orbit under the symmetries and the renamings of colours.
+A *case* is one colouring of a *cut* of vertices. With its first row cut, a closed strip is half as
+wide, and one case stands for its whole orbit under the symmetries and the renamings of colours.
 """
 
 from functools import cached_property, lru_cache
@@ -23,7 +23,7 @@ Colours = NDArray[np.uint8]
 
 #: Every question shares one tree, which is searched as if for so many passes.
 _PASSES = 4
-#: Slices are not considered for a graph that takes fewer products than these.
+#: Cases are not considered for a graph that takes fewer products than these.
 _FEW_TERMS = 2e8
 #: No more colourings of a cut than these are listed.
 _MOST_COLOURINGS = 2**22
@@ -31,7 +31,7 @@ _MOST_COLOURINGS = 2**22
 _FEW_COLOURS = 4
 #: The most entries that native/spins can hold at once.
 _MOST_ENTRIES = 2**32
-#: Slices are preferred to tables that hold more entries than these at once.
+#: Cases are preferred to tables that hold more entries than these at once.
 _MANY_ENTRIES = 2**29
 
 
@@ -63,8 +63,8 @@ def tables_of(graph: Graph, q: int, fixed: tuple[int, ...]) -> tuple[Tables, int
     return tables, tree.width
 
 
-class Slicing:
-    """A plan, and the colourings of its cut. Without a cut there is one slice."""
+class CutPlan:
+    """A plan, and the colourings of its cut. Without a cut there is one case."""
 
     def __init__(self, system: System, graph: Graph, given: dict[int, int], cut: list[int]) -> None:
         """`graph` is that of the system, with the class of each edge if it is a strip."""
@@ -77,7 +77,7 @@ class Slicing:
 
     @property
     def count(self) -> float:
-        """About the number of slices, without listing them."""
+        """About the number of cases, without listing them."""
         colourings = float(self.q) ** len(self.cut)
         return max(1.0, 1.1 * colourings / len(self.symmetries) / len(self.renamings))
 
@@ -124,7 +124,7 @@ class Slicing:
 
     @cached_property
     def orbits(self) -> tuple[Colours, Indices]:
-        """[slice, place in the cut]: one colouring of each orbit; and the size of each orbit."""
+        """[case, place in the cut]: one colouring of each orbit; and the size of each orbit."""
         q, size = self.q, len(self.cut)
         powers, numbers = q ** np.arange(size), np.arange(q**size)
         digits = [(numbers // power % q).astype(np.uint8) for power in powers]
@@ -140,7 +140,7 @@ class Slicing:
         return (firsts[:, None] // powers % q).astype(np.uint8), sizes
 
     def colours_of(self, index: int) -> Colours:
-        """Those of all vertices in one slice, with 0 for the free ones."""
+        """Those of all vertices in one case, with 0 for the free ones."""
         colours = np.zeros(self.graph.vertex_count, np.uint8)
         colours[list(self.given)], colours[self.cut] = (
             list(self.given.values()),
@@ -149,8 +149,8 @@ class Slicing:
         return colours
 
 
-def cheapest_slicing(system: System, given: dict[int, int], origin: int | None = None) -> Slicing:
-    """An origin is part of the cut, so that each slice knows its colour."""
+def cheapest_cut(system: System, given: dict[int, int], origin: int | None = None) -> CutPlan:
+    """An origin is part of the cut, so that each case knows its colour."""
     strip = system.graph
     graph = graph_of(strip, system.classes) if isinstance(strip, Strip) else strip
     cuts = [[] if origin is None else [origin]]
@@ -158,7 +158,7 @@ def cheapest_slicing(system: System, given: dict[int, int], origin: int | None =
         piece = slab(strip)
         first = (origin or 0) - (origin or 0) % len(piece.positions)
         cuts.append(sorted({*cuts[0], *(first + site for site in piece.frontier)}))
-    found: list[Slicing] = []
+    found: list[CutPlan] = []
     refusal = None
     for whole in cuts:
         cut = [vertex for vertex in whole if vertex not in given]
@@ -166,7 +166,7 @@ def cheapest_slicing(system: System, given: dict[int, int], origin: int | None =
         if is_settled or int(system.colours or 1) ** len(cut) > _MOST_COLOURINGS:
             break
         try:
-            found.append(Slicing(system, graph, given, cut))
+            found.append(CutPlan(system, graph, given, cut))
         except TooLargeError as error:
             refusal = error
     if refusal and not found:
@@ -174,6 +174,6 @@ def cheapest_slicing(system: System, given: dict[int, int], origin: int | None =
     return min(found, key=_preference)
 
 
-def _preference(slicing: Slicing) -> tuple[bool, float]:
+def _preference(plan: CutPlan) -> tuple[bool, float]:
     """The memory that is free plays no part, since a seed must give one sample everywhere."""
-    return slicing.tables.held_back > _MANY_ENTRIES, slicing.count * slicing.tables.terms
+    return plan.tables.held_back > _MANY_ENTRIES, plan.count * plan.tables.terms

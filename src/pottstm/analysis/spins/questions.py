@@ -100,7 +100,7 @@ class Question(ABC):
         start = estimates.START_SECONDS + estimates.EDGE_SECONDS * edges + 3e-7 * output
         memory += estimates.START_BYTES + estimates.GRAPH_BYTES + estimates.EDGE_BYTES * edges
         times = start + seconds / self._total.gain, start + seconds
-        return Estimate("tree", self._total.slicing.width, self._threads, *times, memory, output)
+        return Estimate("tree", self._total.plan.width, self._threads, *times, memory, output)
 
     def require_room(self, force: bool = False) -> None:
         estimate = self.estimate
@@ -122,7 +122,7 @@ class Question(ABC):
     def _answer(self, progress: Progress) -> Any: ...
 
     def _cost_of_passes(self, passes: float) -> tuple[float, float]:
-        bits = NARROW if self._total.inputs.may_underflow(self._total.slicing.width) else DOUBLE
+        bits = NARROW if self._total.inputs.may_underflow(self._total.plan.width) else DOUBLE
         memory = self._total.memory(8 if bits == DOUBLE else 16, goes_back=True)
         return self._total.seconds(bits, passes=passes), memory
 
@@ -148,7 +148,7 @@ class MarginalsQuestion(Question):
             ("sites", "bonds", "agreement")[: 2 + (self._origin is not None)], found.error
         )
         errors["log_z"] = float(log_z.rad()) + 2.0**-52 * abs(float(log_z.mid()))
-        vertices, edges = self._subject.vertices, self._total.slicing.graph.edges
+        vertices, edges = self._subject.vertices, self._total.plan.graph.edges
         order = _as_networkx_lists(edges) if self._subject.is_strip else range(len(edges))
         return Marginals(
             log_z=float(log_z.mid()) + 0.0,
@@ -184,9 +184,9 @@ class SampleQuestion(Question):
         return self._subject.vertices
 
     def _cost(self) -> tuple[float, float, float]:
-        slices, drawn = self._total.slicing.count, self._count * self._hamiltonian.sites
-        share = min(1, self._count / slices)
-        seconds, memory = self._cost_of_passes((slices > 1) + chances.SAMPLE_PASSES * share)
+        cases, drawn = self._total.plan.count, self._count * self._hamiltonian.sites
+        share = min(1, self._count / cases)
+        seconds, memory = self._cost_of_passes((cases > 1) + chances.SAMPLE_PASSES * share)
         return seconds + _DRAW_SECONDS * drawn, memory + _DRAW_BYTES * drawn, 2.5 * drawn
 
     def _answer(self, progress: Progress) -> NDArray[np.int64]:
@@ -213,13 +213,13 @@ class GroundQuestion(Question):
         graph: Strip | Graph = own.graph
         strengths = own.strengths
         if isinstance(graph, Strip) and len(strengths) > 1:
-            graph = self._total.slicing.graph
+            graph = self._total.plan.graph
             strengths = tuple(own.strengths[edge.coupling] for edge in graph.coupled_edges())
         return EnergyLevels(graph, int(self._point.q), strengths, own.biases, self._threads)
 
     def _cost(self) -> tuple[float, float, float]:
         total, output = self._total, 3.0 * self._hamiltonian.sites
-        seconds = total.seconds(NARROW, passes=1 + 2 / total.slicing.count)
+        seconds = total.seconds(NARROW, passes=1 + 2 / total.plan.count)
         memory = total.memory(ground.ENTRY_BYTES, goes_back=True)
         if self._levels is None:
             return seconds, memory, output

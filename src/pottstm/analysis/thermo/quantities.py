@@ -84,7 +84,8 @@ def moments_offer(point: ThermalPoint) -> ByTree:
             f"the moments need a whole q, v from -1 up, and a graph or a strip of at most "
             f"{MOST_LISTED:,} sites"
         ) from None
-    return replace(offer, terms=moments.TERMS)
+    is_mirrored = point.q == 2 and not point.h and not point.hamiltonian.biases
+    return replace(offer, terms=moments.TERMS, is_mirrored=is_mirrored)
 
 
 def _forced(point: ThermalPoint, wishes: Wishes) -> Forced:

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from pottstm.analysis.tables import Listed, html_table, number_cell, text_table
 from pottstm.errors import InputError
 from pottstm.geometry.strip import Strip
+from pottstm.model.records import format_for
 from pottstm.pickles import public
 
 PARAMETERS = ("q", "v", "K", "temperature")
@@ -87,7 +88,7 @@ class Thermodynamics:
         )
 
     def _rows(self) -> list[tuple[str, str]]:
-        names = [name for name in (*_SHOWN, "level") if value_of(self, name) is not None]
+        names = [name for name in (*_shown(self), "level") if value_of(self, name) is not None]
         rows = [(words_for(name), _cell(self, name)) for name in names]
         return rows + ([("limit", LIMIT_TEXT[self.limit])] if self.limit else [])
 
@@ -142,7 +143,9 @@ class Scan(Listed[Thermodynamics]):
         ]
 
     def _rows(self) -> list[tuple[str, ...]]:
-        known = (n for n in _SHOWN if any(value_of(state, n) is not None for state in self))
+        known = (
+            n for n in _shown(self[0]) if any(value_of(state, n) is not None for state in self)
+        )
         names = (self.parameter, *known)
         return [names] + [tuple(_cell(state, name) for name in names) for state in self]
 
@@ -152,6 +155,15 @@ def value_of(state: Thermodynamics, name: str) -> Any:
     if name in MOMENTS:
         return state.moments and state.moments[MOMENTS.index(name)]
     return getattr(state, name)
+
+
+def shows_log_z(state: Thermodynamics) -> bool:
+    """The text and the CSV of a plain strip keep the columns that scripts expect of them."""
+    return state.log_z is not None and bool(state.moments or format_for(state.request) > 2)
+
+
+def _shown(state: Thermodynamics) -> tuple[str, ...]:
+    return _SHOWN if shows_log_z(state) else _SHOWN[: -len(EXTENSIVE)]
 
 
 def words_for(name: str) -> str:

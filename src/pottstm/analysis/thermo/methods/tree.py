@@ -18,7 +18,7 @@ from pottstm.algebra.precision import ball, precision
 from pottstm.algebra.wide_floats import NARROW, float_bytes, float_size, read_float
 from pottstm.analysis.spectra.matrix import Unresolved
 from pottstm.analysis.spectra.wide import DOUBLE
-from pottstm.analysis.spins.inputs import Words
+from pottstm.analysis.spins.inputs import NumberWords
 from pottstm.analysis.spins.sums import PRECISIONS, Series, SpinSum
 from pottstm.analysis.system import System
 from pottstm.analysis.thermo import differences
@@ -42,15 +42,16 @@ MOST_LISTED = 200_000
 _PLAN_SECONDS = 0.005
 #: A relative error is sought for up to so many seconds. The bounds are proved, and so some fifty
 #: times the true errors; seven of their digits are as good as the nine of an estimate.
-_SECONDS_FOR_ERROR = ((WANTED, 0.005), (ENOUGH, 0.05), (1e-7, DEAR_SECONDS), (1e-3, 3600))
+_SECONDS_FOR_ERROR = ((WANTED, 0.005), (ENOUGH, 0.1), (1e-7, DEAR_SECONDS), (1e-3, 3600))
 
 
 class ByTree(ThermoMethod):
     name = "tree"
     #: Listing a strip and searching for its tree takes longer than a cheap method runs.
     least_seconds = 1.0
-    #: Those of the series that is priced, if it is not the usual one.
+    #: For the moments: the terms of their series, and whether the two colours are alike.
     terms: int | None = None
+    is_mirrored: bool = False
 
     @classmethod
     def offers(cls, system: System) -> Sequence[Self]:
@@ -65,11 +66,11 @@ class ByTree(ThermoMethod):
 
     @cached_property
     def total(self) -> SpinSum:
-        return SpinSum(self.system)
+        return SpinSum(self.system, is_mirrored=self.is_mirrored)
 
     @property
     def width(self) -> int:
-        return self.total.slicing.width
+        return self.total.plan.width
 
     def priced(self) -> Price:
         """A long strip is priced by a shorter one, so that it need not be listed."""
@@ -174,7 +175,7 @@ class ByClusterTree(ThermoMethod):
         circuit, graph = circuit_of(self._blueprint), self._graph
         operations, length = circuit.packed
 
-        def encoded(values: list[arb], rows: int) -> Words:
+        def encoded(values: list[arb], rows: int) -> NumberWords:
             data = b"".join(float_bytes(*map(int, x.mid().man_exp()), bits) for x in values)  # type: ignore[call-arg]
             table = np.zeros((rows, float_size(bits) // 8), np.uint64)
             table[: len(values)] = np.frombuffer(data, np.uint64).reshape(len(values), -1)
