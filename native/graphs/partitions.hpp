@@ -23,7 +23,7 @@ struct Partitions {
     }
     static bool is_settled(const State &state) { return state[0] >= CONNECTED; }
 
-    // An edge is open or joins its ends, and a site has one state. Bit k says that end k is a terminal.
+    // An edge is absent or joins its ends, and a site has one state. Bit k says that end k is a terminal.
     static States of_leaf(bool is_edge, unsigned terminals) {
         States states(1 + is_edge, filled(0));
         states[0][0] = terminals & 1 ? FLAG : 0;

@@ -1,4 +1,4 @@
-// c = Σ a·b over the vertices that c does not have. Time: one product for each colouring of all the vertices.
+// c = Σ a·b over the vertices that c does not have. Time: one product for each colouring of the vertices of a and b.
 #pragma once
 
 #include <atomic>

@@ -108,7 +108,8 @@ struct Plan {
         }
     }
 
-    // With segments of √(all entries · the largest table), one segment and what is kept between them weigh alike.
+    // With segments of √(all entries · the largest table), one segment takes as much memory as all the tables
+    // that are kept at the ends of segments.
     void cut_into_segments() {
         constexpr double SMALL = 1 << 21;
         double total = 0, largest = 0, waiting = 0, in_segment = 0, kept = 0;

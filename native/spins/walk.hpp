@@ -102,7 +102,7 @@ class Walk {
         if (std::fetestexcept(FE_UNDERFLOW)) throw Underflow();
     }
 
-    // The table that has the scope of `number`, from two that have the scopes of the others.
+    // Σ a·b, as a table on the vertices of table `number`. a and b are on those of `a_number` and `b_number`.
     Table product(size_t number, const Table &a, size_t a_number, const Table &b, size_t b_number) {
         Table c = empty(number);
         const Scope &a_scope = plan.scopes[a_number], &b_scope = plan.scopes[b_number];
@@ -125,7 +125,7 @@ class Walk {
         }
     }
 
-    // Calls visit(node, left, right) from the root down, with the tables of both children. Not if the total is 0.
+    // Calls visit(node, left, right) from the root down, with the tables of both children. If the total is 0 it calls nothing.
     template <typename Visit>
     void descend(Visit visit) {
         const std::vector<size_t> &segments = plan.segments;

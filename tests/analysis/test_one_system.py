@@ -406,3 +406,35 @@ def test_results_are_saved_and_pickled(tmp_path):
 def test_bad_input(options, message):
     with pytest.raises(pt.InputError, match=message):
         pt.marginals(nx.path_graph(3), **options)
+
+
+def test_marginals_where_the_first_cases_are_impossible(both_ways):
+    found = pt.marginals(nx.path_graph(2), q=3, v=-1, given={1: 0}, origin=0)
+    assert found.sites.tolist() == [[0, 0.5, 0.5], [1, 0, 0]]
+    assert pt.marginals(pt.Strip("triangular", 6, 6), q=3, v=-1).sites == pytest.approx(1 / 3)
+
+
+def test_a_weight_on_the_second_colour_alone():
+    found = pt.thermodynamics(nx.empty_graph(1), q=3, K=1, site_weight={0: [0, 1, 0]})
+    assert found.energy == pytest.approx(-math.e / (2 + math.e), rel=1e-14)
+
+
+def test_classes_of_bonds_at_zero_temperature():
+    """Only the bonds along count, so each row is a ring by itself."""
+    found = pt.marginals(pt.Strip("square", 3, 4), q=3, K="-inf", J=[2, 0])
+    assert found.log_z == pytest.approx(3 * math.log(2**4 + 2), rel=1e-14)
+
+
+@pytest.mark.parametrize("method", ["moments", "cumulants", "sweep", "powers", "tree"])
+def test_a_tiny_weight_that_no_state_avoids(method):
+    """Each site has a loop, and the bonds between them are all but forbidden."""
+    found = pt.thermodynamics(pt.Strip("square", 1, 3, "cylinder"), q=3, K=-100, method=method)
+    assert found.log_z == pytest.approx(math.log(12) - 300, abs=found.errors["log_z"] + 1e-13)
+    assert found.energy == pytest.approx(-1, abs=1e-9)
+
+
+@pytest.mark.parametrize("method", [None, "sweep", "powers"])
+def test_couplings_that_cancel_leave_no_energy(method):
+    strip = pt.Strip("triangular", 1, 2, "klein")
+    found = pt.thermodynamics(strip, q=4, J=[-1, 0, 1], temperature=-2, method=method)
+    assert found.energy == found.specific_heat == 0

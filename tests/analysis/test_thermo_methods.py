@@ -67,7 +67,7 @@ def assert_within_errors(state, expected, relative):
 
 def test_every_method_is_tested_here():
     tested = {name.partition(":")[0] for name in FINITE + INFINITE}
-    assert {method.name for method in GROWTH_METHODS} == tested | {"formula", "slope"}
+    assert {method.name for method in GROWTH_METHODS} == tested | {"formula", "slope", "pfaffian"}
 
 
 @pytest.mark.parametrize(

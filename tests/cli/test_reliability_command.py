@@ -75,3 +75,11 @@ def test_estimates(answer, options):
 )
 def test_bad_input(answer, options, message):
     assert message in answer(options, 2).err
+
+
+def test_a_decimal_that_is_not_the_value_is_damage(answer, tmp_path):
+    answer(f"--p 0.9 --digits 3 -o {(path := tmp_path / 'R.json')}")
+    assert pt.check(path)
+    path.write_text(path.read_text().replace("0.875", "0.975"))
+    with pytest.raises(pt.FileError, match="decimal is not its value"):
+        pt.check(path)

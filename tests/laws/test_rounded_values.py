@@ -85,8 +85,17 @@ def test_importances_that_fade_along_a_ladder():
 
     for a, b, value in [*found[::400], min(found, key=lambda edge: edge[2])]:
         assert value == rounded(given((a, b), 1) - given((a, b), 0), 8)
-    with pytest.raises(pt.InputError, match="too small for a float; give digits"):
-        pt.importance(ladder, **request)
+    floats = [value for *_, value in pt.importance(ladder, **request)]
+    assert floats == pytest.approx([float(value) for *_, value in found], rel=1e-7, abs=1e-300)
+
+
+def test_importances_that_are_all_too_small_for_floats():
+    with pytest.raises(pt.InputError, match="too small for floats; give digits"):
+        pt.importance(nx.cycle_graph(8000), p=0.9)
+
+
+def test_digits_of_a_partition_function():
+    assert pt.partition_function(nx.path_graph(3), q=2, v="1/3", digits=5) == Decimal("10.889")
 
 
 def test_importances_of_a_strip_add_up_to_the_slope_of_its_polynomial():

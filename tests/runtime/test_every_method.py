@@ -26,6 +26,7 @@ REQUESTS = [
     ("krylov", partial(pt.chromatic_polynomial, pt.Strip("triangular", 7, 9))),
     ("blocks", partial(pt.reliability_polynomial, NETWORK, weight="v", terminals=[1, 3])),
     ("tree", partial(pt.reliability_polynomial, NETWORK, weight="v", terminals=[1, 3])),
+    ("pfaffian", partial(pt.partition_function, pt.Strip("kagome", 4, 4, "klein"), q=2)),
     ("tree", partial(pt.tutte_polynomial, nx.petersen_graph())),
     ("dense", partial(pt.reliability_polynomial, NETWORK, weight="v", terminals=[1, 3])),
 ]
@@ -38,7 +39,7 @@ def test_a_checkpoint_resumes(tmp_path, monkeypatch, method, compute):
     assert compute(method=method, checkpoint=path) == expected
     with closing(sqlite3.connect(path, isolation_level=None)) as database:
         # Version 0.1 refuses format 2, and 0.2 format 3.
-        is_new = method in ("krylov", "tree", "dense")
+        is_new = method in ("krylov", "tree", "dense", "pfaffian")
         assert database.execute("PRAGMA user_version").fetchone() == (2 + is_new,)
         lost = set(sorted(stored_keys(path))[::2])
         database.executemany("DELETE FROM jobs WHERE key = ?", [(key,) for key in lost])

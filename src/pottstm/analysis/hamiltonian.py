@@ -13,7 +13,7 @@ from functools import cached_property
 from typing import Any
 
 from pottstm.algebra.numbers import exact_number, number_text, quoted
-from pottstm.analysis.values import cell_sites, is_list, read_strengths, value_text
+from pottstm.analysis.values import is_list, read_strengths, site_count, value_text
 from pottstm.arguments import yes_or_no
 from pottstm.errors import InputError
 from pottstm.geometry.graph import Graph
@@ -36,7 +36,7 @@ class Hamiltonian:
     #: For each colour, or for the first alone, the b of every vertex.
     biases: tuple[tuple[Fraction, ...], ...] = ()
     is_ising: bool = False
-    #: What the caller's H has beyond this one, for each site.
+    #: The caller's H is this one plus the constant times the number of sites.
     constant: Fraction = _ZERO
     #: The fields that describe it in a saved request.
     record: dict[str, Any] = field(default_factory=dict, compare=False)
@@ -44,7 +44,7 @@ class Hamiltonian:
     @property
     def sites(self) -> int:
         """Those of one cell, if the strip is infinite."""
-        return _site_count(self.graph)
+        return site_count(self.graph)
 
 
 class Subject:
@@ -56,7 +56,7 @@ class Subject:
         self.given = as_graph(given)
         self.is_strip = isinstance(self.given, Strip)
         self.graph: Strip | Graph = self.given if self.is_strip else Graph.from_networkx(self.given)
-        if not _site_count(self.graph):
+        if not site_count(self.graph):
             raise InputError(f"{self.graph} has no sites; make it larger")
 
     @cached_property
@@ -114,7 +114,7 @@ class Subject:
             rows = [[b * (scale if len(row) == 1 else sign) for b in row] for row in rows]
         columns = range(max(map(len, rows), default=0))
         biases = tuple(tuple(row[c] if c < len(row) else _ZERO for row in rows) for c in columns)
-        constant *= Fraction(sign, _site_count(graph))
+        constant *= Fraction(sign, site_count(graph))
         return Hamiltonian(graph, strengths, classes, biases, is_ising, constant, record)
 
     def _edge_weights(self, attribute: object) -> tuple[Fraction, ...]:
@@ -161,11 +161,6 @@ def _number(value: object, name: str, kind: str, *vertices: object) -> Fraction:
         subject = f"the {name!r} of the {kind} {' - '.join(map(quoted, vertices))}"
         fault = "is missing" if value is None else f"must be a finite number, not {quoted(value)}"
         raise InputError(f"{subject} {fault}") from None
-
-
-def _site_count(graph: Strip | Graph) -> int:
-    is_infinite = isinstance(graph, Strip) and graph.length is None
-    return cell_sites(graph) if is_infinite else graph.vertex_count  # type: ignore[arg-type]
 
 
 def _exact_sum(numbers: "list[Fraction] | tuple[Fraction, ...]") -> Fraction:

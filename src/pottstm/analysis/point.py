@@ -115,13 +115,19 @@ class ThermalPoint:
     @property
     def needs_a_tree(self) -> bool:
         """Whether it is too cold for the other methods, or has weights that they cannot take."""
-        return self._largest_log > LARGEST_K or len(self.hamiltonian.biases) > 1
+        own = self.hamiltonian
+        has_frozen_classes = (
+            self.is_frozen and isinstance(own.graph, Strip) and not self._is_uniform
+        )
+        return self._largest_log > LARGEST_K or len(own.biases) > 1 or has_frozen_classes
 
     def check(self) -> None:
         own, has_colours = self.hamiltonian, is_whole(self.q) and 1 <= self.q <= MOST_COLOURS
         if self.name == "v" and 0 < abs(self.value + 1) < 1e-100:
             raise InputError("v must be -1, or at least 1e-100 away from it")
-        if self.is_frozen and not isinstance(own.graph, Strip):
+        if self.is_frozen and (
+            not isinstance(own.graph, Strip) or (has_colours and not self.is_infinite)
+        ):
             if min(chain(own.strengths, *own.biases), default=0) < 0:
                 raise InputError(
                     "at K = -inf a negative weight makes Z infinite; take a finite K, "
@@ -137,7 +143,9 @@ class ThermalPoint:
         if (self.name == "temperature" and not self.value) or self._largest_log > most:
             raise InputError(
                 f"K = 1/temperature, and each J·K, must lie between -{shown} and {shown}; "
-                "the antiferromagnet at temperature 0 is v = -1"
+                "for temperature 0 ask for the ground state"
+                + ", or in an antiferromagnet give v = -1"
+                * (not own.is_ising)
             )
         if own.biases and not has_colours:
             raise InputError(f"weights on the sites need a whole q from 1 to {MOST_COLOURS}")

@@ -11,9 +11,9 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 
-from flint import acb, arb, arb_poly
+from flint import acb, arb, arb_poly, ctx
 
-from pottstm.algebra.precision import ball
+from pottstm.algebra.precision import ball, precision
 from pottstm.exact.closed_forms.lines import Line
 from pottstm.geometry.graph import Graph
 from pottstm.geometry.route import Route, route_with_own_weights, strip_route
@@ -61,9 +61,13 @@ class Exponential(Varying):
         return y * ball(self.offset).exp() if self.offset else y
 
     def series(self, terms: int, shift: arb) -> arb_poly:
-        y, rate = self.weight(), ball(self.rate)
-        growth = arb_poly([rate**k / math.factorial(k) for k in range(terms)])
-        return growth * y * (rate * shift).exp() - 1
+        """Where 1 + v or v is tiny, v gets so many more bits that both keep all their digits."""
+        log = self.log
+        lost = 0 if not log or math.isinf(log) else max(-log / math.log(2), -math.log2(abs(log)), 0)
+        with precision(ctx.prec + math.ceil(lost)):
+            y, rate = self.weight(), ball(self.rate)
+            growth = arb_poly([rate**k / math.factorial(k) for k in range(terms)])
+            return growth * y * (rate * shift).exp() - 1
 
     @property
     def exact(self) -> Fraction | None:

@@ -10,9 +10,10 @@ from typing import Any
 from pottstm.algebra.numbers import exact_number, number_text, quoted
 from pottstm.arguments import one_of
 from pottstm.errors import InputError
+from pottstm.geometry.graph import Graph
 from pottstm.geometry.route import strip_route
 from pottstm.geometry.slab import Classes
-from pottstm.geometry.strip import Strip, slab
+from pottstm.geometry.strip import Strip
 from pottstm.model.couplings import class_names, merged_classes
 
 LIMITS = ("q-first", "length-first")
@@ -124,4 +125,11 @@ def read_limit(limit: object) -> str:
 def cell_sites(strip: Strip) -> int:
     """The number of sites that one application of T adds."""
     strip_route(strip.with_length(None))  # refuses a width whose slab is too large to list
-    return len(slab(strip).positions)
+    return site_count(strip.with_length(None))
+
+
+def site_count(graph: Strip | Graph) -> int:
+    """That of one cell along, if it is an infinite strip."""
+    if isinstance(graph, Strip) and graph.length is None:
+        graph = graph.with_length(graph.lattice.size[0])
+    return graph.vertex_count

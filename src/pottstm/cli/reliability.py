@@ -54,12 +54,19 @@ def reliability(
     chances = None if p is None else read_range(p, "p")
     model = {"terminals": None if terminals is None else _labels(terminals), "failure": failure}
     if plot is not None and (importance or not isinstance(chances, list)):
-        raise InputError("--plot draws the reliability over a range; give one, as in --p 0:1:51")
+        raise InputError(
+            "--plot draws the reliability over a range; give one, as in --p 0:1:51"
+            + ", and the weight p to the edges that vary" * source.weights
+        )
     if not importance and not isinstance(chances, list):
         write_polynomial("reliability", source, output, run, {"p": p}, **model)
         return
-    if importance and (failure or isinstance(chances, list)):
-        raise InputError("--importance is found at one p, and not together with --failure")
+    if importance and isinstance(chances, list):
+        raise InputError("--importance is found at one p, not over a range")
+    if importance and failure:
+        raise InputError("the importances of a failure are those of R, negated; drop --failure")
+    if source.stream()[0]:
+        raise InputError("--importance and a range of --p take one graph only")
     run.spare_checkpoint(plot)
     table = output if run.estimate else NumbersOutput(output.format, output.output)
     run.format_for(output, source.graph)
@@ -68,7 +75,7 @@ def reliability(
     if isinstance(chances, list):
         _write_curve(graph, chances, model, plot, output, format, run)
     else:
-        _write_importances(graph, {"p": p, **model}, output, format, run)
+        _write_importances(graph, {"p": p, **model}, source, output, format, run)
 
 
 def _labels(text: str) -> Any:
@@ -101,12 +108,12 @@ def _write_curve(
 
 
 def _write_importances(
-    graph: Any, model: dict[str, Any], output: Output, format: str, run: Answer
+    graph: Any, model: dict[str, Any], source: GraphSource, output: Output, format: str, run: Answer
 ) -> None:
     from pottstm.exact.polynomials.methods import methods_named
     from pottstm.exact.polynomials.methods.tree import Tree
     from pottstm.exact.polynomials.networks import with_named_edges
-    from pottstm.exact.polynomials.rounded.importance import ImportanceRun
+    from pottstm.exact.polynomials.rounded.importance import NEGLIGIBLE_DIGITS, ImportanceRun
 
     if run.checkpoint or run.scheduler or Tree not in methods_named(run.method):
         raise InputError(
@@ -114,11 +121,16 @@ def _write_importances(
             "it takes no --checkpoint, --scheduler or other --method"
         )
     request, edges = with_named_edges(graph, **model)
-    planned = ImportanceRun(request, read_digits(run.digits) or TABLE_DIGITS)
+    planned = ImportanceRun(request, read_digits(run.digits) or TABLE_DIGITS, run.digits is None)
     if run.estimate:
         output.write(run.price_of(planned.plan, request, format))
         return
     with progress_bar("importance") as progress:
         values = planned.results(progress, run.force)
+    if planned.negligible:
+        source.say(
+            f"{planned.negligible:,} importances below 1e-{NEGLIGIBLE_DIGITS} of the largest are "
+            "given as 0; --digits finds them, at a far greater cost"
+        )
     rows = ((a, b, value) for (a, b), value in zip(edges, values, strict=True))
     output.deliver(pt.Importances(rows, request.to_json()), format)

@@ -59,6 +59,8 @@ class Energy(Struct):
             model["site_weight"] = {Spelling(label): row for label, row in table.items()}
         sign = "+" if self.negate else "-"
         bond, site = ("s s'", "s") if self.ising else ("[s = s']", "[s = 0]")
+        if self.site_weights is not None and any(row[1:] for row in table.values()):
+            site = "of the site's own s"
         terms = f"H = {sign}sum J {bond}" + f" {sign} sum b {site}" * ("site_weight" in model)
         kind = "Ising spins s = +1, -1" if self.ising else "Potts colours s = 0, 1, ..."
         rows = f"; {fields} row{'s' * (fields > 1)} 'i i b' read as fields" * bool(fields)

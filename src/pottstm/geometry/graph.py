@@ -20,6 +20,8 @@ class Graph(Struct):
     edges: tuple[tuple[int, int], ...]
     #: The coupling class of each edge, or nothing if all are plain.
     couplings: tuple[int, ...] = ()
+    #: The strip that it was made from, if any. That is only a hint, which its user must verify.
+    surface: object = None
 
     @classmethod
     def from_networkx(cls, graph: Any) -> "Graph":
@@ -29,7 +31,8 @@ class Graph(Struct):
                 "pass graph.to_undirected()"
             )
         number = {node: index for index, node in enumerate(graph)}
-        return cls(len(number), tuple((number[a], number[b]) for a, b in graph.edges()))
+        edges = tuple((number[a], number[b]) for a, b in graph.edges())
+        return cls(len(number), edges, surface=getattr(graph.name, "source", None))
 
     def __str__(self) -> str:
         return f"a graph of {self.vertex_count} vertices and {self.edge_count} edges"
@@ -77,7 +80,7 @@ class Graph(Struct):
         others = (vertex for vertex in range(self.vertex_count) if vertex not in shared)
         number = dict.fromkeys(shared, 0) | {vertex: k for k, vertex in enumerate(others, 1)}
         edges = tuple((number[a], number[b]) for a, b in self.edges)
-        return Graph(self.vertex_count - len(shared) + 1, edges, self.couplings)
+        return Graph(self.vertex_count - len(shared) + 1, edges, self.couplings, self.surface)
 
     def split(self) -> list["Graph"]:
         """The components, as graphs."""
@@ -92,7 +95,8 @@ class Graph(Struct):
         number = {vertex: index for index, vertex in enumerate(sorted(vertices))}
         rows = sorted((*sorted((number[a], number[b])), c) for a, b, c in edges)
         couplings = tuple(row[2] for row in rows) if self.couplings else ()
-        return Graph(len(number), tuple((row[0], row[1]) for row in rows), couplings)
+        surface = self.surface if len(number) == self.vertex_count > 2 else None
+        return Graph(len(number), tuple((row[0], row[1]) for row in rows), couplings, surface)
 
     def edge_connectivity(self) -> int:
         """The fewest edges whose removal disconnects this connected graph."""

@@ -47,7 +47,7 @@ class Path(NamedTuple):
         return int(self.in_play.max(initial=1))
 
     def states(self, growth: float = GROWTH) -> float:
-        """Summed over the steps."""
+        """About the states of all its steps, if each vertex in play multiplies them by `growth`."""
         return float((float(growth) ** np.minimum(self.in_play, 2 * WIDEST)).sum())
 
 
@@ -83,7 +83,7 @@ class Orders:
         self.quick = min(self.paths(orders), key=Path.states)
 
     def paths(self, orders: Sequence[VertexOrder]) -> list[Path]:
-        """Without the empty orders of searches that gave up."""
+        """A search that gave up gives an empty order, which is left out."""
         return [self.annealed(order, 0, 0) for order in orders if len(order) == self.size]
 
     def annealed(self, order: VertexOrder, seconds: float, seed: int) -> Path:
@@ -116,7 +116,7 @@ class Orders:
         return np.argsort(modes[:, values.argmax()], kind="stable").astype(np.int32)
 
     def restarts(self) -> Iterator[tuple[Path, float]]:
-        """Ever more laborious attempts, each with the seconds that it took."""
+        """Ever more laborious attempts, each with its estimated seconds."""
         best, unit = self.quick, 2e-6 * (self.size + len(self.pairs))
         for attempt in count(1):
             effort = 2 ** (attempt // 2)
@@ -151,7 +151,7 @@ def turns_in(order: VertexOrder) -> VertexOrder:
 
 
 def narrow_path(graph: Graph, passes: float) -> Path:
-    """The best that a search finds, for a run that takes so many batches of lanes along it."""
+    """The best that a search finds, for a run that passes along it so many times."""
     orders = orders_of(graph)
     best, spent = orders.quick, 0.0
     for path, seconds in orders.restarts() if best.width > 3 else ():

@@ -175,10 +175,28 @@ class Strip:
 
         edges = graph_of(self, CLASSES).coupled_edges()
         nodes = nodes_of(self)
-        graph: networkx.MultiGraph[Any] = networkx.MultiGraph(name=str(self))
+        graph: networkx.MultiGraph[Any] = networkx.MultiGraph(name=_Name.of(self))
         graph.add_nodes_from((node, {"pos": node}) for node in nodes)
         graph.add_edges_from((nodes[a], nodes[b], {"coupling": c}) for a, b, c in edges)
         return graph
+
+
+class _Name(str):
+    """The name of a strip's graph, which remembers the strip. Files and pickles see only text."""
+
+    source: Strip
+
+    @classmethod
+    def of(cls, strip: Strip) -> "_Name":
+        name = cls(strip)
+        name.source = strip
+        return name
+
+    def __deepcopy__(self, _: object) -> "_Name":
+        return self
+
+    def __reduce__(self) -> tuple[type[str], tuple[str]]:
+        return str, (str(self),)
 
 
 def length_of(strip: Strip) -> int:
@@ -270,7 +288,7 @@ def graph_of(strip: Strip, classes: Classes = ISOTROPIC) -> Graph:
             edges += [(first + a, ends[k], c) for a, k, c in piece.onward_bonds]
     edges = [edge for edge in edges if max(edge[:2]) < count]
     couplings = () if classes == ISOTROPIC else tuple(c for _, _, c in edges)
-    return Graph(count, tuple((a, b) for a, b, _ in edges), couplings)
+    return Graph(count, tuple((a, b) for a, b, _ in edges), couplings, strip)
 
 
 def bond_counts(strip: Strip) -> list[int]:

@@ -49,7 +49,7 @@ class JoinTree(NamedTuple):
 
     #: The place of each of the graph's vertices in the order. The leaves name them by that.
     turns: VertexOrder
-    #: (leaves, 2): the ends of each edge, and then twice the vertex of each site.
+    #: (leaves, 2): the ends of each edge, and then (v, v) for each site v.
     leaves: NDArray[np.int32]
     #: (nodes, 2): the children of each node.
     nodes: NDArray[np.int32]
@@ -96,7 +96,7 @@ class TreeSearch(NamedTuple):
         return leaves * (_ORDER_SECONDS + _ROUND_SECONDS * rounds)
 
     def restarts(self) -> Iterator[tuple[JoinTree | None, float]]:
-        """Ever more laborious attempts, each with the seconds that it took."""
+        """Ever more laborious attempts, each with its estimated seconds."""
         orders = orders_of(self.graph)
         paths, best = orders.restarts(), orders.quick
         for attempt in count(1):
@@ -137,7 +137,7 @@ def _searched(search: TreeSearch, passes: float) -> JoinTree | None:
     while not (best and best.held <= _NARROW):
         seconds *= 1 if best else _COST_OF_GIVING_UP
         spent += seconds
-        if search.is_dense:  # such a run may be far briefer than the least search for any other
+        if search.is_dense:  # its run may take milliseconds, so its search has no floor
             allowed = search_seconds(best.cost * passes * _DENSE_SECONDS if best else inf, 0)
         else:
             allowed = search_seconds(run_seconds(best, passes), edges)
@@ -149,11 +149,11 @@ def _searched(search: TreeSearch, passes: float) -> JoinTree | None:
 
 
 def join_tree(search: TreeSearch, passes: float) -> JoinTree:
-    """The best that a search finds, for a run that takes so many batches of lanes along it."""
+    """The best that a search finds, for a run that passes through it so many times."""
     if (best := _searched(search, passes)) is None:
         raise TooLargeError(
             f"{search.graph} is too wide to sweep: its width is {MOST_NEIGHBOURS} or more along "
-            "every tree that was found. Try a width of 12 or less"
+            "every tree that was found. Try a narrower one"
         )
     return best
 
@@ -179,13 +179,14 @@ def require_narrow(strip: Strip, widest: int = _WIDEST_CORNER) -> None:
     if not tree or tree.width > widest:
         raise TooLargeError(
             f"{strip} is too wide: every tree that was found for it has a width over "
-            f"{widest}. Try a width of 12 or less"
+            f"{widest}. Try a narrower one"
         )
 
 
 @cache
 def _most_states(colours: int) -> list[float]:
-    """Those of a boundary of each size. Partitions lie between the planar ones and all."""
+    """The states of a boundary of each size. For partitions, the geometric mean of the number of
+    planar ones and that of all."""
     if colours:
         return [float(colours) ** size for size in range(2 * MOST_HELD)]
     bell = [1]

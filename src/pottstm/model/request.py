@@ -126,7 +126,9 @@ class Request(Variables):
 
     def require_value(self, purpose: str = "digits round a value") -> None:
         if self.free:
-            cure = "give every edge a number" if self.weights else f"fix {' and '.join(self.free)}"
+            names = " and ".join(self.free[:3])
+            is_weight = self.weights and self.free[0] in self.weights and self.free[0] != "p"
+            cure = f"give the edges numbers in place of {names}" if is_weight else f"fix {names}"
             raise InputError(f"{purpose}, not a polynomial; {cure}")
 
     def result(self, terms: Terms) -> Polynomial:
@@ -168,7 +170,7 @@ class Request(Variables):
 
     def __str__(self) -> str:
         extras = ["in a field"] * self.has_field + ["with weights"] * (self.weights is not None)
-        extras += ["anisotropic"] * self.is_anisotropic + ["as its failure"] * self.is_failure
+        extras += ["anisotropic"] * self.is_anisotropic + ["subtracted from 1"] * self.is_failure
         if self.terminals:
             extras.append(f"terminals numbered {' '.join(map(str, self.terminals))}")
         extras += [f"{name} = {text}" for name, text in self.texts().items()]

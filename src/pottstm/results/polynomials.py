@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from pottstm.algebra.numbers import (
+    MAX_DIGITS,
     Exact,
     decimal_string,
     decimal_text,
@@ -105,10 +106,19 @@ def polynomial_from_document(document: dict[str, Any]) -> Polynomial:
     polynomial = Polynomial(variables, _read_terms(rows, len(variables)), document["request"])
     if not variables and polynomial != _read_coefficient(document.get("value")):
         raise InputError("its value and its terms disagree")
+    if not variables and not _is_rounding(document.get("decimal"), polynomial.terms().get((), 0)):
+        raise InputError("its decimal is not its value")
     fixed = (document["request"] or {}).get("fixed", {})
     if not isinstance(fixed, dict) or fixed.keys() & set(variables):
         raise InputError("the fixed values of its request do not fit its variables")
     return polynomial
+
+
+def _is_rounding(text: object, value: Exact) -> bool:
+    if not isinstance(text, str):
+        return text is None
+    digits = len(text.partition("e")[0].replace(".", "").lstrip("-0"))
+    return digits <= MAX_DIGITS and text == decimal_text(value, max(1, digits))
 
 
 def _read_terms(rows: Iterable[Any], count: int) -> dict[tuple[int, ...], Exact]:

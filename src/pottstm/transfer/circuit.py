@@ -3,7 +3,7 @@
     joined[σ ∨ τ] += a^clusters · b^cycles · left[σ] · right[τ]
 
 counts the clusters that end in the join and the cycles that close in it. With the weights (1, v)
-for an edge that is open or joins its ends, a = q and b = 1 give Z. With (1, 1), a = x − 1 and
+for an edge that is absent or present, a = q and b = 1 give Z. With (1, 1), a = x − 1 and
 b = y − 1 give Tutte's T. Tables of colourings, and of partitions with terminals, have no factors.
 """
 
@@ -31,8 +31,8 @@ class Blueprint:
     """All that decides a circuit. Two are equal if their circuits are.
 
     Input 0 is the number 1. The edges of class c take the inputs 1 + 2c and 2 + 2c: their weights
-    if they are open, or their ends differ, and if not. Then come those of the sites: one for each
-    colour, or just one.
+    if absent and if present, or on colourings if their ends differ and agree. Then come those of
+    the sites: one for each colour, or just one.
     """
 
     def __init__(
@@ -74,8 +74,8 @@ class Join(NamedTuple):
 
 
 class Circuit:
-    """Operations that each join two tables. Tables are numbered on from the inputs, and a number
-    below those stands for the stretch of inputs that begins there."""
+    """Operations that each join two tables. A leaf's table is numbered by its first input,
+    and that of operation k by `inputs` + k."""
 
     def __init__(self, blueprint: Blueprint, report: Callable[[int], object]) -> None:
         """`report` hears now and then how many terms are compiled."""

@@ -48,7 +48,7 @@ def chances_of(total: SpinSum, origin: int | None, progress: Progress, bits: int
             weight = (encoded.series_in(*own)[0] * total.size_of(index)).mid()
             if weight > heaviest:
                 sums, heaviest = sums * float(heaviest / weight), weight
-            factor = float(weight / heaviest) if weight else 0.0
+            factor = float(weight / heaviest) if weight > 0 else 0.0
         alike = shares[1 + 2 * edges :].reshape(size, q)[:, plan.colours_of(index)[origins]]
         sums += factor * np.concatenate([shares[1:], alike.T.ravel(), [1]])
     log_z = _log_of(total, encoded, totals)
@@ -65,7 +65,7 @@ def chances_of(total: SpinSum, origin: int | None, progress: Progress, bits: int
     if origin is not None:
         rows = (alike[origins.index(image[origin])][image] for image in images)
         agreement = np.minimum(sum(rows) / len(images), 1)
-    # A chance is a quotient of two sums, and in a case it is weighed by another such.
+    # A chance is a quotient of two sums. With a cut, so is the weight of each case.
     roundings = (2 + 2 * (len(totals) > 1)) * total.roundings(encoded)
     roundings += 2 * plan.tables.additions_back + 2
     averaging = 4 * len(totals) + len(images) + len(plan.renamings) + 2 * q * q + 4

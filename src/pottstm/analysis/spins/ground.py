@@ -13,7 +13,7 @@ from pottstm.runtime.progress import Progress, part_of
 
 #: The most bytes of one entry: an energy of two words, and a count as a float.
 ENTRY_BYTES = 32
-#: The bits of the primes, and those up to which a float's count is exact.
+#: The primes have so many bits. A count in floats is exact if it has no more than that, too.
 _PRIME_BITS = 62
 
 

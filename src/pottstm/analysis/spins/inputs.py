@@ -1,8 +1,10 @@
 """The weights of a system's edges and sites, as the numbers that its tables take.
 
-Each weight is y·exp(rate·t). The rates of one edge or site are measured from one end of their
-range, so that no term of any series is negative, and counting the roundings bounds every relative
-error. The end is the one that the weights favour, which keeps the mean small beside the spread.
+A weight is y·exp(rate·t), where t is a small change of K or of h. A common factor exp(c·t) is taken
+out of each edge and each site, so that its remaining rates all have one sign. Then no term of any
+series in t, or in −t, is negative, and counting the roundings bounds every relative error. Of the
+two signs, the one is chosen that gives likely states small rates, so that a variance loses few
+digits.
 """
 
 import math
@@ -166,8 +168,9 @@ class Inputs:
 
     @cached_property
     def energies(self) -> tuple[NumberWords, Fraction, Fraction]:
-        """Where each rate is a gain −H: [input, word], each input's energy as a whole number of
-        units above the least of its factor; that unit; and the sum of those least energies."""
+        """If t is a change of K, so that each rate is minus an energy: [input, word], each input's
+        energy as a whole number of units above the least of its factor; that unit; and the sum of
+        those least energies."""
         unit, ends, energies = self._whole_rates(-1)
         if (bits := sum(energies).bit_length()) > 128:
             raise TooLargeError(

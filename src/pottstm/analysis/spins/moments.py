@@ -53,7 +53,8 @@ def moments_of(total: SpinSum, is_ising: bool, progress: Progress) -> Moments:
 
 
 def _moments(series: Series, total: SpinSum, is_ising: bool) -> Moments:
-    """The series has the moments of some n, and M is slope + sign·n, less N for Ising spins."""
+    """Term k of the series is Z·⟨n^k⟩/k!, where n is the sum of a state's rates. Its M is
+    slope + sign·n, less N for Ising spins."""
     z, encoded, sites = series.terms, series.encoded, total.plan.graph.vertex_count
     raw = [arb(1), *(factorial(k) * z[k] / z[0] for k in range(1, TERMS))]
 
@@ -64,9 +65,7 @@ def _moments(series: Series, total: SpinSum, is_ising: bool) -> Moments:
             found = found * -centre + comb(power, k) * raw[k]
         return found
 
-    if (
-        total.is_mirrored
-    ):  # about the middle of the range, the odd moments cancel those of the images
+    if total.is_mirrored:  # exchanging the colours reflects n about the middle of its range
         middle = arb(sites * (1 + is_ising)) / 2
         second, fourth = about(middle, 2), about(middle, 4)
         raw, centre = [arb(1), arb(0), second, arb(0), fourth], sites * is_ising - middle

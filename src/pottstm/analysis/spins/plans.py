@@ -21,7 +21,7 @@ from pottstm.transfer.program import Indices
 
 Colours = NDArray[np.uint8]
 
-#: Every question shares one tree, which is searched as if for so many passes.
+#: All questions share one tree. Its search allows for a run of so many passes through it.
 _PASSES = 4
 #: Cases are not considered for a graph that takes fewer products than these.
 _FEW_TERMS = 2e8
@@ -48,7 +48,7 @@ def tables_of(graph: Graph, q: int, fixed: tuple[int, ...]) -> tuple[Tables, int
     vertices = np.arange(size)
     sites = np.column_stack([vertices, np.full(size, -1), 1 + 2 * len(pairs) + q * vertices])
     # A loop, or an edge to a given colour, weighs on one vertex alone. So does the last factor,
-    # which is 1 and gives even a lone vertex something to join.
+    # which is 1, and is there because a tree needs at least two leaves.
     is_bond = (pairs[:, 0] != pairs[:, 1]) & ~is_fixed[pairs].any(axis=1)
     alone = np.vstack([edges[~is_bond], sites, [(0, 0, -1)]])
     anchors = np.where(is_fixed[alone[:, 0]] & (alone[:, 1] >= 0), alone[:, 1], alone[:, 0])

@@ -37,7 +37,7 @@ from pottstm.transfer.sizes import MOST_COLOURS
 
 _MODEL = ("J", "weight", "site_weight", "ising", "negate")
 #: The seconds to draw one vertex of one sample, and the bytes that it takes as a result.
-_DRAW_SECONDS, _DRAW_BYTES = 4e-8, 12
+_DRAW_SECONDS, _DRAW_BYTES = 3e-8, 12
 
 
 class Question(ABC):
@@ -97,7 +97,7 @@ class Question(ABC):
         except TooLargeError as error:
             return Estimate("none", 0, self._threads, inf, inf, inf, inf, str(error))
         edges = self._hamiltonian.graph.edge_count
-        start = estimates.START_SECONDS + estimates.EDGE_SECONDS * edges + 3e-7 * output
+        start = estimates.START_SECONDS + estimates.EDGE_SECONDS * edges + 1.2e-7 * output
         memory += estimates.START_BYTES + estimates.GRAPH_BYTES + estimates.EDGE_BYTES * edges
         times = start + seconds / self._total.gain, start + seconds
         return Estimate("tree", self._total.plan.width, self._threads, *times, memory, output)
@@ -198,7 +198,8 @@ class GroundQuestion(Question):
     def __init__(self, graph: Any, options: dict[str, Any], levels: object) -> None:
         if strays := options.keys() & {"v", "K", "temperature", "h"}:
             raise TypeError(f"got an unexpected keyword argument {min(strays)!r}")
-        # The energies are the rates in K, at any K. A tiny one puts no limit on them.
+        # A ground state needs only the derivatives of the weights by K, which are the energies. So
+        # any K will do, and a tiny one passes the limit on J·K.
         super().__init__(graph, options | {"K": Fraction(1, 10**30)})
         del self.request["fixed"]["K"]
         is_all = isinstance(levels, str) and levels == "all"

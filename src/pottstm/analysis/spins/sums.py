@@ -34,7 +34,7 @@ _DOUBLE_SECONDS, _NARROW_SECONDS = 7e-10, 3.5e-9
 _NODE_SECONDS, _INPUT_SECONDS = 1.5e-6, 8e-6
 #: Cases go to the threads in groups of this many.
 _GROUP = 256
-#: A large strip is refused before it is listed, if a corner of it is wider than this.
+#: A large strip is refused before it is listed, if a piece of it already has a wider tree.
 _WIDEST_CORNER = 32
 
 
@@ -60,8 +60,8 @@ class SpinSum:
         threads: int | None = None,
         is_mirrored: bool = False,
     ) -> None:
-        """If it `is_mirrored`, the caller needs only what does not change with the exchange of two
-        colours, so one case stands for its image although t is a field."""
+        """`is_mirrored` is for the moments of two colours without a field. One case then stands
+        for that with its colours exchanged too, and the caller must make the result symmetric."""
         self.is_mirrored = is_mirrored
         if isinstance(system.graph, Strip):
             require_narrow(system.graph, _WIDEST_CORNER)
@@ -123,7 +123,8 @@ class SpinSum:
         progress: Progress,
         passes: float = 1,
     ) -> Iterator[Found]:
-        """work(run, case) for each case, in order. One or two leave the threads to the kernel."""
+        """work(run, case) for each case, in order. Many cases run side by side, and with one
+        or two the threads share each contraction."""
         tables, stop = self.plan.tables, threading.Event()
         if len(cases) <= 2:
             for k, index in enumerate(cases):

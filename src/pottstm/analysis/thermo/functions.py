@@ -1,5 +1,6 @@
 """Free energy, energy, specific heat and correlation length, of graphs and of strips."""
 
+import math
 from collections.abc import Callable
 from fractions import Fraction
 from functools import partial
@@ -135,6 +136,9 @@ class ThermoRequest:
         plans = [list(first_offers(point, self._wishes)) for point in points]
         offers = [offer for plan in plans for offer in plan]
         seconds = sum(offer.price.seconds for offer in offers) * len(self._points) / len(points)
+        if math.isinf(seconds):
+            reason = f"{points[0].hamiltonian.graph} is too wide for every method"
+            return Estimate("none", 0, 1, seconds, seconds, math.inf, math.inf, reason)
         return Estimate(
             method=" and ".join(dict.fromkeys(str(plan[0]) for plan in plans)),
             width=max(map(_width, offers)),

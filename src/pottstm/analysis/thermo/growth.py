@@ -151,7 +151,12 @@ def _compared(found: Growth, other: Growth, factor: arb, bits: int) -> Growth | 
     """The first, with `factor` times its distance to the other added to its errors."""
     with precision(bits + 64):
         distances = [abs(a.mid() - b.mid()) for a, b in zip(found.terms, other.terms, strict=True)]
-        terms = [a + arb(0, factor * d) for a, d in zip(found.terms, distances, strict=True)]
+        # Where a term cancels to 0, the rougher run may hit that by luck. The distance is then the
+        # finer run's own error, which no gain in bits makes smaller.
+        terms = [
+            a + arb(0, d * (max(factor, arb(2)) if 2 * abs(b.mid()) < abs(a.mid()) else factor))
+            for a, b, d in zip(found.terms, other.terms, distances, strict=True)
+        ]
     is_close = distances[0] < _ROUGHLY_EQUAL and terms[0].rad() < _ROUGHLY_EQUAL
     return (
         found._replace(terms=terms) if is_close and found.is_positive == other.is_positive else None

@@ -22,6 +22,7 @@ from pottstm.analysis.thermo.results import MOMENTS, QUANTITIES, Thermodynamics,
 from pottstm.analysis.values import is_whole
 from pottstm.errors import ComputationError, InputError
 from pottstm.exact.polynomials.methods.protocol import NotApplicable
+from pottstm.geometry.ordering import WIDEST
 from pottstm.geometry.strip import Strip, transposed
 from pottstm.runtime.progress import current_progress, part_of, reporting_to
 
@@ -51,6 +52,8 @@ def _narrow_way(system: System) -> System:
 
 
 def _is_narrow(system: System) -> bool:
+    if system.strip.width > WIDEST * system.strip.lattice.size[1]:
+        return False
     closed = system.with_ends(closed=True)
     count = 2 if closed.is_ferromagnetic else None  # the levels that can hold λ₂
     return any(
@@ -81,8 +84,8 @@ def moments_offer(point: ThermalPoint) -> ByTree:
         (offer,) = ByTree.offers(_narrow_way(point.in_field))
     except NotApplicable:
         raise InputError(
-            f"the moments need a whole q, v from -1 up, and a graph or a strip of at most "
-            f"{MOST_LISTED:,} sites"
+            f"the moments need a whole q, v from -1 up, and a graph or a strip with a length and "
+            f"at most {MOST_LISTED:,} sites"
         ) from None
     is_mirrored = point.q == 2 and not point.h and not point.hamiltonian.biases
     return replace(offer, terms=moments.TERMS, is_mirrored=is_mirrored)

@@ -1,10 +1,14 @@
 """What the methods ask about a system whose couplings and fields are all `Exponential`."""
 
 import math
+from dataclasses import replace
 from fractions import Fraction
+from itertools import chain
 
 from pottstm.analysis.system import FEW_COLOURS, Exponential, System
+from pottstm.geometry.graph import Graph
 from pottstm.geometry.steps import TIE
+from pottstm.geometry.strip import bond_counts
 from pottstm.runtime.spaces import Space
 
 #: Below this |K| each level's eigenvalues are well under those of the level before.
@@ -13,7 +17,8 @@ _WEAK_COUPLING = 0.3
 
 def weights_of(system: System) -> list[Exponential]:
     """One for each coupling class of its route."""
-    return [w for w in (*system.couplings, *system.fields) if isinstance(w, Exponential)]
+    every = chain(system.couplings, system.fields, *system.other_fields)
+    return [weight for weight in every if isinstance(weight, Exponential)]
 
 
 def q_of(system: System) -> Fraction:
@@ -77,3 +82,18 @@ def is_cold(system: System) -> bool:
     # The errors are about 1e-13 of the square of a cell's energy, and should be 1e-9 of its
     # variance.
     return variance < 1e-4 * sum(abs(float(w.rate)) for w in weights) ** 2 / 4
+
+
+def counts_of(system: System) -> list[int]:
+    """How often each coupling and each field occurs, in all or in one cell of the infinite
+    strip."""
+    graph = system.graph
+    if isinstance(graph, Graph):
+        return [1] * len(weights_of(system))
+    if graph.length is None:  # a cell is the difference of two lengths
+        lengths = (graph.with_length(k * graph.lattice.size[0]) for k in (3, 2))
+        longer, shorter = (counts_of(replace(system, graph=strip)) for strip in lengths)
+        return [a - b for a, b in zip(longer, shorter, strict=True)]
+    bonds = list(zip(bond_counts(graph), system.classes, strict=True))
+    counts = [sum(k for k, c in bonds if c == own) for own in range(len(system.couplings))]
+    return counts + [graph.vertex_count] * len(system.fields)

@@ -24,7 +24,8 @@ _GAIN_OF_SEARCHING = 50
 
 
 class Contraction(NamedTuple):
-    """A circuit of a part. On partitions, a field is an edge from each vertex to one more."""
+    """A circuit of a connected graph. On partitions, a field is drawn as edges from every vertex
+    to one extra vertex, which stands for the first colour."""
 
     direction: str
     blueprint: Blueprint
@@ -36,7 +37,7 @@ class Contraction(NamedTuple):
     has_site_weights: bool
     #: Whether the value has one factor q less than Z.
     is_rooted: bool
-    #: The vertices, but for the root.
+    #: The number of vertices, less one if it is rooted.
     vertices: int
     #: That of the graph's best tree, before any balancing.
     width: int

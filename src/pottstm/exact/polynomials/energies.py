@@ -122,7 +122,8 @@ class EnergyLevels:
                 f"{MOST_UNITS:,} units in all; round the weights, or leave the levels out"
             )
         apart = [(size + a, size + b) for b in range(len(biases)) for a in range(b)]
-        whole = Graph(size + len(biases), (*(ends for ends, _ in weighted), *apart))
+        edges = (*(ends for ends, _ in weighted), *apart)
+        whole = Graph(size + len(biases), edges, surface=graph.surface)
         components = whole.component_count()
         self._factor = Fraction(self._q**components, perm(self._q, len(biases)))
         gains = [int(J / self._unit) for _, J in weighted]

@@ -8,9 +8,12 @@ and costs less than the whole. `RunOptions` lists the further keywords.
 from typing import TYPE_CHECKING, Any, Unpack
 
 from pottstm.arguments import yes_or_no
-from pottstm.exact.polynomials.computation import RunOptions, Value, compute, plain
+from pottstm.errors import InputError
+from pottstm.exact.polynomials.computation import RunOptions, Value
 from pottstm.exact.polynomials.estimates import Estimate, plan_for
-from pottstm.exact.polynomials.networks import FLOAT_DIGITS, chances_in
+from pottstm.exact.polynomials.methods import methods_named
+from pottstm.exact.polynomials.methods.tree import Tree
+from pottstm.exact.polynomials.networks import FLOAT_DIGITS, answer, chances_in
 from pottstm.geometry.strip import Strip
 from pottstm.model.request import Request
 
@@ -30,6 +33,7 @@ def partition_function(
     v3: Value = None,
     anisotropic: bool = False,
     weight: str | None = None,
+    digits: int | None = None,
     **options: Unpack[RunOptions],
 ) -> Any:
     """Z(q,v) = Σ q^(components) v^(edges) over spanning subgraphs, where v = e^K − 1.
@@ -45,6 +49,7 @@ def partition_function(
         anisotropic, v1, v2, v3: v becomes one variable for each class of a lattice's bonds: along,
             across and the third direction. Giving one fixes it.
         weight: the attribute of a graph's edges that holds each one's v, as a number or a name.
+        digits: give a value as a correctly rounded `Decimal`.
 
     >>> import pottstm as pt
     >>> print(pt.partition_function(pt.Strip("square", 1, 3, boundary="cyclic")))
@@ -60,7 +65,7 @@ def partition_function(
     request = Request.make(
         "partition", graph, field=field, anisotropic=anisotropic, weight=weight, **values
     )
-    return plain(compute(request, **options))
+    return answer(request, digits, options)
 
 
 def tutte_polynomial(
@@ -68,6 +73,7 @@ def tutte_polynomial(
     *,
     x: Value = None,
     y: Value = None,
+    digits: int | None = None,
     **options: Unpack[RunOptions],
 ) -> Any:
     """T(x,y), with Z = (x−1)^(components) (y−1)^(vertices) T at q = (x−1)(y−1), v = y−1.
@@ -79,11 +85,15 @@ def tutte_polynomial(
     >>> pt.tutte_polynomial(pt.Strip("square", 3, 3), x=1, y=1)
     11664
     """
-    return plain(compute(Request.make("tutte", graph, x=x, y=y), **options))
+    return answer(Request.make("tutte", graph, x=x, y=y), digits, options)
 
 
 def chromatic_polynomial(
-    graph: "Strip | networkx.Graph[Any]", *, q: Value = None, **options: Unpack[RunOptions]
+    graph: "Strip | networkx.Graph[Any]",
+    *,
+    q: Value = None,
+    digits: int | None = None,
+    **options: Unpack[RunOptions],
 ) -> Any:
     """P(q) = Z(q,−1), the number of proper colourings with q colours.
 
@@ -93,11 +103,15 @@ def chromatic_polynomial(
     >>> print(pt.chromatic_polynomial(networkx.complete_graph(3)))
     q^3 - 3*q^2 + 2*q
     """
-    return plain(compute(Request.make("chromatic", graph, q=q), **options))
+    return answer(Request.make("chromatic", graph, q=q), digits, options)
 
 
 def flow_polynomial(
-    graph: "Strip | networkx.Graph[Any]", *, q: Value = None, **options: Unpack[RunOptions]
+    graph: "Strip | networkx.Graph[Any]",
+    *,
+    q: Value = None,
+    digits: int | None = None,
+    **options: Unpack[RunOptions],
 ) -> Any:
     """F(q) = (−1)^(nullity) T(0, 1−q), the number of nowhere-zero flows modulo q.
 
@@ -107,7 +121,7 @@ def flow_polynomial(
     >>> pt.flow_polynomial(pt.Strip("square", 4, 4), q=3)
     2970
     """
-    return plain(compute(Request.make("flow", graph, q=q), **options))
+    return answer(Request.make("flow", graph, q=q), digits, options)
 
 
 def estimate(
@@ -134,6 +148,8 @@ def estimate(
     if yes_or_no(importance, "importance"):
         from pottstm.exact.polynomials.rounded.importance import ImportanceRun
 
+        if Tree not in methods_named(method):
+            raise InputError("importances take only the method tree; leave the method out")
         return ImportanceRun(request, digits or FLOAT_DIGITS).plan.estimate
     if chances is None and digits is None:
         return plan_for(request, method, threads).estimate

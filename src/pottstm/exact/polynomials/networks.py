@@ -1,9 +1,7 @@
 """The reliability of a network whose edges fail, and the importance of each edge."""
 
-import sys
 from collections.abc import Callable, Iterable
 from dataclasses import replace
-from decimal import Decimal
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, Unpack
 
@@ -19,8 +17,10 @@ from pottstm.model.request import Request
 if TYPE_CHECKING:
     import networkx
 
-#: These tell any two doubles apart.
-FLOAT_DIGITS = 17
+#: So many digits nearly always round to the nearest double.
+FLOAT_DIGITS = 20
+#: If even the largest importance is below this, too many of the others would underflow.
+_LEAST_FLOAT = 1e-250
 
 
 def reliability_polynomial(
@@ -62,6 +62,13 @@ def reliability_polynomial(
         failure=failure,
         p=p if chances is None else None,
     )
+    return answer(request, digits, options, chances)
+
+
+def answer(
+    request: Request, digits: int | None, options: RunOptions, chances: list[Fraction] | None = None
+) -> Any:
+    """A polynomial, an exact or a rounded value, or a list of values."""
     if chances is None and digits is None:
         return plain(compute(request, **options))
     from pottstm.exact.polynomials.rounded.values import plan_values
@@ -96,7 +103,8 @@ def importance(
     """How much the reliability depends on each edge: a list of (a, b, ∂R/∂p).
 
     That is also the probability that the edge decides whether the network works. The values are
-    floats, or with `digits` correctly rounded Decimals. The other arguments are those of
+    floats, which may be 0 below 1e-300 of the largest; or with `digits` correctly rounded Decimals.
+    The other arguments are those of
     `reliability_polynomial`.
 
     >>> import networkx, pottstm as pt
@@ -105,10 +113,16 @@ def importance(
     """
     from pottstm.exact.polynomials.rounded.importance import ImportanceRun
 
+    if chances_in(p) is not None:
+        raise InputError("importances are found at one p, not at a list")
     request, edges = with_named_edges(graph, weight=weight, terminals=terminals, p=p)
-    run = ImportanceRun(request, FLOAT_DIGITS if digits is None else digits)
+    run = ImportanceRun(request, FLOAT_DIGITS if digits is None else digits, digits is None)
     values = run.results(progress, force)
-    numbers = values if digits else map(_float, values)
+    if digits is None and 0 < max(values, default=0) < _LEAST_FLOAT:
+        raise InputError(
+            f"importances up to {max(values):.1e} are too small for floats; give digits"
+        )
+    numbers = values if digits else map(float, values)
     rows = ((a, b, value) for (a, b), value in zip(edges, numbers, strict=True))
     return Importances(rows, request.to_json())
 
@@ -124,11 +138,3 @@ def with_named_edges(graph: Any, **model: Any) -> tuple[Request, list[tuple[Any,
         graph = graph.to_networkx()
         request = replace(request, graph=Graph.from_networkx(graph))
     return request, list(graph.edges())
-
-
-def _float(value: Decimal) -> float:
-    if 0 < value < sys.float_info.min:
-        raise InputError(
-            f"an importance of {value:.1e} is too small for a float; give digits, to get Decimals"
-        )
-    return float(value)

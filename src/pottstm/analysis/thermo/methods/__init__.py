@@ -8,6 +8,7 @@ from pottstm.analysis.thermo.methods.formula import ByFormula, GapByFormula
 from pottstm.analysis.thermo.methods.leaders import ByLeaders, ByLeadingTerms, GapByLeaders
 from pottstm.analysis.thermo.methods.moments import ByMoments
 from pottstm.analysis.thermo.methods.perron import ByPerron, GapByPerron
+from pottstm.analysis.thermo.methods.pfaffian import ByPfaffian
 from pottstm.analysis.thermo.methods.polynomial import ByPolynomial
 from pottstm.analysis.thermo.methods.powers import ByPowers
 from pottstm.analysis.thermo.methods.protocol import ThermoMethod
@@ -31,6 +32,7 @@ GROWTH_METHODS: list[type[ThermoMethod]] = [
     ByLeadingTerms,
     BySlope,
     ByRecurrence,
+    ByPfaffian,
     *TREE_METHODS,
 ]
 #: For ln|λ₁/λ₂| of the infinite strip with closed ends and no seam.

@@ -1,7 +1,6 @@
 """The method `formula`: the cases in which Z is one product."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from fractions import Fraction
 from typing import Self
 
@@ -12,9 +11,9 @@ from pottstm.algebra.wide_floats import WIDE
 from pottstm.analysis.system import Exponential, System
 from pottstm.analysis.thermo.growth import ZERO, Growth
 from pottstm.analysis.thermo.methods.protocol import Price, Solver, ThermoMethod, require
-from pottstm.analysis.thermo.weights import weights_of
+from pottstm.analysis.thermo.weights import counts_of, weights_of
 from pottstm.geometry.graph import Graph
-from pottstm.geometry.strip import Strip, bond_counts, graph_of
+from pottstm.geometry.strip import Strip, graph_of
 
 
 class ByFormula(ThermoMethod):
@@ -35,24 +34,8 @@ class ByFormula(ThermoMethod):
         system = self.system
         if system.q == 0:
             return ZERO
-        if not system.is_infinite:
-            return _product(weights_of(system), _counts(system))
-        along = system.strip.lattice.size[0]  # a cell is the difference of two lengths
-        longer, shorter = (
-            _counts(replace(system, graph=system.strip.with_length(k * along))) for k in (3, 2)
-        )
-        found = _product(weights_of(system), [a - b for a, b in zip(longer, shorter, strict=True)])
-        return found._replace(level=0) if found.terms else ZERO
-
-
-def _counts(system: System) -> list[int]:
-    """How often each coupling and each field occurs."""
-    graph = system.graph
-    if isinstance(graph, Graph):
-        return [1] * len(weights_of(system))
-    bonds = list(zip(bond_counts(graph), system.classes, strict=True))
-    counts = [sum(k for k, c in bonds if c == own) for own in range(len(system.couplings))]
-    return counts + [graph.vertex_count] * len(system.fields)
+        found = _product(weights_of(system), counts_of(system))
+        return found._replace(level=0) if found.terms and system.is_infinite else found
 
 
 def _product(weights: list[Exponential], counts: list[int]) -> Growth:

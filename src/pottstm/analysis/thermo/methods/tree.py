@@ -40,8 +40,8 @@ from pottstm.transfer.sizes import MOST_COLOURS
 #: A longer strip is not listed, since the methods that repeat a cell suit it better.
 MOST_LISTED = 200_000
 _PLAN_SECONDS = 0.005
-#: A relative error is sought for up to so many seconds. The bounds are proved, and so some fifty
-#: times the true errors; seven of their digits are as good as the nine of an estimate.
+#: A relative error is sought for up to so many seconds. The bounds are for the worst case, in
+#: which all roundings add up, so seven of their digits take the place of the usual nine.
 _SECONDS_FOR_ERROR = ((WANTED, 0.005), (ENOUGH, 0.1), (1e-7, DEAR_SECONDS), (1e-3, 3600))
 
 

@@ -8,6 +8,7 @@ from pottstm.exact.polynomials.methods.formula import Formula
 from pottstm.exact.polynomials.methods.halves import Halves
 from pottstm.exact.polynomials.methods.kaufman import Kaufman
 from pottstm.exact.polynomials.methods.krylov import Krylov
+from pottstm.exact.polynomials.methods.pfaffian import Pfaffian
 from pottstm.exact.polynomials.methods.protocol import Method
 from pottstm.exact.polynomials.methods.spins import Spins
 from pottstm.exact.polynomials.methods.sweep import Sweep
@@ -23,6 +24,7 @@ METHODS: list[type[Method]] = [
     Krylov,
     Spins,
     Kaufman,
+    Pfaffian,
     Determinant,
     Tree,
     Symbolic,

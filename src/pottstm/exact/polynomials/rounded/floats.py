@@ -80,7 +80,8 @@ class FloatKind:
 
 
 def decimal_in(interval: arb, digits: int) -> Decimal | None:
-    """That to which all of an interval rounds, if there is one. It holds no negative number."""
+    """The decimal to which every number in the interval rounds. None if they differ, or if one
+    is negative."""
     if interval.is_zero():
         return Decimal(0)
     if not interval > 0:

@@ -14,6 +14,7 @@ from fractions import Fraction
 from math import inf
 
 import numpy as np
+from flint import arb
 
 from pottstm import _floating
 from pottstm.algebra.numbers import Exact, check_digits, from_flint, rounded_decimal
@@ -35,6 +36,9 @@ from pottstm.transfer.circuit import Circuit, backward_in_python, forward_in_pyt
 
 #: The first try allows for the loss of so many digits in a difference.
 _LOST_DIGITS = 8
+#: Importances fade exponentially with the distance from the terminals, and each digit by which one
+#: fades is a digit that its difference loses. Unless digits are asked for, they end at so many.
+NEGLIGIBLE_DIGITS = 300
 #: A backward pass takes as long as this many forward ones, and each edge these seconds beside.
 _BACKWARD_PASSES, _EDGE_SECONDS = 2, 4e-5
 #: native/floating/numbers.hpp.
@@ -44,7 +48,9 @@ _PRIME = 2**61 - 1
 class ImportanceRun:
     """The importances of a reliability's edges, planned."""
 
-    def __init__(self, request: Request, digits: int) -> None:
+    def __init__(self, request: Request, digits: int, has_floor: bool = False) -> None:
+        """If it `has_floor`, an importance that is negligible beside the largest is given as 0."""
+        self._has_floor, self.negligible = has_floor, 0
         check_digits(digits)
         if request.polynomial != "reliability":
             raise InputError(f"an importance belongs to a reliability, not to {request.polynomial}")
@@ -100,12 +106,19 @@ class ImportanceRun:
         chances = self._chances[: circuit.inputs // 2]
         passes, undecided = _BothWays(circuit, chances, report), edges
         ladder = floats.precisions(self.digits + _LOST_DIGITS, passes.roundings)
+        largest = arb(0)
         for attempt, bits in enumerate(ladder):
-            found = passes.in_floats(FloatKind(bits), undecided, self.digits)
+            intervals = passes.in_floats(FloatKind(bits), undecided)
+            with precision(bits + 64):
+                found = {edge: floats.decimal_in(x, self.digits) for edge, x in intervals.items()}
+                largest = max(largest, *(x.lower() for x in intervals.values()))
+                floor = largest / arb(10) ** NEGLIGIBLE_DIGITS * self._has_floor
             yield from ((edge, value) for edge, value in found.items() if value is not None)
             undecided = [edge for edge, value in found.items() if value is None]
             if undecided and not attempt:  # no interval can show that a difference is 0
-                undecided = passes.with_a_say(undecided)
+                undecided = passes.not_zero(undecided)
+            larger = [edge for edge in undecided if not intervals[edge] < floor]
+            self.negligible, undecided = self.negligible + len(undecided) - len(larger), larger
             if not undecided:
                 return
         for edge, exact in passes.exactly(undecided, force):
@@ -119,12 +132,10 @@ class _BothWays:
         self._circuit, self._chances, self._report = circuit, chances, report
         self._operations, self._length = circuit.spread()
         self._last = int(self._operations[-1, -1])
-        # On its way back a term also takes part in one sum over each table's partner.
+        # On its way back a term also takes part, at each join, in a sum over the other table.
         self.roundings = circuit.failure_roundings + 2 * self._length + 3 * len(self._operations)
 
-    def in_floats(
-        self, kind: FloatKind, edges: list[int], digits: int
-    ) -> dict[int, Decimal | None]:
+    def in_floats(self, kind: FloatKind, edges: list[int]) -> dict[int, arb]:
         circuit, length, total = self._circuit, self._length, 3.0 * self._circuit.terms.sum()
         self._require_room(2 * length * float_size(kind.bits))
         x = kind.vector(length, [Fraction(1), *(w for p in self._chances for w in (1 - p, p))])
@@ -148,11 +159,10 @@ class _BothWays:
                 for side in (not is_likely, is_likely)
             )
             return {
-                edge: floats.decimal_in(high - low, digits)
-                for edge, high, low in zip(edges, larger, smaller, strict=True)
+                edge: high - low for edge, high, low in zip(edges, larger, smaller, strict=True)
             }
 
-    def with_a_say(self, edges: list[int]) -> list[int]:
+    def not_zero(self, edges: list[int]) -> list[int]:
         """Those whose importance is not 0.
 
         That depends only on which chances are 0 or 1. The others get random values modulo a prime,

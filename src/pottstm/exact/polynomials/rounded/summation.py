@@ -16,7 +16,8 @@ ONE = Fraction(1)
 
 
 class Weights(NamedTuple):
-    """A circuit's inputs, the factors of a cluster and of a cycle, and powers beside its value."""
+    """A circuit's inputs, the factors of a cluster and of a cycle, and powers (base, exponent)
+    that multiply its value."""
 
     inputs: list[Fraction]
     cluster: Fraction = ONE

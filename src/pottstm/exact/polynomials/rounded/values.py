@@ -37,6 +37,8 @@ from pottstm.transfer.circuit import Blueprint, powers_of
 _QUICK_EXACT_SECONDS, _QUICK_FLOAT_SECONDS = 1.0, 5.0
 #: If an interval is undecided with so many kinds of float, it probably holds a tie.
 _MOST_TRIES = 2
+#: To evaluate a small polynomial at one p, and to hold and write the value.
+_POINT_SECONDS, _POINT_BYTES = 6e-5, 1200
 
 
 class Evaluation(NamedTuple):
@@ -120,6 +122,8 @@ def plan_values(
 ) -> Evaluation:
     """For the request, or for it at each p of `chances`. A checkpoint or a cluster `needs_jobs`."""
     requests = [request] if chances is None else [request.at(p) for p in chances]
+    if chances is not None:
+        requests[0].require_value("a range of p gives numbers")
     if digits is not None:
         check_digits(digits)
         requests[0].require_value()
@@ -162,7 +166,19 @@ def _exact_values(
         core_seconds=start + count * (one.core_seconds - start),
         output_bytes=count * one.output_bytes,
     )
-    whole = Evaluation(requests, digits, plan_for(request, method, threads), polynomial=request)
+    of_polynomial = plan_for(request, method, threads)
+    own, more = of_polynomial.estimate, count * (_POINT_SECONDS + 1e-9 * one.output_bytes**2)
+    output = count * (one.output_bytes if digits is None else digits + 12.0)
+    summed = replace(
+        own,
+        seconds=own.seconds + more,
+        core_seconds=own.core_seconds + more,
+        memory_bytes=own.memory_bytes + count * (_POINT_BYTES + one.output_bytes),
+        output_bytes=output,
+    )
+    whole = Evaluation(
+        requests, digits, of_polynomial._replace(estimate=summed), polynomial=request
+    )
     each = Evaluation(requests, digits, plan._replace(estimate=every))
     return whole if needs_jobs else min(whole, each, key=_preference)
 
@@ -189,10 +205,12 @@ def _float_values(requests: list[Request], digits: int, threads: int) -> Iterato
 def float_estimate(
     request: Request, blueprint: Blueprint, bits: int, passes: float, threads: int
 ) -> Estimate:
-    """That of so many passes through a circuit, which take one thread."""
+    """The cost of so many passes through a circuit in floats, on one thread."""
     size = circuit_size(blueprint)
     each = size.terms.sum() * floats.term_seconds(bits) + 3e-6 * blueprint.inputs + 3e-4
     seconds = estimates.start_seconds(request) + size.build_seconds + float(passes * each)
     meanwhile = max(size.build_bytes, size.length * float_size(bits))
     memory = estimates.start_bytes(request) + size.held_bytes + meanwhile
-    return Estimate(Tree.name, blueprint.tree.width, threads, seconds, seconds, memory, 0)
+    return Estimate(
+        Tree.name, blueprint.tree.width, threads, float(seconds), float(seconds), float(memory), 0
+    )

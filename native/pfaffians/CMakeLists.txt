@@ -1,0 +1,2 @@
+nanobind_add_module(_pfaffians NOMINSIZE module.cpp)
+install(TARGETS _pfaffians DESTINATION pottstm)
