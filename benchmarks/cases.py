@@ -33,6 +33,7 @@ class Case(NamedTuple):
 
 #: Release 0.1.0 refuses these, or would take far longer than 0.2.0.
 _new = partial(Case, quick=False, releases=("0.2.0",))
+_unreleased = partial(Case, quick=False, releases=())
 _long = partial(Case, quick=False, releases=(), is_sampled=True)
 
 
@@ -91,6 +92,8 @@ MODELS = [
     _new("partition square 16x16 --q 2 --boundary free", models.spin_sum),
     _new("partition square 32x32 --q 2 --density-of-states", models.ising_torus, quick=True),
     _new("partition square 64x64 --q 2 --density-of-states", models.ising_torus),
+    _unreleased("partition triangular 32x32 --q 2 --density-of-states", models.all_states),
+    _unreleased("partition triangular 64x64 --q 2 --density-of-states", models.all_states),
     _new("partition square 9x9 --q 3", models.three_colourings),
     _new("partition square 10x10 --q 3", models.three_colourings),
     _new("partition square 10x10 --q 2 --field", models.ising_torus),
@@ -116,6 +119,8 @@ CLOSED_FORMS = [
     _new("closed-form square 8 --polynomial chromatic", checks.closed_form),
 ]
 
+CRITICAL_COUPLINGS = {"triangular": 0.2746530722, "honeycomb": 0.6584789485, "kagome": 0.4665660103}
+
 INFINITE = [
     Case("locus honeycomb 4x26 --v -1 --plot {folder}/figure.png", checks.papers_locus),
     Case("locus square 6 --v -1", checks.crossing, quick=False),
@@ -129,6 +134,11 @@ INFINITE = [
     Case("thermo square 14 --q 2.25 --v 1.5", models.self_dual_energy, quick=False),
     _new("thermo square 16 --q 2.25 --v 1.5", models.self_dual_energy),
     _new("thermo square 16x16 --q 2 --v 1.5", models.ising_torus),
+    *(
+        _unreleased(f"thermo {lattice} 1024x1024 --ising --K {K}", models.itself)
+        for lattice, critical in CRITICAL_COUPLINGS.items()
+        for K in (critical, 0.8)
+    ),
     _new("thermo square 10x30 --q 3 --v 1.5", models.itself),
     _new("thermo triangular 4x1000000 --q 2 --K -25", models.itself),
     _new("critical kagome --q 1", models.kagome),

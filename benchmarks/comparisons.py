@@ -136,6 +136,18 @@ def glasses(full: bool) -> Iterator[Row]:
         )
 
 
+def pfaffians(full: bool) -> Iterator[Row]:
+    """The glasses on tori have no second program. Their levels must add up to all states."""
+    size = 256 if full else 64
+    ours, theirs = (_glass(program, f"pm {size} {size} free") for program in ("pottstm", "scipy"))
+    require(abs(ours.output[0] / theirs.output[0] - 1) < 1e-10, "Kac and Ward differ")
+    yield _row(f"ln Z of a free {size}x{size} ±J glass: pottstm, SciPy", ours, theirs)
+    for case in ["pm 64 64 torus", "pm_cold 32 32 torus", "pm_levels 16 16 torus"] * full:
+        ours = _glass("pottstm", case)
+        require(abs(ours.output[0] / ours.output[1] - 1) < 1e-10, "the result is not sharp")
+        yield f"{case}: pottstm", f"{ours.seconds:.2f} s, {ours.megabytes:.0f} MB", "", ""
+
+
 def ising_torus(full: bool) -> Iterator[Row]:
     """Samples and Binder's ratio at the critical point, which check each other's ⟨m²⟩."""
     size = 16 if full else 12
@@ -299,6 +311,7 @@ ALL = [
     reliability,
     networks,
     glasses,
+    pfaffians,
     ising_torus,
     many_graphs,
     root_finders,

@@ -1,10 +1,12 @@
 """One spin glass, by one program: python glasses.py PROGRAM TASK WIDTH LENGTH BOUNDARY prints JSON.
 
 The time is taken after start-up, which a tiny glass goes through first. The couplings and fields
-are Gaussian, with H = Σ J s s + Σ b s at K = 1. For the ground state they are ±1, without fields.
+are Gaussian, with H = Σ J s s + Σ b s at K = 1. For the ground state and the tasks that begin with
+"pm", they are ±1, without fields.
 """
 
 import json
+import math
 import random
 import resource
 import sys
@@ -21,10 +23,11 @@ MOST_MEMORY = 12 * 10**9
 
 def glass(task: str, width: int, length: int, is_periodic: bool) -> Any:
     graph, chance = networkx.grid_2d_graph(length, width, is_periodic), random.Random(width)
+    is_pm = task == "ground" or task.startswith("pm")
     for *_, data in graph.edges(data=True):
-        data["J"] = chance.choice([1, -1]) if task == "ground" else chance.gauss(0, 1)
+        data["J"] = chance.choice([1, -1]) if is_pm else chance.gauss(0, 1)
     for _, data in graph.nodes(data=True):
-        data["b"] = 0 if task == "ground" else chance.gauss(0, 1)
+        data["b"] = 0 if is_pm else chance.gauss(0, 1)
     return graph
 
 
@@ -39,6 +42,13 @@ def by_pottstm(graph: Any, task: str) -> list[float]:
             float(found.energy),
             sum(J * spin[a] * spin[b] for a, b, J in graph.edges(data="J")),
         ]
+    if task.startswith("pm"):
+        del model["site_weight"]
+        if task == "pm_levels":
+            levels = pt.ground_state(graph, levels="all", **model).levels
+            return [sum(count for _, count in levels) / 2 ** len(graph), 1]
+        found = pt.thermodynamics(graph, K=10 if task == "pm_cold" else 1, **model)
+        return [found.log_z, found.log_z + found.errors["log_z"]]
     if task == "log_z":
         return [pt.thermodynamics(graph, K=1, **model).log_z]
     chances = pt.marginals(graph, K=1, **model)
@@ -91,10 +101,32 @@ def by_numpy(graph: Any, task: str) -> list[float]:
     return [log_z]
 
 
+def by_kac_ward(graph: Any, task: str) -> list[float]:
+    """ln Z of a free grid without fields, from SciPy's determinant of the Kac–Ward matrix."""
+    from scipy.sparse import coo_array, identity
+    from scipy.sparse.linalg import splu
+
+    arcs = [arc for a, b, J in graph.edges(data="J") for arc in ((a, b, J), (b, a, J))]
+    number, rows, columns, values = {arc[:2]: k for k, arc in enumerate(arcs)}, [], [], []
+    for k, (a, b, J) in enumerate(arcs):
+        for c in graph[b]:
+            if c != a:
+                turn = complex(c[0] - b[0], c[1] - b[1]) / complex(b[0] - a[0], b[1] - a[1])
+                rows.append(k)
+                columns.append(number[b, c])
+                values.append(math.tanh(-J) * turn**0.5)
+    matrix = identity(len(arcs)) - coo_array((values, (rows, columns)), (len(arcs),) * 2)
+    logarithm = np.log(abs(splu(matrix.tocsc()).U.diagonal())).sum() / 2
+    bonds = sum(math.log(math.cosh(J)) for *_, J in graph.edges(data="J"))
+    return [len(graph) * math.log(2) + bonds + logarithm]
+
+
 if __name__ == "__main__":
     resource.setrlimit(resource.RLIMIT_AS, (MOST_MEMORY, MOST_MEMORY))
     program, task, width, length, boundary = sys.argv[1:]
-    compute = {"pottstm": by_pottstm, "dwave": by_dwave, "numpy": by_numpy}[program]
+    compute = {"pottstm": by_pottstm, "dwave": by_dwave, "numpy": by_numpy, "scipy": by_kac_ward}[
+        program
+    ]
     compute(glass(task, 3, 3, boundary == "torus"), task)
     large, start = glass(task, int(width), int(length), boundary == "torus"), time.perf_counter()
     values = compute(large, task)

@@ -36,6 +36,15 @@ def ising_torus(document: Document) -> str:
     return "Kaufman"
 
 
+def all_states(document: Document) -> str:
+    """Ising's density of states on the triangular torus, whose first excitation flips one spin."""
+    shape, terms = shape_of(document), terms_of(document)
+    sites = shape.width * shape.length
+    require(sum(terms.values()) == 2**sites, "the states do not add up")
+    require(terms[3 * sites - 6,] == 2 * sites, "the first excitation differs")
+    return "their sum, first excitation"
+
+
 def spin_sum(document: Document) -> str:
     """A polynomial in v at a whole q."""
     q = int(document["request"]["fixed"]["q"])

@@ -17,12 +17,15 @@ class Skew {
     const Field *field;
     std::vector<Value> entries;  // row j holds A[i][j] for i < j
     bool is_negated = false;     // by an odd number of exchanges, since the last pivot
+    // If it is recording: each exchange, and (0, 0) for each pivot, whose rows stay as they were then.
+    std::vector<std::pair<size_t, size_t>> steps;
 
     Value *row(size_t j) { return entries.data() + j * (j - 1) / 2; }
     const Value *row(size_t j) const { return entries.data() + j * (j - 1) / 2; }
 
     void exchange(size_t a, size_t b) {
         if (a == b) return;
+        if (is_recording) steps.emplace_back(a, b);
         for (size_t k = 0; k < size; ++k) {
             if (k == a || k == b) continue;
             const Value first = at(k, a);
@@ -37,6 +40,7 @@ class Skew {
     Value eliminate_last(const std::function<void(size_t)> &done) {
         const Field own = *field;  // a copy, which no store can change
         const Value *const p = row(size - 1), *const q = row(size - 2), pivot = p[size -= 2];
+        if (is_recording) steps.emplace_back(0, 0);
         const Value inverse = size > 1 ? own.invert(pivot) : pivot;
         for (size_t j = 1; j < size; ++j) {
             if (own.is_zero(p[j]) && own.is_zero(q[j])) continue;
@@ -50,6 +54,7 @@ class Skew {
 
   public:
     size_t size = 0;
+    bool is_recording = false;
 
     Skew() = default;
     Skew(const Field &field, size_t size) : field(&field), entries(size * (size - 1) / 2), size(size) {}
@@ -74,7 +79,7 @@ class Skew {
             exchange(partner, size - 2), use(eliminate_last(done));
         }
         if (is_negated) use(signed_value(field->one()));
-        entries.resize(size * (size - 1) / 2), entries.shrink_to_fit();
+        if (!is_recording) entries.resize(size * (size - 1) / 2), entries.shrink_to_fit();
     }
 
     // Calls use(factor) for factors whose product is the Pfaffian. That may vanish, as it does at a critical
@@ -87,15 +92,57 @@ class Skew {
             for (size_t j = size; --j && !(Field::is_exact && best == 0);)
                 for (size_t i = j; i--;)
                     if (const Size own = field->size(row(j)[i]); own > best) best = own, first = i, second = j;
-            if (best == NOTHING) return use(signed_value(without_constants()));
+            if (best == NOTHING && size > 2) return use(signed_value(without_constants()));
             exchange(second, size - 1), exchange(first, size - 2), use(eliminate_last(done));
+        }
+    }
+
+    // After eliminate_all: the Pfaffian's derivative by its last pivot, and that pivot.
+    std::pair<Value, Value> last_pivot(const std::function<void(Value &)> &normalise) const {
+        Value others = size ? Value{} : field->one();
+        for (size_t k = 4; k * (k - 1) / 2 <= entries.size() && !size; k += 2) normalise(others = field->multiply(others, row(k - 1)[k - 2]));
+        for (auto [a, b] : steps) others = a == b ? others : field->negate(others);
+        return {others, entries.empty() ? field->one() : entries[0]};
+    }
+
+    // The way back. `slopes` has the derivatives of some number by what is left, and gets those by the
+    // matrix as it was. That number is `total`, and each pivot is a factor of it. If nothing is left,
+    // its derivative by the last pivot, which may be 0, is `last`.
+    void unwind(Skew &slopes, const Value &total, const Value *last) const {
+        slopes.entries.resize(entries.size());
+        for (auto step = steps.rbegin(); step != steps.rend(); ++step) {
+            if (step->first != step->second) {
+                slopes.exchange(step->first, step->second);
+                continue;
+            }
+            const size_t n = slopes.size;
+            const Value *const p = row(n + 1), *const q = row(n);
+            Value *const by_p = slopes.row(n + 1), *const by_q = slopes.row(n), rest = total;
+            slopes.size += 2;
+            if (!n && last) {
+                by_p[0] = *last;
+                continue;
+            }
+            const Value inverse = field->invert(p[n]);
+            for (size_t j = 0; j < n; ++j) {
+                const Value x = field->multiply(q[j], inverse), y = field->negate(field->multiply(p[j], inverse));
+                Value with_q{}, with_p{};
+                for (size_t i = 0; i < j; ++i) {
+                    const Value &slope = slopes.row(j)[i];
+                    by_p[i] = field->add(by_p[i], field->multiply(slope, x)), by_q[i] = field->add(by_q[i], field->multiply(slope, y));
+                    with_q = field->add(with_q, field->multiply(slope, q[i])), with_p = field->add(with_p, field->multiply(slope, p[i]));
+                }
+                by_p[j] = field->negate(field->multiply(with_q, inverse)), by_q[j] = field->multiply(with_p, inverse);
+            }
+            for (size_t i = 0; i < n; ++i) rest = field->add(rest, field->negate(field->multiply(p[i], by_p[i])));
+            by_p[n] = field->multiply(rest, inverse);
         }
     }
 
   private:
     // The Pfaffian of series without constant terms. Beyond four variables it begins after the square.
     Value without_constants() const {
-        if (size != 4) return size == 2 ? at(0, 1) : Value{};
+        if (size > 4) return Value{};
         return field->add_products(field->multiply(at(0, 1), at(2, 3)), at(0, 2), at(3, 1), at(0, 3), at(1, 2));
     }
 };
@@ -107,14 +154,19 @@ struct Values {
     const Value *weights;    // a and b of each
     const Value *rotations;  // the cosine and the sine of each multiple of π/rows
     int64_t rows, momentum;
+    // ONES numbers that are 1 but for a few roundings, or null. Exact ones would cancel exactly, so that a
+    // term which is lost beside them would be lost alike in every run, and no comparison would show it.
+    const Value *ones = nullptr;
+    static constexpr size_t ONES = 16;
 
     size_t components() const { return momentum % rows ? 2 : 1; }
 };
 
-// The matrix of a front, before any elimination. `twist` multiplies each b.
+// The matrix of a front, before any elimination. `twist` multiplies each b. `unscaled` gets the column of
+// each tail, as it was before b multiplied it.
 template <typename Field, typename Value, typename Child>
 Skew<Field> assembled(const Field &field, const Front &front, const Values<Value> &values, const std::array<const Child *, 2> &children,
-                      const typename Field::Value *twist) {
+                      const typename Field::Value *twist, std::vector<typename Field::Value> *unscaled = nullptr) {
     const size_t parts = values.components(), kept = front.kept * parts;
     const auto index = [&](size_t place, size_t part) {
         const size_t after = place - front.kept;
@@ -135,7 +187,10 @@ Skew<Field> assembled(const Field &field, const Front &front, const Values<Value
     // Every even set of a vertex's ends then has the Pfaffian 1.
     for (size_t j = 0; j < front.vertex.size(); ++j)
         for (size_t i = 0; i < j; ++i)
-            for (size_t part = 0; part < parts; ++part) matrix.set(index(front.vertex[i], part), index(front.vertex[j], part), field.one());
+            for (size_t part = 0; part < parts; ++part) {
+                const size_t which = (front.number * 7 + j * j + 3 * i) % values.ONES;
+                matrix.set(index(front.vertex[i], part), index(front.vertex[j], part), values.ones ? values.ones[which] : field.one());
+            }
 
     using Own = typename Field::Value;
     for (size_t k = 0; k < front.links.size(); ++k) {
@@ -145,6 +200,7 @@ Skew<Field> assembled(const Field &field, const Front &front, const Values<Value
         Own b = field.negate(values.weights[2 * link.weight + 1]);
         if (twist) b = field.multiply(b, *twist);
         const Own cosine = field.multiply(b, values.rotations[2 * angle]), sine = field.multiply(b, values.rotations[2 * angle + 1]);
+        for (size_t j = 0; j < size && unscaled; ++j) unscaled->push_back(j == tail ? Own{} : matrix.at(j, tail));
         for (size_t j = 0; j < size; ++j) {
             if (j == tail || (parts == 2 && j == other)) continue;
             const Own x = matrix.at(j, tail), y = parts == 1 ? Own{} : link.reflects ? matrix.at(other, j) : matrix.at(j, other);

@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "../common/arrays.hpp"
-#include "elimination.hpp"
+#include "slopes.hpp"
 
 namespace nb = nanobind;
 using namespace pfaffians;
@@ -113,17 +113,43 @@ std::vector<std::pair<std::vector<Number>, int64_t>> series_of(const Fronts &fro
     return found;
 }
 
+// Each of `coefficients` is a whole real and imaginary part.
+template <typename Number>
+std::vector<std::pair<std::vector<Number>, int64_t>> slopes_of(const Fronts &fronts, const std::vector<Root> &roots, const std::vector<Root> &coefficients,
+                                                               const Values<Series<3, Number>> &values, size_t weights, const Done &done) {
+    using Real = RealSeries<Number>;
+    using Complex = typename ComplexSeries<Number>::Value;
+    const auto constant = [](int32_t n) { return Series<3, Number>{{n < 0 ? negated(whole<Number>(-n)) : whole<Number>(n)}}; };
+    SeriesProduct<Number> below{Real()};
+    Slopes<Number> slopes(fronts, first_of(roots), values, done, [&](const auto &pivot) { below.take(Real(), pivot); });
+    std::vector<std::pair<std::vector<Number>, int64_t>> found;
+    for (size_t r = 0; r < roots.size(); ++r) {
+        const auto sign = constant(roots[r][1] >= 2 ? -1 : 1);
+        int64_t exponent = below.exponent;
+        const auto total = slopes.of_root(fronts.list.at(roots[r][0]), roots[r][1] % 2 ? Complex({}, sign) : Complex(sign),
+                                          Complex(constant(coefficients.at(r)[0]), constant(coefficients[r][1])), weights, done, [&](Complex &z) {
+                                              if constexpr (std::is_same_v<Number, double>) normalise(z, ComplexSeries<Number>::size(z), exponent);
+                                          });
+        found.push_back({{below.value, total.terms[0]}, exponent});
+        for (size_t k = 0; k < weights; k += 2) found.back().first.push_back(slopes.by_weights[k].terms[0] + slopes.by_weights[k + 1].terms[0]);
+    }
+    return found;
+}
+
+// With coefficients it gives the slopes.
 template <typename... Numbers>
 nb::list series(const Fronts &fronts, std::vector<Root> roots, int64_t momentum, Array<const uint64_t, 3> weights, Array<const uint64_t, 3> rotations,
-                nb::callable report) {
+                Array<const uint64_t, 3> ones, std::vector<Root> coefficients, nb::callable report) {
     nb::list found;
     const auto run = [&](auto zero) {
         using Value = Series<3, decltype(zero)>;
-        const Values<Value> values{(const Value *)weights.data(), (const Value *)rotations.data(), int64_t(rotations.shape(0) / 4), momentum};
+        const Values<Value> values{(const Value *)weights.data(), (const Value *)rotations.data(), int64_t(rotations.shape(0) / 4), momentum,
+                                   (const Value *)ones.data()};
         Reporter reporter(report);
         const auto all = [&] {
             const nb::gil_scoped_release released;
-            return series_of<decltype(zero)>(fronts, roots, values, std::ref(reporter));
+            return coefficients.empty() ? series_of<decltype(zero)>(fronts, roots, values, std::ref(reporter))
+                                        : slopes_of<decltype(zero)>(fronts, roots, coefficients, values, weights.shape(0), std::ref(reporter));
         }();
         for (const auto &[numbers, exponent] : all) found.append(nb::make_tuple(nb::bytes((const char *)numbers.data(), numbers.size() * sizeof zero), exponent));
         return true;

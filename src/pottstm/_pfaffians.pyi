@@ -42,8 +42,14 @@ class Fronts:
         momentum: int,
         weights: Words,
         rotations: Words,
+        ones: Words,
+        coefficients: Sequence[Sequence[int]],
         report: Callable[[int], object],
         /,
     ) -> list[tuple[bytes, int]]:
         """Inputs are [number, power of t, word]. Each root gives nine numbers and a power of 2: the
-        value, slope and curvature of the pivots below it, and its own real and imaginary series."""
+        value, slope and curvature of the pivots below it, and its own real and imaginary series.
+
+        Given a complex coefficient for each root, it gives instead a factor, the real part of the
+        coefficient times the Pfaffian, and for each weight the sum of its derivatives by a and
+        b."""

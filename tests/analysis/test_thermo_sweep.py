@@ -16,7 +16,7 @@ from thermal import system_of
 import pottstm as pt
 from pottstm.analysis.thermo.methods.columns import LARGEST_LOG_RANGE
 from pottstm.analysis.thermo.planner import Forced, growth, growth_offers
-from pottstm.analysis.thermo.weights import log_range
+from pottstm.analysis.weights import log_range
 
 QS = [1, 2, 2, 3, 3, 4, 5, "1/100", "1/2", "3/2", "5/2", "7/2", -1, "-5/2", 10**6]
 VS = ["1e-20", "1e-8", "1e-4", "3/10", "17/10", 50, 10**6, "-1e-9", "-2/5", "-9/10"]

@@ -189,3 +189,50 @@ def test_it_says_why_it_cannot(graph, options, message):
     for function in (pt.partition_function, pt.thermodynamics):
         with pytest.raises(pt.InputError, match=message):
             function(graph, v=1, method="pfaffian", **options)
+
+
+@pytest.mark.parametrize("seed", seeds(45, 600))
+def test_bonds_against_a_tree(seed):
+    chance = random.Random(seed)
+    strips = (strip for strip in iter(lambda: random_strip(chance, 50), None) if strip.edge_count)
+    graph = planar_multigraph(chance) if seed % 3 == 0 else next(strips)
+    options = {
+        "K": chance.choice([0, 1e-6, 0.2, 0.4406867935, -0.7, 2, -5, 12, 100]),
+        "ising": True,
+    }
+    if seed % 3 < 2:
+        graph = graph.to_networkx() if seed % 3 else graph
+        weighted(graph, chance, chance.choice([[1, -1], [1, -0.37, 0, 2.2]]))
+        options["weight"] = "w"
+    found, expected = (pt.marginals(graph, method=m, **options) for m in ("pfaffian", "tree"))
+    assert found.edges == expected.edges and found.errors["bonds"] <= 1e-8
+    for name in ("log_z", "sites", "bonds"):
+        error = found.errors[name] + expected.errors[name]
+        assert getattr(found, name) == pytest.approx(getattr(expected, name), abs=error, rel=0), (
+            name
+        )
+
+
+def test_the_bonds_of_the_critical_torus_have_its_energy():
+    found = pt.marginals(pt.Strip("square", 64, 64), ising=True, K=math.asinh(1) / 2)
+    assert 2 - 4 * found.bonds == pytest.approx(float(TORI["64"]["E"]), abs=1e-10)
+
+
+def test_the_levels_of_a_torus_that_is_too_wide_for_a_tree(tmp_path):
+    """A ferromagnet in disguise: its first excitations flip one spin, or two neighbours."""
+    graph, chance = pt.Strip("square", 14, 14).to_networkx(), random.Random(1)
+    sign = {vertex: chance.choice([1, -1]) for vertex in graph}
+    for a, b, data in graph.edges(data=True):
+        data["w"] = sign[a] * sign[b]
+    found = pt.ground_state(graph, ising=True, weight="w", levels=3)
+    assert found.levels == [(-392, 2), (-384, 2 * 196), (-380, 2 * 392)] and found.state is None
+    pt.save(found, tmp_path / "levels.json")
+    assert pt.load(tmp_path / "levels.json") == found
+
+
+@pytest.mark.parametrize("K", [-5, -9, -20])
+def test_a_term_that_is_lost_beside_an_exact_cancellation(K):
+    strip, options = pt.Strip("kagome", 1, 2, "cylinder"), {"ising": True, "K": K}
+    assert_alike(*(pt.thermodynamics(strip, method=m, **options) for m in ("pfaffian", "tree")))
+    found, expected = (pt.marginals(strip, method=m, **options) for m in ("pfaffian", "tree"))
+    assert found.bonds == pytest.approx(expected.bonds, abs=found.errors["bonds"] + 1e-14, rel=0)

@@ -9,6 +9,7 @@ import re
 from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 from math import isfinite
 from numbers import Rational, Real
 from typing import Any, NamedTuple
@@ -80,6 +81,7 @@ def exact_numbers(values: Mapping[str, object], prefix: str = "") -> dict[str, F
     return {name: exact_number(value, prefix + name) for name, value in given.items()}
 
 
+@lru_cache(maxsize=256)  # the weights of a large graph are often a few numbers, many times over
 def _read_text(text: str, name: str) -> Fraction:
     plain = text.strip().translate(_MINUS_SIGNS)
     if ratio := _RATIO.fullmatch(plain):

@@ -139,6 +139,9 @@ def marginals(
         str | None, text_option("--origin", "V", "Add each vertex's chance to agree with this one.")
     ] = None,
     given: Given = None,
+    method: Annotated[
+        str | None, text_option("--method", "NAME", "Force tree or pfaffian.")
+    ] = None,
     output: NumbersOutput,
     run: Asking,
 ) -> None:
@@ -157,7 +160,9 @@ def marginals(
     values = point.given(energy.ising)
     graph, model = energy.read(source, output.output, run.plot)
     vertex = None if origin is None else Spelling(origin.strip())
-    question = MarginalsQuestion(graph, model | values | run.options(), _read_given(given), vertex)
+    question = MarginalsQuestion(
+        graph, model | values | run.options(), _read_given(given), vertex, method
+    )
     if format := run.prepare(question, graph, source, output):
         output.deliver(found := run.answer(question, "marginals"), format)
         run.draw(graph, found)

@@ -31,6 +31,7 @@ def marginals_text(found: Marginals, format: str) -> str:
         found.request,
         log_z=found.log_z,
         errors=found.errors,
+        are_relative=found.are_relative,
         vertices=list(map(vertex_to_json, found.vertices)),
         sites=Rows(found.sites.tolist()),
         edges=list(map(vertex_to_json, found.edges)),
@@ -44,12 +45,13 @@ def ground_state_text(found: GroundState, format: str) -> str:
     """CSV has the levels if there are any, and else the state."""
     if format == "text":
         return f"{found}\n"
-    levels = found.levels
-    if format == "csv" and levels:
-        rows = ((decimal_or_fraction(energy), number_text(count)) for energy, count in levels)
+    levels, state = found.levels, None if found.state is None else found.state.tolist()
+    if format == "csv" and (levels or state is None):
+        listed = levels or [(found.energy, found.degeneracy)]
+        rows = ((decimal_or_fraction(energy), number_text(count)) for energy, count in listed)
         return csv_text(("energy", "states"), rows)
     if format == "csv":
-        pairs = zip(map(vertex_cell, found.vertices), found.state.tolist(), strict=True)
+        pairs = zip(map(vertex_cell, found.vertices), state or (), strict=True)
         return csv_text(("vertex", "state"), pairs)
     return document_text(
         "ground_state",
@@ -57,7 +59,7 @@ def ground_state_text(found: GroundState, format: str) -> str:
         energy=number_text(found.energy),
         degeneracy=number_text(found.degeneracy),
         vertices=list(map(vertex_to_json, found.vertices)),
-        state=found.state.tolist(),
+        state=state,
         levels=levels and Rows(list(map(number_text, level)) for level in levels),
     )
 
@@ -115,6 +117,7 @@ def marginals_from(document: dict[str, Any]) -> Marginals:
         origin=None if origin is None else vertex_from_json(origin),
         agreement=None if agreement is None else _array(float, agreement, len(vertices)),
         errors=errors,
+        are_relative=read_as(bool, document["are_relative"]),
         request=read_as(dict, document["request"]),
     )
 
@@ -126,7 +129,7 @@ def ground_state_from(document: dict[str, Any]) -> GroundState:
         energy=narrowed(read_as(Fraction, document["energy"])),
         degeneracy=read_integer(read_as(str, document["degeneracy"])),
         vertices=vertices,
-        state=_array(int, document["state"], len(vertices)),
+        state=None if document["state"] is None else _array(int, document["state"], len(vertices)),
         levels=[(narrowed(e), read_integer(count)) for e, count in levels] if levels else None,
         request=read_as(dict, document["request"]),
     )

@@ -46,6 +46,7 @@ def marginals(
     h: RealNumber | None = None,
     origin: Any = None,
     given: Mapping[Any, int] | None = None,
+    method: str | None = None,
     **options: Unpack[EnergyOptions],
 ) -> Marginals:
     """ln Z, the chance of each colour at each vertex, and that of equal colours on each edge.
@@ -58,6 +59,7 @@ def marginals(
         h: a field on the first colour.
         origin: a vertex. The result then has the chance that each other one agrees with it.
         given: the colours of some vertices, from 0, or their Ising spins.
+        method: "tree", or "pfaffian" for q = 2 without a field; by default the quicker.
 
     >>> import networkx, pottstm as pt
     >>> chain = pt.marginals(networkx.path_graph(3), ising=True, K=0.5, origin=0)
@@ -66,7 +68,7 @@ def marginals(
     """
     point = {"q": q, "K": K, "v": v, "temperature": temperature, "h": h}
     model, run = _parted(options)
-    found: Marginals = MarginalsQuestion(graph, model | point, given, origin).answer(**run)
+    found: Marginals = MarginalsQuestion(graph, model | point, given, origin, method).answer(**run)
     return found
 
 

@@ -2,9 +2,10 @@
 
 import secrets
 from abc import ABC, abstractmethod
+from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property, partial
-from math import inf
+from math import inf, log2
 from numbers import Integral
 from typing import Any
 
@@ -17,24 +18,29 @@ from pottstm.algebra.wide_floats import NARROW
 from pottstm.analysis.hamiltonian import Subject
 from pottstm.analysis.point import read_points
 from pottstm.analysis.spectra.wide import DOUBLE
-from pottstm.analysis.spins import chances, ground
+from pottstm.analysis.spins import chances, ground, pfaffians
 from pottstm.analysis.spins.plans import Colours
 from pottstm.analysis.spins.results import GroundState, Marginals
 from pottstm.analysis.spins.sums import SpinSum, without_underflow
+from pottstm.analysis.system import System
 from pottstm.analysis.values import is_whole
-from pottstm.arguments import whole_number
+from pottstm.arguments import one_of, whole_number
 from pottstm.errors import ComputationError, InputError, TooLargeError
 from pottstm.exact.polynomials import estimates
 from pottstm.exact.polynomials.energies import EnergyLevels
 from pottstm.exact.polynomials.estimates import Estimate
 from pottstm.geometry.graph import Graph
-from pottstm.geometry.strip import Strip, length_of
+from pottstm.geometry.strip import Strip, graph_of, length_of
 from pottstm.model.couplings import vertex_finder
 from pottstm.runtime.limits import require_memory, require_time
 from pottstm.runtime.machine import thread_count
 from pottstm.runtime.progress import Progress, part_of, rising
+from pottstm.transfer.pfaffians import Pfaffians, why_no_pfaffians
 from pottstm.transfer.sizes import MOST_COLOURS
 
+_METHODS = ("tree", "pfaffian")
+#: Beyond so many entries, about 8 GB, a ground state is left to Pfaffians if they apply.
+_MOST_HELD_FOR_A_STATE = 2**28
 _MODEL = ("J", "weight", "site_weight", "ising", "negate")
 #: The seconds to draw one vertex of one sample, and the bytes that it takes as a result.
 _DRAW_SECONDS, _DRAW_BYTES = 3e-8, 12
@@ -99,8 +105,13 @@ class Question(ABC):
         edges = self._hamiltonian.graph.edge_count
         start = estimates.START_SECONDS + estimates.EDGE_SECONDS * edges + 1.2e-7 * output
         memory += estimates.START_BYTES + estimates.GRAPH_BYTES + estimates.EDGE_BYTES * edges
-        times = start + seconds / self._total.gain, start + seconds
-        return Estimate("tree", self._total.plan.width, self._threads, *times, memory, output)
+        method, width, gain = self._way()
+        times = start + seconds / gain, start + seconds
+        return Estimate(method, width, self._threads, *times, memory, output)
+
+    def _way(self) -> tuple[str, int, float]:
+        """The method, its width, and its gain from the threads."""
+        return _METHODS[0], self._total.plan.width, self._total.gain
 
     def require_room(self, force: bool = False) -> None:
         estimate = self.estimate
@@ -128,27 +139,76 @@ class Question(ABC):
 
 
 class MarginalsQuestion(Question):
-    def __init__(self, graph: Any, options: dict[str, Any], given: object, origin: Any) -> None:
+    def __init__(
+        self, graph: Any, options: dict[str, Any], given: object, origin: Any, method: object = None
+    ) -> None:
         super().__init__(graph, options, given)
+        self._forced = None if method is None else one_of(method, "method", _METHODS)
         if origin is not None:
             self._origin = self.request["origin"] = vertex_finder(self._subject.given, "origin")(
                 origin
             )
 
+    @cached_property
+    def _pfaffians(self) -> tuple[System, Pfaffians] | None:
+        """The system as a graph, with its plan, if Pfaffians are the way to take."""
+        system, is_forced = self._point.in_temperature, self._forced == _METHODS[1]
+        if not (is_forced or (self._forced is None and pfaffians.is_wide_ising(system))):
+            return None
+        reason = "is for q = 2 at a finite K, without a field, an origin or given spins"
+        is_plain = (
+            not (system.fields or self._given or self._point.is_frozen) and self._origin is None
+        )
+        if system.colours == 2 and is_plain and system.graph.edge_count:
+            if isinstance(system.graph, Strip):
+                graph = graph_of(system.graph, system.classes)
+                couplings = tuple(system.couplings[edge.coupling] for edge in graph.coupled_edges())
+                system = System(replace(graph, couplings=()), system.q, couplings)
+            if plan := pfaffians.pfaffians_for(system):
+                return system, plan
+            reason = why_no_pfaffians(system.graph)
+        if is_forced:
+            raise InputError(f"the method pfaffian {reason}; leave the method out")
+        return None
+
+    def _way(self) -> tuple[str, int, float]:
+        if self._pfaffians is None:
+            return super()._way()
+        return _METHODS[1], pfaffians.width_of(*self._pfaffians), 1
+
+    def _chances(self, progress: Progress) -> tuple[chances.Chances, Graph]:
+        if self._pfaffians is None:
+            by_tree = partial(chances.chances_of, self._total, self._origin, progress)
+            return without_underflow(by_tree), self._total.plan.graph
+        log_z, bonds, error = pfaffians.bond_chances(*self._pfaffians, progress)
+        graph = self._pfaffians[0].graph
+        assert isinstance(graph, Graph)
+        return chances.Chances(
+            log_z, np.full((graph.vertex_count, 2), 0.5), bonds, None, error
+        ), graph
+
     def _cost(self) -> tuple[float, float, float]:
         graph = self._hamiltonian.graph
         output = 20 * (graph.vertex_count * (int(self._point.q) + 1) + 2 * graph.edge_count)
-        return *self._cost_of_passes(chances.MARGINAL_PASSES), output
+        if self._pfaffians is None:
+            return *self._cost_of_passes(chances.MARGINAL_PASSES), output
+        # Two runs go there and back, and keep the fronts of every level.
+        levels, one_run = log2(graph.vertex_count + 1), (*self._pfaffians, DOUBLE)
+        return (
+            8 * pfaffians.run_seconds(*one_run),
+            levels / 4 * pfaffians.run_bytes(*one_run),
+            output,
+        )
 
     def _answer(self, progress: Progress) -> Marginals:
-        found = without_underflow(partial(chances.chances_of, self._total, self._origin, progress))
+        found, graph = self._chances(progress)
         with precision(128):
             log_z = found.log_z + self._point.log_of_constant() * self._hamiltonian.sites
         errors = dict.fromkeys(
             ("sites", "bonds", "agreement")[: 2 + (self._origin is not None)], found.error
         )
         errors["log_z"] = float(log_z.rad()) + 2.0**-52 * abs(float(log_z.mid()))
-        vertices, edges = self._subject.vertices, self._total.plan.graph.edges
+        vertices, edges = self._subject.vertices, graph.edges
         order = _as_networkx_lists(edges) if self._subject.is_strip else range(len(edges))
         return Marginals(
             log_z=float(log_z.mid()) + 0.0,
@@ -160,6 +220,7 @@ class MarginalsQuestion(Question):
             agreement=found.agreement,
             errors=errors,
             request=self.request,
+            are_relative=self._pfaffians is None,
         )
 
 
@@ -207,18 +268,37 @@ class GroundQuestion(Question):
         self._has_levels = levels is not None
 
     @cached_property
+    def _has_state(self) -> bool:
+        """Where no tree fits, Pfaffians still give the levels, but no state."""
+        try:
+            if self._total.plan.tables.held_back <= _MOST_HELD_FOR_A_STATE:
+                return True
+        except TooLargeError:
+            pass
+        system = self._point.in_temperature
+        return system.colours != 2 or bool(system.fields) or not pfaffians.pfaffians_for(system)
+
+    def _way(self) -> tuple[str, int, float]:
+        system = self._point.in_temperature
+        if self._has_state or not (plan := pfaffians.pfaffians_for(system)):
+            return super()._way()
+        return _METHODS[1], pfaffians.width_of(system, plan), self._threads
+
+    @cached_property
     def _levels(self) -> EnergyLevels | None:
         own = self._hamiltonian
-        if not self._has_levels or self._count == 1:
+        if self._has_state and (not self._has_levels or self._count == 1):
             return None
         graph: Strip | Graph = own.graph
         strengths = own.strengths
         if isinstance(graph, Strip) and len(strengths) > 1:
-            graph = self._total.plan.graph
+            graph = graph_of(graph, own.classes)
             strengths = tuple(own.strengths[edge.coupling] for edge in graph.coupled_edges())
         return EnergyLevels(graph, int(self._point.q), strengths, own.biases, self._threads)
 
     def _cost(self) -> tuple[float, float, float]:
+        if self._levels and not self._has_state:
+            return self._levels.cost()
         total, output = self._total, 3.0 * self._hamiltonian.sites
         seconds = total.seconds(NARROW, passes=1 + 2 / total.plan.count)
         memory = total.memory(ground.ENTRY_BYTES, goes_back=True)
@@ -229,14 +309,15 @@ class GroundQuestion(Question):
 
     def _answer(self, progress: Progress) -> GroundState:
         constant = self._hamiltonian.constant * self._hamiltonian.sites
-        share = 1 - self._levels.cost()[0] / self._cost()[0] if self._levels else 1
-        energy, degeneracy, state = ground.ground_of(self._total, part_of(progress, 0, share))
-        levels = [(energy, degeneracy)]
+        share = 1 - self._levels.cost()[0] / (self._cost()[0] or 1) if self._levels else 1
+        levels, spins = list[tuple[Fraction, int]](), None
+        if self._has_state:
+            energy, degeneracy, state = ground.ground_of(self._total, part_of(progress, 0, share))
+            levels, spins = [(energy, degeneracy)], self._spins(state)
         if self._levels:
-            levels = self._levels.found(part_of(progress, share, 1))[: self._count]
-        if levels[0] != (energy, degeneracy):
-            raise ComputationError("two counts of the ground states disagree; please report it")
+            lowest, levels = levels, self._levels.found(part_of(progress, share, 1))[: self._count]
+            if lowest not in ([], levels[:1]):
+                raise ComputationError("two counts of the ground states disagree; please report it")
         listed = [(narrowed(own + constant), count) for own, count in levels]
-        vertices, spins = self._subject.vertices, self._spins(state)
         shown = listed if self._has_levels else None
-        return GroundState(listed[0][0], degeneracy, vertices, spins, shown, self.request)
+        return GroundState(*listed[0], self._subject.vertices, spins, shown, self.request)

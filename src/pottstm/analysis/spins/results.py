@@ -38,8 +38,8 @@ class Marginals(_WithArrays):
 
     `sites[i, c]` belongs to `vertices[i]` and the colour c; for Ising spins +1 comes first.
     `bonds[e]` belongs to `edges[e]`, and `agreement[i]` is the chance that vertex i has the colour
-    of the `origin`. `errors` bounds the absolute error of each. That of the chances bounds their
-    relative error too, down to 1e-300.
+    of the `origin`. `errors` bounds the absolute error of each. If they `are_relative`, as on a
+    tree, that of the chances bounds their relative error too, down to 1e-300.
 
     >>> import networkx, pottstm as pt
     >>> found = pt.marginals(networkx.path_graph(3), q=2, v=1, given={0: 1})
@@ -56,6 +56,7 @@ class Marginals(_WithArrays):
     agreement: Reals | None
     errors: dict[str, float]
     request: dict[str, Any]
+    are_relative: bool = True
 
     def __repr__(self) -> str:
         return f"<Marginals of {len(self.vertices)} vertices: ln Z = {self._log_text()}>"
@@ -72,6 +73,8 @@ class Marginals(_WithArrays):
         return number_cell(self.log_z, self.errors["log_z"])
 
     def _cell(self, chance: float) -> str:
+        if not self.are_relative:
+            return number_cell(chance, self.errors["bonds"])
         digits = min(MOST_DIGITS, math.floor(-math.log10(self.errors["sites"])))
         return f"{chance:.{max(1, digits)}g}"
 
@@ -91,7 +94,8 @@ class Marginals(_WithArrays):
 class GroundState(_WithArrays):
     """The least `energy` H, the `degeneracy` of that level, and one `state`, all exact.
 
-    `state` has the colour, or the Ising spin, of each of the `vertices`. `levels`, if they were
+    `state` has the colour, or the Ising spin, of each of the `vertices`. It is None for a planar
+    Ising system that is too wide for a tree. `levels`, if they were
     asked for, are (energy, number of states) from the lowest up.
 
     >>> import networkx, pottstm as pt
@@ -102,7 +106,7 @@ class GroundState(_WithArrays):
     energy: int | Fraction
     degeneracy: int
     vertices: tuple[Any, ...]
-    state: NDArray[np.int64]
+    state: NDArray[np.int64] | None
     levels: list[tuple[int | Fraction, int]] | None
     request: dict[str, Any]
 
@@ -110,10 +114,11 @@ class GroundState(_WithArrays):
         return f"<GroundState: energy {decimal_or_fraction(self.energy)}>"
 
     def __str__(self) -> str:
+        state = None if self.state is None else self.state.tolist()
         rows = [
             ("energy", decimal_or_fraction(self.energy)),
             ("degeneracy", number_text(self.degeneracy)),
-            ("state", " ".join(map(str, self.state.tolist()))),
+            ("state", "too wide to find one" if state is None else " ".join(map(str, state))),
         ]
         levels = [(decimal_or_fraction(e), number_text(count)) for e, count in self.levels or ()]
         tables = [rows, [("energy", "states"), *levels]][: 1 + bool(levels)]

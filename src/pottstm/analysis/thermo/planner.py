@@ -8,6 +8,7 @@ from math import inf
 from typing import NamedTuple
 
 from pottstm.analysis.spectra.matrix import Unresolved
+from pottstm.analysis.spins.pfaffians import is_wide_ising
 from pottstm.analysis.system import System
 from pottstm.analysis.thermo.growth import CHEAP_SECONDS, DEAR_SECONDS, ENOUGH, ZERO, Growth
 from pottstm.analysis.thermo.methods import GAP_METHODS, GROWTH_METHODS, TREE_METHODS
@@ -19,15 +20,12 @@ from pottstm.arguments import one_of
 from pottstm.errors import ComputationError, InputError, TooLargeError
 from pottstm.exact.polynomials.methods.protocol import NotApplicable
 from pottstm.geometry.graph import Graph
-from pottstm.geometry.ordering import orders_of
 from pottstm.runtime.limits import duration, fits, require_memory
 
 #: A finite strip that no method does in this time is refused.
 MOST_SECONDS = 3600
 #: A graph's tree is taken without a look at the other methods, if it takes less than this.
 _QUICK_SECONDS = 5.0
-#: Beyond these widths a Pfaffian is surely quicker than any sum over the spins of a frontier.
-_WIDE_GRAPH, _WIDE_STRIP = 20, 18
 SPACES = ("clusters", "spins", "orbits")
 
 
@@ -54,11 +52,12 @@ def growth_offers(system: System, forced: Forced = Forced()) -> list[ThermoMetho
     """The offers for ln Z, or for ln λ₁ on the infinite strip, with the one to try first in
     front."""
     kinds = [kind for kind in GROWTH_METHODS if forced.method in (None, kind.name)]
-    is_wide_ising = (
-        not any(forced) and system.colours == 2 and not system.fields and _is_wide(system)
-    )
-    # Merely pricing the other methods would take longer.
-    if is_wide_ising and (pfaffians := _offered([ByPfaffian], system)[0]):
+    # Merely pricing the other methods would take longer than a Pfaffian.
+    if (
+        not any(forced)
+        and is_wide_ising(system)
+        and (pfaffians := _offered([ByPfaffian], system)[0])
+    ):
         return _in_order(system, pfaffians)
     if isinstance(system.graph, Graph) and not any(forced):
         # Planning a path for the other methods would take longer than most trees run.
@@ -75,13 +74,6 @@ def growth_offers(system: System, forced: Forced = Forced()) -> list[ThermoMetho
         subject = f"the method {forced.method}" if forced.method else "every method"
         raise InputError(f"{subject} has no {forced.space or 'states'} here; leave the method out")
     return _in_order(system, offers)
-
-
-def _is_wide(system: System) -> bool:
-    graph = system.graph
-    if isinstance(graph, Graph):
-        return orders_of(graph).quick.width > _WIDE_GRAPH
-    return min(graph.width, graph.length or graph.width) > _WIDE_STRIP
 
 
 def gap_offers(system: System, forced: Forced = Forced()) -> list[ThermoMethod]:  # noqa: B008

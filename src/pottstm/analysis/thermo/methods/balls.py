@@ -29,7 +29,7 @@ from pottstm.analysis.thermo.methods.protocol import (
     require,
     sector_rows,
 )
-from pottstm.analysis.thermo.weights import has_real_temperature, is_polynomial, terms_of
+from pottstm.analysis.weights import has_real_temperature, is_polynomial, terms_of
 from pottstm.runtime.spaces import WholeSpace
 
 #: FLINT's time for a block of n rows at 320 bits, over n³.

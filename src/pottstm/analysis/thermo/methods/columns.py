@@ -11,7 +11,7 @@ from pottstm.analysis.thermo.methods.protocol import (
     building,
     require,
 )
-from pottstm.analysis.thermo.weights import log_range
+from pottstm.analysis.weights import log_range
 from pottstm.geometry.route import meets_itself
 from pottstm.runtime.levels import spins_of
 from pottstm.runtime.spaces import SpinSpace

@@ -18,7 +18,7 @@ from pottstm.analysis.spectra.kernel import run_cumulant_passes
 from pottstm.analysis.thermo.growth import Growth, logarithm
 from pottstm.analysis.thermo.methods.columns import ROUNDING, ByColumns
 from pottstm.analysis.thermo.methods.protocol import Solver, in_threads
-from pottstm.analysis.thermo.weights import cell_weights, terms_of, weights_of
+from pottstm.analysis.weights import cell_weights, terms_of, weights_of
 from pottstm.transfer.passes import Passes
 from pottstm.transfer.spin_passes import SpinPasses
 from pottstm.transfer.spins import Column

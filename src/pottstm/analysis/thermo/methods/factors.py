@@ -42,7 +42,7 @@ from pottstm.analysis.thermo.methods.protocol import (
     sector_rows,
 )
 from pottstm.analysis.thermo.series import series_at, trace_of_power
-from pottstm.analysis.thermo.weights import is_polynomial, may_cancel, terms_of, weights_of
+from pottstm.analysis.weights import is_polynomial, may_cancel, terms_of, weights_of
 from pottstm.exact.closed_forms.lines import Contributions, Line, exact_terms, seconds_for
 from pottstm.runtime.spaces import WholeSpace
 

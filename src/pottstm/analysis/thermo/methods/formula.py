@@ -11,7 +11,7 @@ from pottstm.algebra.wide_floats import WIDE
 from pottstm.analysis.system import Exponential, System
 from pottstm.analysis.thermo.growth import ZERO, Growth
 from pottstm.analysis.thermo.methods.protocol import Price, Solver, ThermoMethod, require
-from pottstm.analysis.thermo.weights import counts_of, weights_of
+from pottstm.analysis.weights import counts_of, weights_of
 from pottstm.geometry.graph import Graph
 from pottstm.geometry.strip import Strip, graph_of
 

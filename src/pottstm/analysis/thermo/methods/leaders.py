@@ -43,7 +43,7 @@ from pottstm.analysis.thermo.methods.protocol import (
     require,
     sector_rows,
 )
-from pottstm.analysis.thermo.weights import (
+from pottstm.analysis.weights import (
     has_real_temperature,
     is_cold,
     may_cancel,

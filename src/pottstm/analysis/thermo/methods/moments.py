@@ -22,7 +22,7 @@ from pottstm.analysis.thermo.growth import Growth
 from pottstm.analysis.thermo.methods.columns import ByColumns
 from pottstm.analysis.thermo.methods.protocol import Price, Solver, in_threads
 from pottstm.analysis.thermo.series import Prefactor, Summand, centre, growth_of_sum
-from pottstm.analysis.thermo.weights import cell_weights, is_cold, log_range, terms_of, weights_of
+from pottstm.analysis.weights import cell_weights, is_cold, log_range, terms_of, weights_of
 from pottstm.transfer.passes import Passes
 from pottstm.transfer.spins import Column
 

@@ -5,21 +5,26 @@ checked by a run on perturbed weights, and wide floats by one with fewer bits.
 """
 
 import math
-from collections import Counter
 from collections.abc import Sequence
-from dataclasses import replace
-from functools import cached_property, partial
+from functools import partial
 from typing import Self
 
-import numpy as np
-from flint import acb, arb, fmpq
+from flint import acb, arb
 
-from pottstm.algebra.precision import ball, precision
-from pottstm.algebra.wide_floats import WIDE, float_bytes, float_size, read_float
+from pottstm.algebra.precision import precision
+from pottstm.algebra.wide_floats import WIDE, float_size
 from pottstm.analysis.spectra.matrix import Unresolved
 from pottstm.analysis.spectra.wide import DOUBLE
-from pottstm.analysis.spins.inputs import NumberWords
-from pottstm.analysis.system import Exponential, System
+from pottstm.analysis.spins.pfaffians import (
+    SPARE_BITS,
+    inputs_for,
+    numbers_in,
+    pfaffians_for,
+    run_bytes,
+    run_seconds,
+    width_of,
+)
+from pottstm.analysis.system import System
 from pottstm.analysis.thermo.growth import (
     Growth,
     at_rising_precision,
@@ -34,17 +39,10 @@ from pottstm.analysis.thermo.methods.protocol import (
     in_threads,
     require,
 )
-from pottstm.analysis.thermo.weights import counts_of, terms_of, weights_of
-from pottstm.analysis.values import site_count
-from pottstm.exact.polynomials.estimates import EDGE_BYTES
-from pottstm.geometry.graph import Graph
+from pottstm.analysis.weights import counts_of, terms_of, weights_of
 from pottstm.runtime.progress import current_progress
-from pottstm.transfer.pfaffians import DOUBLINGS, Pfaffians, pfaffians_of, why_no_pfaffians
+from pottstm.transfer.pfaffians import DOUBLINGS, Pfaffians, why_no_pfaffians
 
-#: Seconds to update one entry in doubles, to set up a front, and in Python for one momentum.
-_UPDATE_SECONDS, _FRONT_SECONDS, _MOMENTUM_SECONDS = 5e-9, 1e-6, 3e-4
-#: A perturbed weight is off by up to so many roundings.
-_PERTURBATION = 4
 #: Doubles seldom give nine digits of the specific heat beyond this |ln(1 + v)|.
 _COLD = 3.0
 
@@ -56,6 +54,7 @@ class ByPfaffian(ThermoMethod):
     #: Where another method is as quick as this, it gives more: the level, and all the digits.
     least_seconds = 0.3
     is_wide: bool = False
+    plan: Pfaffians | None = None
 
     @classmethod
     def offers(cls, system: System) -> Sequence[Self]:
@@ -63,45 +62,31 @@ class ByPfaffian(ThermoMethod):
         if system.is_infinite:
             is_warm = all(weight.log not in (None, -math.inf) for weight in weights_of(system))
             require(is_warm, "needs v above -1 on the infinite strip")
-        offers = [cls(system, None, is_wide) for is_wide in (False, True)]
-        require(offers[0].pfaffians, why_no_pfaffians(system.graph))
-        return offers
+        require(pfaffians := pfaffians_for(system), why_no_pfaffians(system.graph))
+        return [cls(system, None, is_wide, pfaffians) for is_wide in (False, True)]
 
-    @cached_property
+    @property
     def pfaffians(self) -> Pfaffians:
-        graph = self.system.graph
-        if isinstance(graph, Graph):
-            # Each edge is a class of its own, so that other couplings find the same plan.
-            graph = replace(graph, couplings=tuple(range(graph.edge_count)))
-        return pfaffians_of(graph, self.system.classes)  # type: ignore[return-value]
+        assert self.plan is not None
+        return self.plan
 
     @property
     def width(self) -> int:
-        graph = self.system.graph
-        return (
-            int(math.sqrt(self.pfaffians.work()[3]) / 2) + 1
-            if isinstance(graph, Graph)
-            else graph.width
-        )
+        return width_of(self.system, self.pfaffians)
 
     def _seconds(self, bits: int) -> float:
-        updates, pivots, fronts, _ = self.pfaffians.work()
-        each = _UPDATE_SECONDS if bits == DOUBLE else 12 * (8e-9 + 1.5e-9 * (bits / 64 + 1) ** 2)
-        weights = len(self.system.couplings) * (2e-6 if bits == DOUBLE else 1e-5)
-        momenta = _MOMENTUM_SECONDS * len(self.pfaffians.momenta)
-        return each * (updates + 10 * pivots) + _FRONT_SECONDS * fronts + weights + momenta
+        return run_seconds(self.system, self.pfaffians, bits)
 
     def priced(self) -> Price:
-        graph, entries = self.system.graph, self.pfaffians.work()[3]
-        listing = isinstance(graph, Graph) and EDGE_BYTES * graph.edge_count
         if self.is_wide:
-            seconds = self._seconds(DOUBLE) + self._seconds(WIDE[0])
-            return Price(self.least_seconds + seconds, listing + 6 * float_size(WIDE[1]) * entries)
-        is_warm = all(abs(weight.log or 0) < _COLD for weight in weights_of(self.system)[:1000])
+            seconds = self.least_seconds + self._seconds(DOUBLE) + self._seconds(WIDE[0])
+            return Price(seconds, run_bytes(self.system, self.pfaffians, WIDE[1]))
         seconds = self.least_seconds + 2 * self._seconds(DOUBLE)
-        return Price(
-            seconds, listing + 48 * entries, is_warm or seconds > 1, has_any_precision=False
+        # Where wide floats are dear, doubles are worth a try even in the cold.
+        should_suffice = seconds > 1 or all(
+            abs(w.log or 0) < _COLD for w in weights_of(self.system)
         )
+        return Price(seconds, run_bytes(self.system, self.pfaffians, DOUBLE), should_suffice, False)
 
     def run(self, solve: Solver) -> Growth:
         if self.is_wide:
@@ -110,26 +95,24 @@ class ByPfaffian(ThermoMethod):
 
     def _at(self, is_perturbed: bool, bits: int) -> Growth:
         pfaffians, progress = self.pfaffians, current_progress()
-        with precision(bits + 64 + 2 * DOUBLINGS):
-            weights, scale = self._weights(bits)
-            angles = (fmpq(k, pfaffians.rows) for k in range(2 * pfaffians.rows))
-            turns = [[x, arb(0), arb(0)] for k in angles for x in arb.sin_cos_pi_fmpq(k)[::-1]]
-            rotations = _encoded(turns, bits)
-        if is_perturbed:  # the first weights are 0 and 1, and exact
-            chance = np.random.default_rng(0)
-            for table in (weights[4:].view(float), rotations[2:].view(float)):
-                table *= 1 + 2.0 ** (1 - DOUBLE) * chance.integers(
-                    -_PERTURBATION, _PERTURBATION + 1, table.shape
-                )
+        weights, rotations, ones, scale = inputs_for(
+            self.system, pfaffians.rows, bits, is_perturbed
+        )
         total = 6 * pfaffians.work()[0] * (8 if bits == DOUBLE else float_size(bits)) / 8
 
         def of_momentum(m: int) -> list[tuple[bytes, int]]:
             return pfaffians.fronts.series(
-                pfaffians.roots, m, weights, rotations, lambda done: progress(done / total)
+                pfaffians.roots,
+                m,
+                weights,
+                rotations,
+                ones,
+                (),
+                lambda done: progress(done / total),
             )
 
         found = in_threads(of_momentum, pfaffians.momenta)
-        with precision(bits + 64 + 2 * DOUBLINGS):
+        with precision(bits + SPARE_BITS):
             products = {
                 (parity, root): _AllMomenta(
                     [
@@ -166,49 +149,6 @@ class ByPfaffian(ThermoMethod):
         ]
         return [late + arb(0, late - early) for early, late in slopes], True
 
-    def _weights(self, bits: int) -> tuple[NumberWords, list[arb]]:
-        """The series of each a and b over a common factor, and the logarithm of all that is taken
-        out.
-
-        With z the smaller of y = 1 + v and 1/y, (a, b) is (1 + z, ±(1 − z)) times 1/2 or y/2."""
-        weights, counts = weights_of(self.system), counts_of(self.system)
-        graph, zero, one = self.system.graph, arb(0), arb(1)
-        sites = site_count(graph)
-        scale = [(sites - sum(counts)) * arb.const_log2(), zero, zero]
-        places: dict[tuple[tuple[int, int], ...], int] = {}
-        own = [places.setdefault(_key(weight), k) for k, weight in enumerate(weights)]
-        totals, rows = (
-            Counter[int](),
-            [[one, zero, zero], [zero] * 3, [one, zero, zero], [one, zero, zero]],
-        )
-        for place, count in zip(own, counts, strict=True):
-            totals[place] += count
-        for place, count in totals.items():
-            y, rate = weights[place].weight().mid(), ball(weights[place].rate)
-            sign = 1 if abs(y) > 1 else -1
-            z, slope = (1 / y if sign > 0 else y), -sign * rate
-            series = [z, z * slope, z * slope * slope / 2]
-            rows += [[1 + z, *series[1:]], [sign * (1 - z), *(-sign * x for x in series[1:])]]
-            if sign > 0:
-                scale = [scale[0] + count * abs(y).log(), scale[1] + count * rate, zero]
-        first = {place: 4 + 2 * k for k, place in enumerate(totals)}
-        order = np.add.outer([0, 2, *map(first.__getitem__, own)], [0, 1]).ravel()
-        return _encoded(rows, bits)[order], scale
-
-
-def _key(weight: Exponential) -> tuple[tuple[int, int], ...]:
-    """Quicker to hash than its fractions. The weights of one system have one base, or 0 and 1."""
-    base = (1, 0) if weight.base is None else weight.base.as_integer_ratio()
-    return base, weight.exponent.as_integer_ratio(), weight.rate.as_integer_ratio()
-
-
-def _encoded(rows: list[list[arb]], bits: int) -> NumberWords:
-    if bits == DOUBLE:
-        return np.array(rows, float).view(np.uint64)[..., None]
-    halves = (map(int, term.mid().man_exp()) for row in rows for term in row)
-    data = b"".join(float_bytes(mantissa, power, bits) for mantissa, power in halves)
-    return np.frombuffer(data, np.uint64).reshape(len(rows), 3, -1)
-
 
 class _AllMomenta:
     """One Pfaffian of all momenta: exp(slope·t + curvature·t²/2) times a `series`, which may begin
@@ -218,12 +158,7 @@ class _AllMomenta:
         self.slope = self.curvature = arb(0)
         self.series = [acb(1), acb(0), acb(0)]
         for data, exponent in factors:
-            if bits == DOUBLE:
-                numbers = list(map(arb, np.frombuffer(data).tolist()))
-            else:
-                size = float_size(bits)
-                numbers = [arb(read_float(data[k : k + size])) for k in range(0, len(data), size)]
-            value, slope, curvature, *parts = numbers
+            value, slope, curvature, *parts = numbers_in(data, bits)
             own = [
                 acb(re, im) * value * arb((1, exponent))
                 for re, im in zip(parts[:3], parts[3:], strict=True)

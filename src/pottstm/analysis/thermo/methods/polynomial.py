@@ -15,7 +15,7 @@ from pottstm.analysis.system import System
 from pottstm.analysis.thermo.growth import Growth, at_rising_precision, growth_of
 from pottstm.analysis.thermo.methods.protocol import Price, Solver, ThermoMethod, require
 from pottstm.analysis.thermo.series import series_at
-from pottstm.analysis.thermo.weights import is_polynomial, q_of, terms_of, weights_of
+from pottstm.analysis.weights import is_polynomial, q_of, terms_of, weights_of
 from pottstm.exact.polynomials.computation import compute
 from pottstm.exact.polynomials.estimates import START_SECONDS, Estimate, plan_for
 from pottstm.exact.polynomials.verification import is_zero

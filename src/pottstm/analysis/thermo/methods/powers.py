@@ -15,7 +15,7 @@ from pottstm.analysis.spectra.wide import DOUBLE
 from pottstm.analysis.thermo.methods.protocol import UPDATE_SECONDS, Price, building, sector_rows
 from pottstm.analysis.thermo.methods.taylor import ByTaylorSeries
 from pottstm.analysis.thermo.series import Summand, trace_of_power, with_rounding
-from pottstm.analysis.thermo.weights import q_of, terms_of
+from pottstm.analysis.weights import q_of, terms_of
 from pottstm.transfer.operator import CompiledOperator
 
 #: One product within a product of matrices: by BLAS, and by FLINT at the least of the wide floats.

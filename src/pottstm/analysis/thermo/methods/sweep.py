@@ -23,7 +23,7 @@ from pottstm.analysis.thermo.methods.protocol import (
 )
 from pottstm.analysis.thermo.methods.taylor import ByTaylorSeries
 from pottstm.analysis.thermo.series import Prefactor, Summand, centre, with_rounding
-from pottstm.analysis.thermo.weights import q_of, terms_of
+from pottstm.analysis.weights import q_of, terms_of
 from pottstm.transfer.operator import CompiledOperator, Vectors
 from pottstm.transfer.program import Indices
 from pottstm.transfer.weights import evaluated

@@ -12,7 +12,7 @@ from pottstm.analysis.system import System
 from pottstm.analysis.thermo.growth import Growth, at_rising_precision, from_two_runs
 from pottstm.analysis.thermo.methods.protocol import Price, Solver, ThermoMethod, require
 from pottstm.analysis.thermo.series import Summand, growth_of_sum
-from pottstm.analysis.thermo.weights import is_cold, may_cancel, terms_of
+from pottstm.analysis.weights import is_cold, may_cancel, terms_of
 from pottstm.runtime.spaces import WholeSpace
 from pottstm.transfer.operator import CompiledOperator
 

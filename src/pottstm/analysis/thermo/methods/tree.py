@@ -24,7 +24,7 @@ from pottstm.analysis.system import System
 from pottstm.analysis.thermo import differences
 from pottstm.analysis.thermo.growth import DEAR_SECONDS, ENOUGH, WANTED, ZERO, Growth
 from pottstm.analysis.thermo.methods.protocol import Price, Solver, ThermoMethod, require
-from pottstm.analysis.thermo.weights import has_real_temperature, q_of, terms_of, weights_of
+from pottstm.analysis.weights import has_real_temperature, q_of, terms_of, weights_of
 from pottstm.errors import TooLargeError
 from pottstm.exact.polynomials.estimates import EDGE_BYTES, EDGE_SECONDS
 from pottstm.exact.polynomials.rounded.floats import term_seconds
