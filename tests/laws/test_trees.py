@@ -79,6 +79,15 @@ def test_strips_against_paths(seed, each_kind_of_tree):
         assert pt.partition_function(strip, method=method, **fixed) == expected, method
 
 
+@pytest.mark.parametrize("method", ON_TREES)
+@pytest.mark.parametrize("q", [2, 3, Fraction(7, 2)])
+def test_a_vertex_whose_edges_all_have_weight_0_still_counts(q, method, each_kind_of_tree):
+    """What is left is a path of two edges, and one vertex apart."""
+    strip = pt.Strip("honeycomb", 2, 2, shift=1)
+    z = pt.partition_function(strip, q=q, v1=0, v2=0, v3=5, method=method)
+    assert z == q * q * (q + 5) ** 2
+
+
 @pytest.mark.parametrize("seed", seeds(12, 100))
 def test_terminals_against_the_subsets(seed, kernel):
     graph, chances, chance = weighted(seed, CHANCES + ["a"] * (seed % 2), max_edges=14)

@@ -24,7 +24,7 @@ _GAIN_OF_SEARCHING = 50
 
 
 class Contraction(NamedTuple):
-    """A circuit of a connected graph. On partitions, a field is drawn as edges from every vertex
+    """A circuit of a part. On partitions, a field is drawn as edges from every vertex
     to one extra vertex, which stands for the first colour."""
 
     direction: str
@@ -93,7 +93,9 @@ def _leaves(graph: Graph, field: int | None, colours: int) -> _Leaves:
     has_ghost = field is not None and not colours
     if field is not None and not colours:
         present += [((vertex, size), field) for vertex in range(size)]
-    sites = range(size) if (field is not None and colours) or not present else ()
+    # A vertex whose edges are all absent still counts, so it is a leaf of its own.
+    touched = set() if field is not None and colours else {v for ends, _ in present for v in ends}
+    sites = tuple(vertex for vertex in range(size) if vertex not in touched)
     simple = Graph(size + has_ghost, tuple(ends for ends, _ in present))
     return _Leaves(TreeSearch(simple, colours, sites), tuple(c for _, c in present), loops)
 
